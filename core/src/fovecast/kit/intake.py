@@ -101,6 +101,7 @@ def prepare(
     min_length: int = 1,
     scaling: Scaling = "standard",
     cycles: float = 2,
+    finds_seasons: bool = False,
 ) -> tuple[Training, Intake, tuple[str, ...]]:
     """Check and clean the training data of `component`.
 
@@ -119,8 +120,12 @@ def prepare(
     scale = Scale.of(series.values[observed], scaling)
     values = scale.apply(series.values[start:])
 
-    in_steps, notes = _seasons(series, values, time[start:], step, "season" in able, cycles)
-    period = round(in_steps[0]) if in_steps and _is_even(series.time, step) else 1
+    notes: tuple[str, ...] = ()
+    if finds_seasons:
+        in_steps, period = tuple(p if p == 1 else p / step for p in series.season), 1
+    else:
+        in_steps, notes = _seasons(series, values, time[start:], step, "season" in able, cycles)
+        period = round(in_steps[0]) if in_steps and _is_even(series.time, step) else 1
     values = gaps.fill(values, period)
     seasons = tuple(p * step for p in in_steps) if "time" in able and step != 1 else in_steps
     horizon = min(max(2 * period, 12), 48) if horizon is None else check_horizon(horizon)

@@ -150,6 +150,7 @@ def predictor(
     scaling: Scaling = "standard",
     cycles: float = 2,
     takes_constant: bool = False,
+    finds_seasons: bool = False,
 ) -> Callable[[Callable[[Settings, Training], PointState | ForecastState]], Decorated[_Fit]]:
     """Decorate ``fit(self, data: Training) -> state`` to give it the public ``fit(y, horizon)``.
 
@@ -166,12 +167,21 @@ def predictor(
         A season is dropped unless the data hold this many of its periods.
     takes_constant
         Whether the method is handed a constant series. If not, the last value is repeated.
+    finds_seasons
+        Whether the method judges seasons itself. It then gets them as the series has them,
+        ``()`` and ``(1,)`` included, and none is detected or dropped.
     """
 
     def decorate(learn: Callable[[Settings, Training], PointState | ForecastState]) -> Any:
         def fit(self: Settings, y: SeriesLike, horizon: int | None = None) -> Fitted:
             data, intake, notes = prepare(
-                self, y, horizon, min_length=min_length, scaling=scaling, cycles=cycles
+                self,
+                y,
+                horizon,
+                min_length=min_length,
+                scaling=scaling,
+                cycles=cycles,
+                finds_seasons=finds_seasons,
             )
 
             def state_after(part: Training) -> Any:
