@@ -73,14 +73,14 @@ def test_a_cut_or_altered_file_is_refused_or_unharmed(saved, draws):
 def test_an_edit_with_a_valid_archive_is_refused(saved, tmp_path):
     with zipfile.ZipFile(saved) as old, zipfile.ZipFile(tmp_path / "edited", "w") as new:
         for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b'"count":3', b'"count":4'))
+            new.writestr(name, old.read(name).replace(b'"count":1', b'"count":2'))
     with pytest.raises(InputError, match="checksum"):
         fovecast.load(tmp_path / "edited")
 
 
 def test_a_newer_format_is_refused(tmp_path):
     with pytest.raises(InputError, match="upgrade Fovecast"):
-        fovecast.load(forge(tmp_path / "newer", None, version=2))
+        fovecast.load(forge(tmp_path / "newer", None, version=3))
 
 
 @pytest.mark.parametrize(

@@ -1,120 +1,214 @@
-"""Turn fitted objects into plain data and back, without running anything from the data.
+"""Turn fitted objects into tables of plain data.
 
-Numbers, strings, booleans and None stand for themselves. Everything else is a JSON object
-whose single key names its type. The bytes of all arrays lie end to end in one buffer.
+A table holds values of one layout, such as the arrays of one shape or the instances of one class.
+Values are numbered through all the tables, and the row of a container or an instance holds the
+numbers of its parts, which come earlier. So what is shared is stored once.
+
+The work goes by columns: one field of all instances at a time. Ten thousand models then take no
+more calls than one does.
 """
 
-import dataclasses
-import importlib
-import math
-import sys
-from typing import Any
+import enum
+import hashlib
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from itertools import chain, repeat
+from operator import attrgetter
+from typing import Any, TypeAlias
 
-import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from fovecast import registry
-from fovecast.errors import InputError, PluginError
+from fovecast import fields
+from fovecast.errors import InputError
+from fovecast.naming import is_data_class, name_of
 
-_COLLECTIONS = {"tuple": tuple, "list": list, "frozenset": frozenset}
-_NUMERIC = "biufc"
+Numbers: TypeAlias = NDArray[np.uint32]
+Layout: TypeAlias = dict[str, Any]
 
+NUMBER = np.dtype("<u4")
+NUMERIC = "biufc"
+"""The kinds of dtype that an array may have."""
 
-def encode(value: Any, buffer: bytearray) -> Any:
-    """Return `value` as a JSON tree, and append the bytes of its arrays to `buffer`."""
-    match value:
-        case np.ndarray() if value.dtype.kind in _NUMERIC:
-            offset = len(buffer)
-            buffer += value.tobytes()
-            return {"array": [value.dtype.str, value.shape, offset]}
-        case np.generic():
-            return encode(value.item(), buffer)
-        case float() if not math.isfinite(value):
-            return {"float": repr(value)}
-        case None | bool() | int() | float() | str():
-            return value
-        case complex():
-            return {"complex": repr(value)}
-        case dict():
-            return {"dict": [[encode(k, buffer), encode(v, buffer)] for k, v in value.items()]}
-    cls = type(value)
-    if cls in _COLLECTIONS.values():
-        return {cls.__name__: [encode(item, buffer) for item in value]}
-    name = f"{cls.__module__}:{cls.__qualname__}"
-    if "<locals>" in name or not _is_data_class(cls):
-        raise InputError(
-            f"cannot save a {name}: a saved model holds only numbers, strings, arrays, tuples, "
-            "lists, dicts, and instances of the classes of installed plugins"
-        )
-    arguments = _arguments(cls)
-    fields = (
-        vars(value) if arguments is None else {k: getattr(value, a) for k, a in arguments.items()}
-    )
-    return {"object": [name, {key: encode(field, buffer) for key, field in fields.items()}]}
+SCALARS: dict[type, str] = {float: "<f8", complex: "<c16"}
+COLLECTIONS = (tuple, list, frozenset)
+MAPPINGS = (dict, OrderedDict, Counter)
 
 
-def decode(tree: Any, buffer: bytes) -> Any:
-    """Rebuild what `encode` was given. Only classes of the core and of plugins are built."""
-    if tree is None or isinstance(tree, int | float | str):
-        return tree
-    match list(tree.items()):
-        case [("array", [str(dtype), list(shape), int(offset)])] if (
-            np.dtype(dtype).kind in _NUMERIC
-        ):
-            return np.frombuffer(buffer, dtype, math.prod(shape), offset).reshape(shape).copy()
-        case [("float", str(text))]:
-            return float(text)
-        case [("complex", str(text))]:
-            return complex(text)
-        case [("dict", list(pairs))]:
-            return {decode(key, buffer): decode(value, buffer) for key, value in pairs}
-        case [("object", [str(name), dict(fields)])]:
-            return _build(_class(name), {k: decode(value, buffer) for k, value in fields.items()})
-        case [(tag, list(items))] if tag in _COLLECTIONS:
-            return _COLLECTIONS[tag](decode(item, buffer) for item in items)
-    raise ValueError("it holds an entry of an unknown type")
-
-
-def _arguments(cls: type) -> dict[str, str] | None:
-    """Map constructor arguments to attributes, for a class that declares its fields."""
-    if attrs.has(cls):
-        return {field.alias: field.name for field in attrs.fields(cls) if field.init}
-    if dataclasses.is_dataclass(cls):
-        return {field.name: field.name for field in dataclasses.fields(cls) if field.init}
-    return {name: name for name in cls._fields} if hasattr(cls, "_fields") else None
-
-
-def _is_data_class(cls: type) -> bool:
-    """Allow a plugin's class that declares its fields, or that is nothing but its attributes."""
-    if _arguments(cls) is not None:
-        return registry.is_plugin_module(cls.__module__)
-    return all(
-        registry.is_plugin_module(base.__module__)
-        and base.__module__.partition(".")[0] != "fovecast"
-        and not {"__slots__", "__call__", "__del__"} & vars(base).keys()
-        for base in cls.__mro__[:-1] or [cls]
-    )
-
-
-def _build(cls: type, fields: dict[str, Any]) -> Any:
-    if _arguments(cls) is not None:
-        return cls(**fields)
-    plain: Any = object.__new__(cls)
-    vars(plain).update(fields)
-    return plain
-
-
-def _class(name: str) -> type:
-    module, _, path = name.partition(":")
-    if not registry.is_plugin_module(module) or "__" in name:
-        package = module.partition(".")[0].replace("_", "-")
-        raise PluginError(f"it needs {package}, which is not an installed plugin")
+def encode(value: Any, buffer: bytearray) -> dict[str, Any]:
+    """Return the JSON description of the tables of `value`, and append their rows to `buffer`."""
+    encoder = _Encoder(buffer)
     try:
-        found: Any = sys.modules.get(module) or importlib.import_module(module)
-        for part in path.split("."):
-            found = vars(found)[part]
-    except (ImportError, KeyError) as cause:
-        raise PluginError(f"it needs {name}, which its plugin does not provide ({cause})") from None
-    if not isinstance(found, type) or not _is_data_class(found):
-        raise PluginError(f"it asks for {name}, which is not a data class of a plugin")
-    return found
+        (root,) = encoder.column([value], frozen=False)
+    except RecursionError:
+        raise InputError("cannot save a value that holds itself; break the cycle") from None
+    return {"tables": encoder.tables, "root": int(root)}
+
+
+class _Index:
+    """The numbers of the values of one layout, by key; a dict would take ten times the memory."""
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self.keys, self.numbers = np.empty(0, dtype), np.empty(0, NUMBER)
+
+    def enter(self, keys: NDArray[Any], start: int) -> tuple[Numbers, NDArray[np.intp]]:
+        """Return the number of each key, and the places of the new ones, numbered from `start`."""
+        distinct, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        at = np.searchsorted(self.keys, distinct)
+        known = at < len(self.keys)
+        known[known] = self.keys[at[known]] == distinct[known]
+        new = np.flatnonzero(~known)
+        in_order = new[np.argsort(first[new])]
+        numbers = np.empty(len(distinct), NUMBER)
+        numbers[known], numbers[in_order] = self.numbers[at[known]], start + np.arange(len(new))
+        self.keys = np.insert(self.keys, at[new], distinct[new])
+        self.numbers = np.insert(self.numbers, at[new], numbers[new])
+        return numbers[inverse], first[in_order]
+
+
+class _Encoder:
+    """Writes columns of values, and returns the number of each.
+
+    Equal values are merged where nothing can tell: if they are immutable, or lie within a
+    `frozen` object. Others are known by their identity.
+    """
+
+    def __init__(self, buffer: bytearray) -> None:
+        self.buffer, self.count = buffer, 0
+        self.tables: list[Layout] = []
+        self.indices: dict[Hashable, _Index] = {}
+        self.literals: dict[type, dict[Any, int]] = defaultdict(dict)
+
+    def column(self, values: list[Any], frozen: bool) -> Numbers:
+        return _grouped(values, type, lambda group: self._of_one_type(group, frozen))
+
+    def _of_one_type(self, values: list[Any], frozen: bool) -> Numbers:
+        example, cls = values[0], type(values[0])
+        if isinstance(example, enum.Enum) and is_data_class(cls):
+            rows = self.column([member.value for member in values], frozen)
+            return self._rows({"kind": "enum", **_class(cls)}, rows)
+        if isinstance(example, int | str | None):
+            return self._literals(values)
+        if isinstance(example, np.generic) and example.dtype.kind in NUMERIC:
+            return self._rows({"kind": "scalar", "dtype": example.dtype.str}, np.array(values))
+        for scalar, dtype in SCALARS.items():
+            if isinstance(example, scalar):
+                return self._rows({"kind": scalar.__name__}, np.array(values, dtype))
+        distinct = dict(zip(map(id, values), values, strict=True))
+        numbers = self._distinct(list(distinct.values()), frozen)
+        if len(distinct) == len(values):
+            return numbers
+        return _looked_up(dict(zip(distinct, numbers.tolist(), strict=True)), map(id, values))
+
+    def _distinct(self, values: list[Any], frozen: bool) -> Numbers:
+        cls = type(values[0])
+        if issubclass(cls, np.ndarray) and not hasattr(cls, "mask"):
+            return _grouped(values, attrgetter("dtype", "shape"), lambda g: self._arrays(g, frozen))
+        if cls in COLLECTIONS or issubclass(cls, dict):
+            return _grouped(values, len, lambda group: self._containers(group, frozen))
+        if not is_data_class(cls):
+            raise _refusal(f"{cls.__module__}:{cls.__qualname__}")
+        if fields.is_uniform(cls):
+            return self._instances(values)
+        return _grouped(values, fields.held_by, self._instances)
+
+    def _literals(self, values: list[Any]) -> Numbers:
+        known = self.literals[type(values[0])]
+        if new := [value for value in dict.fromkeys(values) if value not in known]:
+            known.update(zip(new, range(self.count, self.count + len(new)), strict=True))
+            self._table({"kind": "literal", "values": new}, len(new))
+        return _looked_up(known, values)
+
+    def _arrays(self, arrays: list[NDArray[Any]], frozen: bool) -> Numbers:
+        dtype, shape = arrays[0].dtype, arrays[0].shape
+        if dtype.kind not in NUMERIC:
+            raise _refusal(f"numpy:ndarray of {dtype}")
+        keys = _digests(arrays) if frozen else _identities(arrays)
+        numbers, new = self._enter({"kind": "array", "dtype": dtype.str, "shape": shape}, keys)
+        for place in new.tolist():
+            self.buffer += arrays[place].tobytes()
+        return numbers
+
+    def _containers(self, values: list[Any], frozen: bool) -> Numbers:
+        cls = type(values[0])
+        parts = [values, map(cls.values, values)] if issubclass(cls, dict) else [values]
+        columns = [self.column(list(chain.from_iterable(part)), frozen) for part in parts]
+        rows = np.hstack([column.reshape(len(values), len(values[0])) for column in columns])
+        kind = cls if cls in COLLECTIONS + MAPPINGS else dict
+        keys = None if frozen or cls in (tuple, frozenset) else _identities(values)
+        return self._rows({"kind": kind.__name__, "width": rows.shape[1]}, rows, keys)
+
+    def _instances(self, values: list[Any]) -> Numbers:
+        cls = type(values[0])
+        frozen, names, columns = fields.is_frozen(cls), fields.held_by(values[0]), {}
+        for name in names:
+            try:
+                columns[name] = self.column(list(map(getattr, values, repeat(name))), frozen)
+            except InputError as cause:
+                if not fields.is_derived(cls, name):
+                    raise InputError(f"{cause}; it is in {cls.__qualname__}.{name}") from None
+        rows = np.array(list(columns.values()), NUMBER).reshape(len(columns), len(values)).T
+        whole = len(columns) == len(names)
+        layout = {"kind": "object", **_class(cls), "fields": list(columns), "whole": whole}
+        return self._rows(layout, rows, None if frozen and whole else _identities(values))
+
+    def _rows(
+        self, layout: Layout, rows: NDArray[Any], keys: NDArray[Any] | None = None
+    ) -> Numbers:
+        """Store the rows whose `keys` are new. By default a row is its own key."""
+        rows = np.ascontiguousarray(rows)
+        if keys is None:
+            width = rows[:1].nbytes
+            keys = np.frombuffer(rows, f"S{width}") if width else np.zeros(len(rows), "S1")
+        numbers, new = self._enter(layout, keys)
+        self.buffer += rows[new].tobytes()
+        return numbers
+
+    def _enter(self, layout: Layout, keys: NDArray[Any]) -> tuple[Numbers, NDArray[np.intp]]:
+        index = self.indices.setdefault((repr(layout), keys.dtype), _Index(keys.dtype))
+        numbers, new = index.enter(keys, self.count)
+        if len(new):
+            self._table(layout, len(new))
+        return numbers, new
+
+    def _table(self, layout: Layout, count: int) -> None:
+        self.tables.append({**layout, "count": count})
+        self.count += count
+
+
+def _grouped(
+    values: list[Any], key: Callable[[Any], Hashable], write: Callable[[list[Any]], Numbers]
+) -> Numbers:
+    """Write each group of `values` that have one key, and return the numbers in their order."""
+    if len(set(map(key, values))) == 1:
+        return write(values)
+    groups = defaultdict(list)
+    for place, label in enumerate(map(key, values)):
+        groups[label].append(place)
+    numbers = np.empty(len(values), NUMBER)
+    for places in groups.values():
+        numbers[places] = write([values[place] for place in places])
+    return numbers
+
+
+def _looked_up(numbers: dict[Any, int], keys: Iterable[Any]) -> Numbers:
+    return np.fromiter(map(numbers.__getitem__, keys), NUMBER)
+
+
+def _identities(values: list[Any]) -> NDArray[np.uint64]:
+    return np.fromiter(map(id, values), np.uint64)
+
+
+def _digests(arrays: list[NDArray[Any]]) -> NDArray[np.bytes_]:
+    return np.array([hashlib.sha256(array.tobytes()).digest() for array in arrays], "S32")
+
+
+def _class(cls: type) -> Layout:
+    return {"class": name_of(cls), "last_seen": cls.__module__}
+
+
+def _refusal(name: str) -> InputError:
+    return InputError(
+        f"cannot save a {name}: a saved model holds only numbers, strings, numeric arrays, "
+        "tuples, lists, dicts, and instances of the classes of installed plugins"
+    )

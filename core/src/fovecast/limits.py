@@ -14,3 +14,9 @@ SPEC_DEPTH = 20
 
 SAVED_BYTES = 16 * 2**30
 """Decompressed size of a saved model."""
+
+SAVED_RATIO = 300
+"""Decompressed size of a saved model over its size. `save` never packs tighter than 230 to 1."""
+
+SAVED_KEY_PARTS = 10_000
+"""Parts of one dict key or set member in a saved model; hashing visits each, shared or not."""

@@ -39,13 +39,18 @@ _HOMES = {
 
 @attrs.frozen(kw_only=True)
 class Plugin:
-    """What a plugin offers: component classes by name, and the `interface` it was written for."""
+    """What a plugin offers: component classes by name, and the `interface` it was written for.
+
+    Saved files call a class ``package:Class``. For one that was renamed, or that came from another
+    package, `former_names` maps what it was called to what it is now.
+    """
 
     interface: int
     predictors: Mapping[str, type] = attrs.Factory(dict)
     representations: Mapping[str, type] = attrs.Factory(dict)
     filters: Mapping[str, type] = attrs.Factory(dict)
     generators: Mapping[str, type] = attrs.Factory(dict)
+    former_names: Mapping[str, type] = attrs.Factory(dict)
 
 
 @attrs.frozen
@@ -76,6 +81,7 @@ class _Catalogue:
     by_class: dict[type, Component] = attrs.Factory(dict)
     failures: dict[str, str] = attrs.Factory(dict)
     packages: set[str] = attrs.Factory(set)
+    former_names: dict[str, type] = attrs.Factory(dict)
 
 
 def components(kind: Kind | None = None) -> list[Component]:
@@ -121,6 +127,11 @@ def is_plugin_module(module: str) -> bool:
     return module.partition(".")[0] in _catalogue().packages
 
 
+def formerly(name: str) -> type | None:
+    """Return the class that was once saved as `name`, if a plugin says so."""
+    return _catalogue().former_names.get(name)
+
+
 def _conflict(claims: list[Component]) -> str:
     plugins = " and ".join(sorted(claim.plugin for claim in claims))
     return f"the name {claims[0].name!r} is claimed by the plugins {plugins}; uninstall one"
@@ -133,7 +144,10 @@ def _catalogue() -> _Catalogue:
     _warn_of_mixed_versions(entries)
     for entry in {entry.value: entry for entry in entries}.values():
         try:
-            offered = list(_load(entry))
+            offers = _load(entry)
+            offered = [record for offer in offers for record in _records(offer, entry.name)]
+            for offer in offers:
+                catalogue.former_names.update(offer.former_names)
         except (Exception, SystemExit) as cause:  # whatever a plugin does, the others go on
             reason = " ".join(f"{type(cause).__name__}: {cause}".split())
             catalogue.failures[entry.name] = f"the plugin {entry.name} did not load ({reason})"
@@ -147,23 +161,26 @@ def _catalogue() -> _Catalogue:
     return catalogue
 
 
-def _load(entry: metadata.EntryPoint) -> Iterator[Component]:
+def _load(entry: metadata.EntryPoint) -> list[Plugin]:
     manager = pluggy.PluginManager("fovecast")
     manager.add_hookspecs(_Hooks)
     manager.register(entry.load(), entry.name)
     offers: list[Plugin] = manager.hook.fovecast_plugin()
     if not offers:
         raise PluginError("it does not implement the hook fovecast_plugin")
-    for offer in offers:
-        if offer.interface != INTERFACE:
-            raise PluginError(
-                f"it is written for interface {offer.interface}, and this is interface {INTERFACE}"
-            )
-        for kind in get_args(Kind):
-            for name, cls in getattr(offer, f"{kind}s").items():
-                if not (name.isidentifier() and attrs.has(cls) and hasattr(cls, "fit")):
-                    raise PluginError(f"{name!r} must be a Python name for an attrs class with fit")
-                yield Component(name, kind, entry.name, cls)
+    return offers
+
+
+def _records(offer: Plugin, plugin: str) -> Iterator[Component]:
+    if offer.interface != INTERFACE:
+        raise PluginError(
+            f"it is written for interface {offer.interface}, and this is interface {INTERFACE}"
+        )
+    for kind in get_args(Kind):
+        for name, cls in getattr(offer, f"{kind}s").items():
+            if not (name.isidentifier() and attrs.has(cls) and hasattr(cls, "fit")):
+                raise PluginError(f"{name!r} must be a Python name for an attrs class with fit")
+            yield Component(name, kind, plugin, cls)
 
 
 def _warn_of_mixed_versions(entries: metadata.EntryPoints) -> None:

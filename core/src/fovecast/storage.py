@@ -4,19 +4,24 @@ A file is a zip archive of ``header.json`` (the format's version and a SHA-256 d
 rest), ``model.json`` and ``arrays.bin``; `fovecast.encoding` describes the last two.
 """
 
+import gc
 import hashlib
 import json
 import os
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from fovecast import limits
-from fovecast.encoding import decode, encode
+from fovecast.decoding import decode
+from fovecast.encoding import encode
 from fovecast.errors import FovecastError, InputError, PluginError
 from fovecast.files import replacing
+from fovecast.migrations import MIGRATIONS
 
-FORMAT = 1
+FORMAT = len(MIGRATIONS) + 1
 
 
 def save(fitted: object, path: str | os.PathLike[str]) -> None:
@@ -25,7 +30,8 @@ def save(fitted: object, path: str | os.PathLike[str]) -> None:
     The write is atomic: if it fails or is killed, a file that was there stays as it was.
     """
     arrays = bytearray()
-    model = json.dumps(encode(fitted, arrays), separators=(",", ":")).encode()
+    with _collector_paused():
+        model = json.dumps(encode(fitted, arrays), separators=(",", ":")).encode()
     header = {"format": FORMAT, "sha256": _digest(model, arrays)}
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
         archive.writestr("header.json", json.dumps(header))
@@ -40,31 +46,61 @@ def load(path: str | os.PathLike[str]) -> Any:
     except OSError as cause:
         raise InputError(f"cannot read {path}: {cause.strerror}") from None
     try:
-        with file, zipfile.ZipFile(file) as archive:
-            return _read(archive)
+        with file, zipfile.ZipFile(file) as archive, _collector_paused():
+            return decode(*_read(archive, os.fstat(file.fileno()).st_size))
     except PluginError as cause:
         raise PluginError(f"cannot load {path}: {cause}") from None
     except FovecastError as cause:
         raise InputError(f"cannot load {path}: {cause}") from None
+    except MemoryError:
+        raise InputError(f"cannot load {path}: there is not enough memory for it") from None
     except Exception as cause:  # damage surfaces as many types, from zipfile, zlib, json and numpy
         raise InputError(
             f"cannot load {path}: it is cut short, altered or not a saved model ({cause})"
         ) from None
 
 
-def _read(archive: zipfile.ZipFile) -> Any:
-    if sum(member.file_size for member in archive.infolist()) > limits.SAVED_BYTES:
-        raise InputError(f"it unpacks to more than the limit of {limits.SAVED_BYTES >> 30} GiB")
-    header = json.loads(archive.read("header.json"))
-    if header["format"] > FORMAT:
+def _read(archive: zipfile.ZipFile, size: int) -> tuple[Any, bytes]:
+    """Return the model and the arrays in the current format."""
+    members = archive.infolist()
+    most = min(limits.SAVED_BYTES, limits.SAVED_RATIO * size)
+    if sum(member.file_size for member in members) > most:
+        raise InputError(f"it unpacks to more than its limit of {most:,} bytes")
+    header = json.loads(_unpack(archive, "header.json"))
+    version = header["format"]
+    if version > FORMAT:
         raise InputError(
-            f"it has format {header['format']}, newer than the format {FORMAT} that this "
+            f"it has format {version}, newer than the format {FORMAT} that this "
             "Fovecast reads; upgrade Fovecast"
         )
-    model, arrays = archive.read("model.json"), archive.read("arrays.bin")
-    if header != {"format": FORMAT, "sha256": _digest(model, arrays)}:
+    text, arrays = _unpack(archive, "model.json"), _unpack(archive, "arrays.bin")
+    if version < 1 or header != {"format": version, "sha256": _digest(text, arrays)}:
         raise ValueError("its checksum does not match")
-    return decode(json.loads(model), arrays)
+    model = json.loads(text)
+    for migrate in MIGRATIONS[version - 1 :]:
+        model, arrays = migrate(model, arrays)
+    return model, arrays
+
+
+def _unpack(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Unpack no more than the size that a member declares, which was checked."""
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError("it is packed in an unknown way")
+    with archive.open(member) as stream:
+        return stream.read(member.file_size)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Spare the garbage collector from searching a million objects, over and over, in vain."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def _digest(model: bytes, arrays: bytes | bytearray) -> str:
