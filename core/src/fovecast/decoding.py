@@ -74,7 +74,9 @@ class _Decoder:
             keys, values = np.hsplit(parts, 2)
             pairs = map(zip, self.values[self._keys(keys)].tolist(), self.values[values].tolist())
             return list(map(dict, pairs) if cls is dict else map(cls, map(dict, pairs)))
-        return list(map(cls, self.values[self._keys(parts) if cls is frozenset else parts].tolist()))
+        return list(
+            map(cls, self.values[self._keys(parts) if cls is frozenset else parts].tolist())
+        )
 
     def _parts(self, count: int, width: int) -> Numbers:
         parts = self._take(NUMBER, count, width)

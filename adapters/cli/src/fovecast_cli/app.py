@@ -5,13 +5,14 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import fovecast
 from fovecast_cli import forecasting, generating, plugins
-from fovecast_cli.terminal import note
+from fovecast_cli.terminal import note, silence
 
 app = typer.Typer(
     add_completion=False,
@@ -50,6 +51,9 @@ def _root(
 def main(args: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     args = list(sys.argv[1:] if args is None else args) or ["--help"]
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by the shell, as in `>&-`
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):  # a code page may lack the Greek of an equation
         sys.stdout.reconfigure(errors="replace")
     try:
@@ -57,7 +61,7 @@ def main(args: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: note(str(message), "warning")
             return int(app(args, prog_name="fovecast", standalone_mode=False) or 0)
     except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         return 0
     except (KeyboardInterrupt, typer.Abort):
         return 130

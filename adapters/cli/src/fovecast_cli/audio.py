@@ -48,16 +48,21 @@ def read_clip(path: Path, rate: int | None) -> tuple[Array, int]:
     return scipy.signal.resample_poly(clip, rate, native), rate
 
 
+def format_of(path: Path) -> str:
+    """Return the format that the ending of `path` names, if it can be written."""
+    kind = path.suffix.upper().lstrip(".")
+    if kind not in ("WAV", "FLAC"):
+        raise InputError(f"cannot write {path.suffix} files; name a .wav or .flac file")
+    return kind
+
+
 def write_clip(values: Array, rate: int, path: Path) -> None:
     """Write 16-bit WAV or FLAC, made quieter if it would clip."""
     import soundfile
 
-    kind = path.suffix.upper().lstrip(".")
-    if kind not in ("WAV", "FLAC"):
-        raise InputError(f"cannot write {path.suffix} files; name a .wav or .flac file")
     if (peak := np.abs(values).max()) > 1:
         note(f"the sample was divided by {peak:.3g} so that it does not clip")
     sound = io.BytesIO()
-    soundfile.write(sound, values / max(peak, 1), rate, "PCM_16", format=kind)
+    soundfile.write(sound, values / max(peak, 1), rate, "PCM_16", format=format_of(path))
     with kit.replacing(path) as file:
         file.write(sound.getvalue())

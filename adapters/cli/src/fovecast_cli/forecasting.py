@@ -10,6 +10,7 @@ from typer import Argument, Option
 import fovecast
 from fovecast import InputError, kit
 from fovecast_cli import plots
+from fovecast_cli.outputs import writing
 from fovecast_cli.parameters import (
     File,
     Horizon,
@@ -18,7 +19,6 @@ from fovecast_cli.parameters import (
     Model,
     Output,
     Plot,
-    check_targets,
     with_table_options,
 )
 from fovecast_cli.terminal import emit, note, progress_bars, report_failures
@@ -74,25 +74,25 @@ def forecast(
         note(f"{roles}; {done:,} series were written to {output}")
         return report_failures(failures)
 
-    check_targets([file], output, plot, plot_components, plot_weights, save)
-    panel = _read(file, options)
     wanted = {"components": plot_components, "weights": plot_weights}
     views = [name for name, path in wanted.items() if path]
-    with progress_bars():
-        report = forecast_panel(
-            panel, predictor, horizon, levels, jobs=jobs, keep=bool(save), views=views
-        )
-    if views and panel.names[0] in report.failures:
-        raise InputError(report.failures[panel.names[0]])
-    drawings: Drawings = [
-        (plot, lambda: plots.forecasts(panel, report.table, levels, model)),
-        (plot_components, lambda: plots.components(report.views["components"], model)),
-        (plot_weights, lambda: plots.weights(report.views["weights"], model)),
-    ]
-    status = _deliver(report, output, drawings)
-    if save:
-        Routine.start(panel, options, predictor, levels, report.learnt).save(save)
-    return status
+    with writing([file], table=output, pictures=[plot, *wanted.values()], state=save):
+        panel = _read(file, options)
+        with progress_bars():
+            report = forecast_panel(
+                panel, predictor, horizon, levels, jobs=jobs, keep=bool(save), views=views
+            )
+        if views and panel.names[0] in report.failures:
+            raise InputError(report.failures[panel.names[0]])
+        drawings: Drawings = [
+            (plot, lambda: plots.forecasts(panel, report.table, levels, model)),
+            (plot_components, lambda: plots.components(report.views["components"], model)),
+            (plot_weights, lambda: plots.weights(report.views["weights"], model)),
+        ]
+        if save:
+            Routine.start(panel, options, predictor, levels, report.learnt).save(save)
+        _deliver(report, output, drawings)
+    return _conclude(report)
 
 
 @with_table_options
@@ -110,20 +110,20 @@ def update(
 ) -> int:
     """Teach saved models a file's new rows, without refitting, and forecast."""
     horizon = kit.check_horizon(horizon)
-    check_targets([file], state, output, plot)
-    routine = Routine.load(state)
-    levels = check_levels(level or routine.levels)
-    panel = routine.read(read_table(file, options), options)
-    with progress_bars():
-        report = forecast_panel(
-            panel, routine.model, horizon, levels, jobs=jobs, earlier=routine.learnt, keep=True
+    with writing([file], table=output, pictures=[plot], state=state):
+        routine = Routine.load(state)
+        levels = check_levels(level or routine.levels)
+        panel = routine.read(read_table(file, options), options)
+        with progress_bars():
+            report = forecast_panel(
+                panel, routine.model, horizon, levels, jobs=jobs, earlier=routine.learnt, keep=True
+            )
+        routine, name = attrs.evolve(routine, learnt=report.learnt), fovecast.spec_of(routine.model)
+        routine.save(state)
+        _deliver(
+            report, output, [(plot, lambda: plots.forecasts(panel, report.table, levels, name))]
         )
-    name = fovecast.spec_of(routine.model)
-    status = _deliver(
-        report, output, [(plot, lambda: plots.forecasts(panel, report.table, levels, name))]
-    )
-    attrs.evolve(routine, learnt=report.learnt).save(state)
-    return status
+    return _conclude(report)
 
 
 @with_table_options
@@ -145,20 +145,21 @@ def backtest(
 ) -> int:
     """Rank models against seasonal naive, by their errors at rolling origins."""
     predictors = [fovecast.create(spec, "predictor") for spec in model or [DEFAULT_MODEL]]
-    check_targets([file], output, plot)
-    panel = _read(file, options)
-    with progress_bars():
-        report = backtest_panel(
-            panel,
-            predictors,
-            horizon,
-            windows=windows,
-            step=step,
-            refit=refit,
-            level=level,
-            jobs=jobs,
-        )
-    return _deliver(report, output, [(plot, lambda: plots.errors_by_step(report.by_step))])
+    with writing([file], table=output, pictures=[plot]):
+        panel = _read(file, options)
+        with progress_bars():
+            report = backtest_panel(
+                panel,
+                predictors,
+                horizon,
+                windows=windows,
+                step=step,
+                refit=refit,
+                level=level,
+                jobs=jobs,
+            )
+        _deliver(report, output, [(plot, lambda: plots.errors_by_step(report.by_step))])
+    return _conclude(report)
 
 
 @with_table_options
@@ -172,23 +173,29 @@ def filter(
 ) -> int:
     """Remove noise from every series in a file with a causal filter."""
     component = fovecast.create(model, "filter")
-    check_targets([file], output, plot)
-    panel = _read(file, options)
-    with progress_bars():
-        report = filter_panel(panel, component, jobs)
-    return _deliver(report, output, [(plot, lambda: plots.filtered(report.table, model))])
+    with writing([file], table=output, pictures=[plot]):
+        panel = _read(file, options)
+        with progress_bars():
+            report = filter_panel(panel, component, jobs)
+        _deliver(report, output, [(plot, lambda: plots.filtered(report.table, model))])
+    return _conclude(report)
 
 
 def _read(file: Path, options: Options) -> Panel:
     return Panel.from_table(read_table(file, options), options)
 
 
-def _deliver(report: Report, output: Path | None, drawings: Drawings) -> int:
-    """Write the table and the plots. Nothing is written until all of them have been made."""
+def _deliver(report: Report, output: Path | None, drawings: Drawings) -> None:
+    """Write the plots and then the table, which cannot be taken back from a pipe."""
     report.require_some()
-    pictures = {path: plots.render(draw(), path) for path, draw in drawings if path}
+    for path, draw in drawings:
+        if path:
+            plots.write(draw(), path)
     emit(report.table, output)
-    plots.write(pictures)
+
+
+def _conclude(report: Report) -> int:
+    """Say what was understood and what failed, and return the exit status."""
     for line in report.notes:
         note(line)
     return report_failures(report.failures)

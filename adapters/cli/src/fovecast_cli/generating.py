@@ -10,7 +10,8 @@ from typer import Argument, Option
 import fovecast
 from fovecast import InputError, SeriesLike, kit
 from fovecast_cli import audio, plots
-from fovecast_cli.parameters import Output, Plot, check_targets, with_table_options
+from fovecast_cli.outputs import writing
+from fovecast_cli.parameters import Output, Plot, with_table_options
 from fovecast_cli.terminal import emit, progress_bars
 from fovecast_tables import Options
 from fovecast_tables.history import Layout
@@ -43,7 +44,27 @@ def generate(
         raise InputError(f"put --fit before the files to learn from, such as {more[0]}")
     files, length = [*(fit or ()), *(more or ())], kit.check_length(length)
     kit.random_source(seed)
-    check_targets(files, output, plot, save)
+    sound = output if output and output.suffix.lower() in audio.ENDINGS else None
+    sources = [*files, Path(spec)] if spec.endswith(".fovecast") and save != Path(spec) else files
+    with writing(
+        sources, table=None if sound else output, sound=sound, pictures=[plot], state=save
+    ):
+        generator, own_rate = _generator(spec, files, options)
+        values = generator.sample(length, seed=seed)
+        rate = own_rate or _DEFAULT_RATE
+        if save:
+            fovecast.save({"generator": generator, "sample_rate": own_rate}, save)
+        if plot:
+            plots.write(plots.sample(values, rate if sound else own_rate, spec), plot)
+        if sound:
+            audio.write_clip(values, rate, sound)
+        else:
+            emit(pd.DataFrame({"ds": np.arange(length), "y": values}), output)
+    return 0
+
+
+def _generator(spec: str, files: list[Path], options: Options) -> tuple[Any, int | None]:
+    """Return a generator that is ready to sample, and its sample rate if it has one."""
     if spec.endswith(".fovecast"):
         generator, rate = _load(spec, files)
     else:
@@ -54,19 +75,7 @@ def generate(
             generator, rate = _fit(generator, files, rate, options)
     if not hasattr(generator, "sample"):
         raise InputError(f"{spec} must learn from data first; give --fit FILE")
-    if save:
-        fovecast.save({"generator": generator, "sample_rate": rate}, save)
-
-    values = generator.sample(length, seed=seed)
-    sound = output is not None and output.suffix.lower() in audio.ENDINGS
-    rate = rate or (_DEFAULT_RATE if sound else None)
-    pictures = {plot: plots.render(plots.sample(values, rate, spec), plot)} if plot else {}
-    if output and sound and rate:
-        audio.write_clip(values, rate, output)
-    else:
-        emit(pd.DataFrame({"ds": np.arange(length), "y": values}), output)
-    plots.write(pictures)
-    return 0
+    return generator, rate
 
 
 def _load(path: str, files: list[Path]) -> tuple[Any, int | None]:

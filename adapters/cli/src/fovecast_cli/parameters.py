@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from fovecast import InputError
 from fovecast_tables import Options
 
 File = Annotated[
@@ -62,16 +61,3 @@ def with_table_options(command: Callable[..., int]) -> Callable[..., int]:
     setattr(run, "__signature__", inspect.Signature(own + shared))  # noqa: B010
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
     return run
-
-
-def check_targets(sources: list[Path], *targets: Path | None) -> None:
-    """Refuse, before any work, a file that cannot be written or that would overwrite another."""
-    taken = {source.resolve() for source in sources}
-    for target in filter(None, targets):
-        if target.is_dir():
-            raise InputError(f"cannot write {target}: it is a folder")
-        if not target.resolve().parent.is_dir():
-            raise InputError(f"cannot write {target}: its folder does not exist")
-        if target.resolve() in taken:
-            raise InputError(f"{target} is named twice, so one would overwrite the other")
-        taken.add(target.resolve())

@@ -20,21 +20,20 @@ _MOST_SERIES = 6
 _DATA, _MODEL = "0.25", "tab:blue"
 
 
-def render(figure: "Figure", path: Path) -> bytes:
-    """Return the figure in the format that the ending of `path` names."""
+def format_of(path: Path) -> str:
+    """Return the format that the ending of `path` names, if it can be drawn."""
     kind = path.suffix.lower().lstrip(".") or "png"
     if kind not in ("png", "svg", "pdf", "jpg", "jpeg"):
         raise InputError(f"cannot draw into {path}; name a .png, .svg, .pdf or .jpg file")
+    return kind
+
+
+def write(figure: "Figure", path: Path) -> None:
+    """Write the figure in the format that the ending of `path` names."""
     picture = io.BytesIO()
-    figure.savefig(picture, format=kind, dpi=110)
-    return picture.getvalue()
-
-
-def write(pictures: dict[Path, bytes]) -> None:
-    """Write what `render` returned."""
-    for path, picture in pictures.items():
-        with kit.replacing(path) as file:
-            file.write(picture)
+    figure.savefig(picture, format=format_of(path), dpi=110)
+    with kit.replacing(path) as file:
+        file.write(picture.getvalue())
 
 
 def forecasts(panel: Panel, table: pd.DataFrame, levels: Sequence[float], model: str) -> "Figure":

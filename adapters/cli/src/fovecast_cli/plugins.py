@@ -3,6 +3,7 @@
 import inspect
 import keyword
 import re
+import shutil
 from importlib import resources
 from pathlib import Path
 from string import Template
@@ -60,10 +61,15 @@ def new_plugin(name: Annotated[str, Argument(help="The name of its predictor.")]
     if folder.exists():
         raise InputError(f"{folder} exists already; choose another name, or remove it")
     words = {"name": name, "project": folder.name, "cls": name.title().replace("_", "")}
-    for source, target in _TEMPLATES.items():
-        text = (resources.files("fovecast_cli") / "template" / f"{source}.txt").read_text("utf-8")
-        path = folder / Template(target).substitute(words)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(Template(text).substitute(words), "utf-8")
+    folder.mkdir()
+    try:
+        for source, target in _TEMPLATES.items():
+            template = resources.files("fovecast_cli") / "template" / f"{source}.txt"
+            path = folder / Template(target).substitute(words)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(Template(template.read_text("utf-8")).substitute(words), "utf-8")
+    except OSError as cause:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise InputError(f"cannot write {folder}: {cause.strerror}") from None
     note(f"wrote {folder}; next: pip install -e './{folder}[test]' && pytest {folder}")
     return 0

@@ -1,17 +1,22 @@
 """Notes and progress on standard error, and tables on standard output."""
 
+import os
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
 
 import fovecast
+from fovecast import InputError
 from fovecast_tables.writing import write_csv, write_table
+
+STANDARD = Path("-")
+"""The name of standard input or output."""
 
 _MOST_ROWS = 200
 _MOST_FAILURES = 20
@@ -25,8 +30,17 @@ def printable(text: object) -> str:
 
 
 def note(text: str, label: str = "note") -> None:
-    """Write one line to standard error."""
-    print(f"{label}: {printable(text)}", file=sys.stderr)
+    """Write one line to standard error, if anything there takes it."""
+    try:
+        print(f"{label}: {printable(text)}", file=sys.stderr, flush=True)
+    except OSError:
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Discard the rest of a stream that failed, or Python would fail on it again at exit."""
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def report_failures(failures: dict[Any, str]) -> int:
@@ -61,14 +75,31 @@ def progress_bars() -> Iterator[None]:
 
 
 def emit(table: pd.DataFrame, output: Path | None) -> None:
-    """Write a table to `output`; without one, as CSV into a pipe or laid out on a terminal."""
-    if output and str(output) != "-":
-        write_table(table, output)
-    elif output or not sys.stdout.isatty():
-        write_csv(table, sys.stdout.buffer)
-        sys.stdout.flush()
+    """Write a table to `output`; without one, as CSV into a pipe or laid out on a terminal.
+
+    The reader of a pipe may leave early, as ``head`` does, and the command goes on.
+    """
+    if output is None or output == STANDARD:
+        _print(table, laid_out=output is None and sys.stdout.isatty())
     else:
-        show(table)
+        try:
+            write_table(table, output)
+        except InputError as error:
+            if not isinstance(error.__cause__, BrokenPipeError):
+                raise
+
+
+def _print(table: pd.DataFrame, laid_out: bool) -> None:
+    try:
+        if laid_out:
+            show(table)
+        else:
+            write_csv(table, sys.stdout.buffer)
+        sys.stdout.flush()
+    except OSError as cause:
+        silence(sys.stdout)
+        if not isinstance(cause, BrokenPipeError):
+            raise InputError(f"cannot write to standard output: {cause.strerror}") from None
 
 
 def show(table: pd.DataFrame) -> None:

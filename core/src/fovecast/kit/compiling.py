@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -10,8 +11,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def compiled(function: Function) -> Function:
     """Decorate a loop as ``numba.njit`` does, but import numba only when it is first called.
 
-    The machine code is cached on disk wherever numba finds a writable folder. Division by zero
-    follows NumPy, and compiled functions may call each other. The plugin must depend on numba.
+    The machine code is cached on disk wherever numba finds a writable folder, and compiled anew
+    if it is damaged or any code or constant in it has changed. Division by zero follows NumPy, and
+    compiled functions may call each other. The plugin must depend on numba.
     """
     return cast(Function, _Compiled(function))
 
@@ -25,10 +27,12 @@ class _Compiled:
     def dispatcher(self) -> Any:
         import numba
 
-        try:
-            return numba.njit(cache=True, error_model="numpy")(self.function)
-        except RuntimeError:  # a read-only install with no writable home folder
-            return numba.njit(error_model="numpy")(self.function)
+        dispatcher = numba.njit(error_model="numpy")(self.function)
+        with suppress(Exception):  # no writable folder, or a numba that keeps its cache otherwise
+            from fovecast.kit.caching import cache_for
+
+            dispatcher._cache = cache_for(self.function)
+        return dispatcher
 
     @property
     def _numba_type_(self) -> Any:
