@@ -68,15 +68,18 @@ def _varied(value: Any, other: Any, factor: float, seen: dict[int, Any]) -> Any:
 
 def _prepare(folder: Path, model: str, count: int) -> None:
     """Fit a few series and copy them with other values, then write one new row for each."""
-    rng, months = np.random.default_rng(0), pd.date_range("2020-01", periods=MONTHS + 1, freq="MS")
+    rng, months = np.random.default_rng(0), pd.date_range("2020-01", periods=MONTHS + 2, freq="MS")
     values = 100 + rng.standard_normal((MONTHS, FITTED)).cumsum(axis=0)
     values += 5 * np.sin(np.arange(MONTHS) * np.pi / 6)[:, None]
-    old = pd.DataFrame(values, months[:-1].rename("ds")).add_prefix("s")
+    old = pd.DataFrame(values, months[:MONTHS].rename("ds")).add_prefix("s")
     old.melt(var_name="unique_id", value_name="y", ignore_index=False).to_csv(folder / "old.csv")
     fit = ["forecast", "old.csv", "-H", "6", "-m", model, "--save", "state"]
     subprocess.run([*COMMAND, *fit], cwd=folder, check=True, capture_output=True)
     routine = Routine.load(folder / "state")
-    few = list(routine.learnt.values())
+    few = [  # a mixture holds more once it has been updated
+        attrs.evolve(one, fitted=one.fitted.update([one.value]), position=one.position + 1)
+        for one in routine.learnt.values()
+    ]
     learnt = {
         f"s{i}": _varied(few[i % FITTED], few[(i + 1) % FITTED], 1 + 1e-12 * i, {})
         for i in range(count)
@@ -88,7 +91,7 @@ def _prepare(folder: Path, model: str, count: int) -> None:
 
 
 def update(options: Namespace) -> Iterator[Row]:
-    """One new month for each series of 36, and 6 months ahead; the whole command in CPU time."""
+    """One new month for each series of 37, and 6 months ahead; the whole command in CPU time."""
     cases = [("auto", 10_000), ("naive", 10_000), ("naive", 100_000)]
     for model, count in cases:
         count //= 10 if options.quick else 1

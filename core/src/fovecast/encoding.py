@@ -11,7 +11,7 @@ more calls than one does.
 import enum
 import hashlib
 from collections import Counter, OrderedDict, defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from itertools import chain, repeat
 from operator import attrgetter
 from typing import Any, TypeAlias
@@ -94,11 +94,11 @@ class _Encoder:
         for scalar, dtype in SCALARS.items():
             if isinstance(example, scalar):
                 return self._rows({"kind": scalar.__name__}, np.array(values, dtype))
-        distinct = dict(zip(map(id, values), values, strict=True))
-        numbers = self._distinct(list(distinct.values()), frozen)
-        if len(distinct) == len(values):
-            return numbers
-        return _looked_up(dict(zip(distinct, numbers.tolist(), strict=True)), map(id, values))
+        identities = _identities(values)
+        ranks, first = _Index(identities.dtype).enter(identities, 0)
+        if len(first) < len(values):
+            values = [values[place] for place in first.tolist()]
+        return self._distinct(values, frozen)[ranks]
 
     def _distinct(self, values: list[Any], frozen: bool) -> Numbers:
         cls = type(values[0])
@@ -117,7 +117,7 @@ class _Encoder:
         if new := [value for value in dict.fromkeys(values) if value not in known]:
             known.update(zip(new, range(self.count, self.count + len(new)), strict=True))
             self._table({"kind": "literal", "values": new}, len(new))
-        return _looked_up(known, values)
+        return np.fromiter(map(known.__getitem__, values), NUMBER)
 
     def _arrays(self, arrays: list[NDArray[Any]], frozen: bool) -> Numbers:
         dtype, shape = arrays[0].dtype, arrays[0].shape
@@ -191,16 +191,13 @@ def _grouped(
     return numbers
 
 
-def _looked_up(numbers: dict[Any, int], keys: Iterable[Any]) -> Numbers:
-    return np.fromiter(map(numbers.__getitem__, keys), NUMBER)
-
-
 def _identities(values: list[Any]) -> NDArray[np.uint64]:
     return np.fromiter(map(id, values), np.uint64)
 
 
 def _digests(arrays: list[NDArray[Any]]) -> NDArray[np.bytes_]:
-    return np.array([hashlib.sha256(array.tobytes()).digest() for array in arrays], "S32")
+    digests = (hashlib.sha256(array.tobytes()).digest() for array in arrays)
+    return np.fromiter(digests, "S16", len(arrays))  # 128 bits rule out a collision by chance
 
 
 def _class(cls: type) -> Layout:

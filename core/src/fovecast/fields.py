@@ -39,17 +39,18 @@ def declared(cls: Any) -> dict[str, Field]:
     return {field.name: field for field in found}
 
 
-@functools.cache
 def is_frozen(cls: type) -> bool:
     """Tell whether instances refuse assignment."""
-    if not issubclass(cls, tuple):
-        try:
-            setattr(object.__new__(cls), next(iter(declared(cls)), "_"), None)
-        except Exception as refusal:
-            return isinstance(
-                refusal, attrs.exceptions.FrozenInstanceError | dataclasses.FrozenInstanceError
-            )
-    return issubclass(cls, tuple)
+    name = next(iter(declared(cls)), "_")
+    if issubclass(cls, tuple):
+        return True
+    try:
+        setattr(object.__new__(cls), name, None)
+    except (attrs.exceptions.FrozenInstanceError, dataclasses.FrozenInstanceError):
+        return True
+    except Exception:  # a converter or validator objects to None, so assignment is allowed
+        return False
+    return False
 
 
 def is_uniform(cls: type) -> bool:
@@ -59,7 +60,7 @@ def is_uniform(cls: type) -> bool:
 
 def held_by(instance: object) -> tuple[str, ...]:
     """Name the fields that are set and any other attributes, but for caches."""
-    cls = type(instance)
+    cls: type = type(instance)
     others = (
         name
         for name in getattr(instance, "__dict__", ())
@@ -136,7 +137,7 @@ def _derive(instance: Any) -> None:
     if hasattr(instance, "__attrs_post_init__"):
         instance.__attrs_post_init__()
     else:  # the __init__ of a dataclass converts nothing, and it knows the hook's arguments
-        passed = (name for name, field in declared(type(instance)).items() if field.init)
+        passed = (field.name for field in dataclasses.fields(instance) if field.init)
         instance.__init__(**{name: getattr(instance, name) for name in passed})
 
 

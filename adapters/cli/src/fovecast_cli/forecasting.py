@@ -118,8 +118,8 @@ def update(
             report = forecast_panel(
                 panel, routine.model, horizon, levels, jobs=jobs, earlier=routine.learnt, keep=True
             )
-        routine, name = attrs.evolve(routine, learnt=report.learnt), fovecast.spec_of(routine.model)
-        routine.save(state)
+        attrs.evolve(routine, learnt=report.learnt).save(state)
+        name = fovecast.spec_of(routine.model)
         _deliver(
             report, output, [(plot, lambda: plots.forecasts(panel, report.table, levels, name))]
         )

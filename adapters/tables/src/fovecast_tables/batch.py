@@ -27,9 +27,16 @@ class Outcome(Generic[Result]):
 
 
 def run_all(
-    job: Callable[[Task], Result], tasks: Iterable[tuple[Any, Task]], total: int, jobs: int = 1
+    job: Callable[[Task], Result],
+    tasks: Iterable[tuple[Any, Task]],
+    total: int,
+    jobs: int = 1,
+    on_results: Callable[[dict[Any, Result]], None] = lambda _: None,
 ) -> Outcome[Result]:
-    """Call `job` on each named task. `jobs` is the number of processes, or -1 for all cores."""
+    """Call `job` on each named task, and show `on_results` each batch of results as it comes.
+
+    `jobs` is the number of processes, or -1 for all cores.
+    """
     if not isinstance(jobs, int) or not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"jobs must be from 1 to 1,024, or -1 for all cores, not {jobs!r}")
     remaining, size = iter(tasks), min(total // 50 + 1, _LARGEST_CHUNK)
@@ -47,6 +54,7 @@ def run_all(
             done = map(pickle.loads, pool(calls))
     whole: Outcome[Result] = Outcome({}, {})
     for part in done:
+        on_results(part.results)
         whole.results.update(part.results)
         whole.failures.update(part.failures)
         if total > 1:

@@ -74,18 +74,24 @@ def forecast_panel(
 ) -> Forecasts:
     """Forecast each series; one that is in `earlier` learns its new rows, and is not refitted.
 
-    `views` may ask for the ``'components'`` and the ``'weights'`` of the first series' model.
+    With `keep`, each new model takes its place in `earlier` at once, so that memory never holds
+    two whole states. `views` may ask for the ``'components'`` and the ``'weights'`` of the first
+    series' model.
     """
-    earlier = earlier or {}
+    learnt = {} if earlier is None else earlier
     horizon, levels = kit.check_horizon(horizon), check_levels(levels)
     job = _Job(Layout.of(panel), model, horizon, levels, keep, tuple(views), panel.names[0])
-    names = list({**dict.fromkeys(earlier), **dict.fromkeys(panel.names)})
+    names = list({**dict.fromkeys(learnt), **dict.fromkeys(panel.names)})
     places = {name: i for i, name in enumerate(panel.names)}
     tasks = (
-        (name, (panel.series(places[name]) if name in places else None, earlier.get(name)))
+        (name, (panel.series(places[name]) if name in places else None, learnt.get(name)))
         for name in names
     )
-    outcome = run_all(job, tasks, len(names), jobs)
+
+    def take_in(results: dict[Any, _Result]) -> None:
+        learnt.update({name: result.learnt for name, result in results.items() if result.learnt})
+
+    outcome = run_all(job, tasks, len(names), jobs, take_in)
     results = outcome.results
     table = long_frame(
         {name: (result.stamps, result.columns) for name, result in results.items()},
@@ -93,9 +99,8 @@ def forecast_panel(
         output_columns(job.levels),
     )
     notes = Facts.describe(panel, [result.facts for result in results.values()])
-    learnt = {name: result.learnt for name, result in results.items() if result.learnt}
     seen = results[job.viewed].views if job.viewed in results else {}
-    return Forecasts(table, outcome.failures, notes, {**earlier, **learnt}, seen)
+    return Forecasts(table, outcome.failures, notes, learnt, seen)
 
 
 @attrs.frozen
