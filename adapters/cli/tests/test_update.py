@@ -29,6 +29,13 @@ def test_rows_are_learnt_once_however_often_they_come(run, sales):
     assert run("update state old.csv -H 3").out == first.out
 
 
+def test_workers_save_what_one_process_saves(run, sales):
+    Path("twin").write_bytes(Path("state").read_bytes())
+    assert run("update state sales.csv -H 3").out == run("update twin sales.csv -H 3 --jobs 2").out
+    assert run("update twin old.csv -H 3").out == run("update state old.csv -H 3").out
+    assert Path("twin").stat().st_size == pytest.approx(Path("state").stat().st_size, rel=0.02)
+
+
 def test_one_row_at_a_time_with_a_gap_and_a_late_value(run, sales):
     values = sales.sold.to_numpy()[:44].copy()
     values[41] = np.nan

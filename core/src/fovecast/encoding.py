@@ -133,7 +133,10 @@ class _Encoder:
         cls = type(values[0])
         parts = [values, map(cls.values, values)] if issubclass(cls, dict) else [values]
         columns = [self.column(list(chain.from_iterable(part)), frozen) for part in parts]
-        rows = np.hstack([column.reshape(len(values), len(values[0])) for column in columns])
+        columns = [column.reshape(len(values), len(values[0])) for column in columns]
+        if cls not in (tuple, list) and not np.diff(np.sort(columns[0])).all():
+            raise InputError("cannot save two keys that differ only in identity; use other keys")
+        rows = np.hstack(columns)
         kind = cls if cls in COLLECTIONS + MAPPINGS else dict
         keys = None if frozen or cls in (tuple, frozenset) else _identities(values)
         return self._rows({"kind": kind.__name__, "width": rows.shape[1]}, rows, keys)

@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import sys
 import warnings
 from typing import Any
 
@@ -9,7 +10,7 @@ import attrs
 import numpy as np
 
 from fovecast import limits, registry
-from fovecast.errors import InputError
+from fovecast.errors import InputError, PluginError
 from fovecast.protocols import Kind
 from fovecast.union import Union
 
@@ -99,6 +100,10 @@ def _build(node: ast.expr, depth: int) -> Any:
     if depth > limits.SPEC_DEPTH:
         raise _too_deep()
     match node:
+        case ast.Constant(value=int(huge)) | ast.UnaryOp(operand=ast.Constant(value=int(huge))) if (
+            huge > sys.float_info.max
+        ):
+            raise InputError(f"the number at column {node.col_offset + 1} of the spec is too large")
         case ast.Constant(value=bool() | int() | float() | complex() | str() | None as value):
             return value
         case ast.UnaryOp(ast.USub(), ast.Constant(value=int() | float() as number)):
@@ -133,5 +138,7 @@ def _call(name: str, args: list[Any], settings: dict[str, Any]) -> Any:
         raise InputError(f"{name}: {cause} (its settings: {known})") from None
     try:
         return cls(*args, **settings)
-    except (TypeError, ValueError, OverflowError) as cause:
+    except PluginError:
+        raise
+    except Exception as cause:  # a plugin's converters may fail in any way on an odd setting
         raise InputError(f"{name}: {cause}") from None

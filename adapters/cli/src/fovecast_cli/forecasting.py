@@ -8,9 +8,9 @@ import attrs
 from typer import Argument, Option
 
 import fovecast
-from fovecast import InputError, kit
+from fovecast import InputError, files, kit
 from fovecast_cli import plots
-from fovecast_cli.outputs import writing
+from fovecast_cli.outputs import claiming
 from fovecast_cli.parameters import (
     File,
     Horizon,
@@ -76,7 +76,7 @@ def forecast(
 
     wanted = {"components": plot_components, "weights": plot_weights}
     views = [name for name, path in wanted.items() if path]
-    with writing([file], table=output, pictures=[plot, *wanted.values()], state=save):
+    with claiming([file], table=output, pictures=[plot, *wanted.values()], state=save):
         panel = _read(file, options)
         with progress_bars():
             report = forecast_panel(
@@ -89,9 +89,8 @@ def forecast(
             (plot_components, lambda: plots.components(report.views["components"], model)),
             (plot_weights, lambda: plots.weights(report.views["weights"], model)),
         ]
-        if save:
-            Routine.start(panel, options, predictor, levels, report.learnt).save(save)
-        _deliver(report, output, drawings)
+        routine = Routine.start(panel, options, predictor, levels, report.learnt)
+        _deliver(report, output, drawings, (save, routine) if save else None)
     return _conclude(report)
 
 
@@ -110,7 +109,7 @@ def update(
 ) -> int:
     """Teach saved models a file's new rows, without refitting, and forecast."""
     horizon = kit.check_horizon(horizon)
-    with writing([file], table=output, pictures=[plot], state=state):
+    with claiming([file], table=output, pictures=[plot], state=state):
         routine = Routine.load(state)
         levels = check_levels(level or routine.levels)
         panel = routine.read(read_table(file, options), options)
@@ -118,11 +117,9 @@ def update(
             report = forecast_panel(
                 panel, routine.model, horizon, levels, jobs=jobs, earlier=routine.learnt, keep=True
             )
-        attrs.evolve(routine, learnt=report.learnt).save(state)
         name = fovecast.spec_of(routine.model)
-        _deliver(
-            report, output, [(plot, lambda: plots.forecasts(panel, report.table, levels, name))]
-        )
+        drawings: Drawings = [(plot, lambda: plots.forecasts(panel, report.table, levels, name))]
+        _deliver(report, output, drawings, (state, attrs.evolve(routine, learnt=report.learnt)))
     return _conclude(report)
 
 
@@ -145,7 +142,7 @@ def backtest(
 ) -> int:
     """Rank models against seasonal naive, by their errors at rolling origins."""
     predictors = [fovecast.create(spec, "predictor") for spec in model or [DEFAULT_MODEL]]
-    with writing([file], table=output, pictures=[plot]):
+    with claiming([file], table=output, pictures=[plot]):
         panel = _read(file, options)
         with progress_bars():
             report = backtest_panel(
@@ -173,7 +170,7 @@ def filter(
 ) -> int:
     """Remove noise from every series in a file with a causal filter."""
     component = fovecast.create(model, "filter")
-    with writing([file], table=output, pictures=[plot]):
+    with claiming([file], table=output, pictures=[plot]):
         panel = _read(file, options)
         with progress_bars():
             report = filter_panel(panel, component, jobs)
@@ -185,13 +182,26 @@ def _read(file: Path, options: Options) -> Panel:
     return Panel.from_table(read_table(file, options), options)
 
 
-def _deliver(report: Report, output: Path | None, drawings: Drawings) -> None:
-    """Write the plots and then the table, which cannot be taken back from a pipe."""
+def _deliver(
+    report: Report,
+    output: Path | None,
+    drawings: Drawings,
+    state: tuple[Path, Routine] | None = None,
+) -> None:
+    """Write the state, the plots and the table, all or none.
+
+    The table comes last, since a pipe cannot be taken back. The state comes first and so is
+    replaced last: after a kill between two files, the same command gives the same results again.
+    """
     report.require_some()
-    for path, draw in drawings:
-        if path:
-            plots.write(draw(), path)
-    emit(report.table, output)
+    with files.together():
+        if state:
+            target, routine = state
+            routine.save(target)
+        for path, draw in drawings:
+            if path:
+                plots.write(draw(), path)
+        emit(report.table, output)
 
 
 def _conclude(report: Report) -> int:

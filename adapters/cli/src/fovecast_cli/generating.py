@@ -9,8 +9,9 @@ from typer import Argument, Option
 
 import fovecast
 from fovecast import InputError, SeriesLike, kit
+from fovecast.files import together
 from fovecast_cli import audio, plots
-from fovecast_cli.outputs import writing
+from fovecast_cli.outputs import claiming
 from fovecast_cli.parameters import Output, Plot, with_table_options
 from fovecast_cli.terminal import emit, progress_bars
 from fovecast_tables import Options
@@ -46,20 +47,21 @@ def generate(
     kit.random_source(seed)
     sound = output if output and output.suffix.lower() in audio.ENDINGS else None
     sources = [*files, Path(spec)] if spec.endswith(".fovecast") and save != Path(spec) else files
-    with writing(
+    with claiming(
         sources, table=None if sound else output, sound=sound, pictures=[plot], state=save
     ):
         generator, own_rate = _generator(spec, files, options)
         values = generator.sample(length, seed=seed)
         rate = own_rate or _DEFAULT_RATE
-        if save:
-            fovecast.save({"generator": generator, "sample_rate": own_rate}, save)
-        if plot:
-            plots.write(plots.sample(values, rate if sound else own_rate, spec), plot)
-        if sound:
-            audio.write_clip(values, rate, sound)
-        else:
-            emit(pd.DataFrame({"ds": np.arange(length), "y": values}), output)
+        with together():
+            if save:
+                fovecast.save({"generator": generator, "sample_rate": own_rate}, save)
+            if plot:
+                plots.write(plots.sample(values, rate if sound else own_rate, spec), plot)
+            if sound:
+                audio.write_clip(values, rate, sound)
+            else:
+                emit(pd.DataFrame({"ds": np.arange(length), "y": values}), output)
     return 0
 
 

@@ -1,4 +1,4 @@
-"""The files that a command writes: checked before the work, and replaced all or none after it."""
+"""The files that a command writes: checked and locked before the work starts."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,7 @@ from fovecast_tables.writing import check_table_path
 
 
 @contextmanager
-def writing(
+def claiming(
     sources: Iterable[Path],
     *,
     table: Path | None = None,
@@ -21,11 +21,7 @@ def writing(
     pictures: Iterable[Path | None] = (),
     state: Path | None = None,
 ) -> Iterator[None]:
-    """Refuse any path that cannot be written, lock the state, and hold back what the block writes.
-
-    The block should write the state first, so that it is replaced last. A kill between two files
-    then leaves the old state, from which the same command gives the same results again.
-    """
+    """Refuse any path that cannot be written, and hold the lock of the state during the block."""
     endings = [(table, check_table_path), (sound, audio.format_of)]
     endings += [(picture, plots.format_of) for picture in pictures]
     for path, check in endings:
@@ -37,8 +33,7 @@ def writing(
         if state and not files.is_stream(state):
             waiting = f"waiting for another command to finish with {state}"
             stack.enter_context(locked(state, lambda: note(waiting)))
-        with files.together():
-            yield
+        yield
 
 
 def _check_paths(sources: Iterable[Path], targets: Iterable[Path]) -> None:
