@@ -13,6 +13,8 @@ from fovecast import limits
 from fovecast.checks import Array, as_vector, check_count, random_source
 from fovecast.errors import InputError
 
+_DROPPED_AT_ONCE = 2_000_000  # values of paths; 16 MB
+
 
 class Distribution(Protocol):
     """The joint law of the next h values."""
@@ -78,6 +80,10 @@ class Forecast:
         """Pass the whole distribution through a function that never decreases."""
         return Forecast(increasing(self.point), Mapped(self.distribution, increasing))
 
+    def after(self, steps: int) -> "Forecast":
+        """Return the forecast of what follows the first `steps`."""
+        return Forecast(self.point[steps:], Later(self.distribution, steps)) if steps else self
+
 
 @attrs.frozen(eq=False)
 class LinearErrors:
@@ -121,3 +127,21 @@ class Mapped:
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Draw `n` futures."""
         return self.increasing(self.inner.sample(n, rng))
+
+
+@attrs.frozen(eq=False)
+class Later:
+    """The law of what follows the first `steps`."""
+
+    inner: Distribution
+    steps: int
+
+    def quantile(self, probabilities: Array) -> Array:
+        """Return each step's quantiles."""
+        return self.inner.quantile(probabilities)[:, self.steps :]
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Draw `n` futures, a few at a time if the steps that are dropped would fill the memory."""
+        size = max(_DROPPED_AT_ONCE // self.steps, 1)
+        counts = np.diff([*range(0, n, size), n]).tolist()
+        return np.vstack([self.inner.sample(k, rng)[:, self.steps :].copy() for k in counts])

@@ -40,6 +40,11 @@ class Latest:
         """Return ``y[t], y[t-1], ...`` in row t."""
         return kit.lagged(y, self.support).copy()
 
+    def transform_ahead(self, y: Array, steps: NDArray[np.intp], start: int) -> Array:
+        """Give only the rows that are asked for, which are the same for every step."""
+        rows = kit.lagged(y, self.support)[start:]
+        return np.broadcast_to(rows, (len(steps), *rows.shape))
+
 
 @attrs.frozen(init=False)
 class SeasonalLags(kit.Addable):

@@ -8,13 +8,15 @@ from fovecast.backtesting import forecast_span
 from fovecast.checks import as_vector, check_horizon, check_length, random_source
 from fovecast.files import replacing
 from fovecast.kit import settings
+from fovecast.kit.bridging import PointState, bridge
 from fovecast.kit.compiling import compiled
 from fovecast.kit.data import Batch, Future, Scale, Training
 from fovecast.kit.design import Design
 from fovecast.kit.filtering import Filtering, FilterState, filter
 from fovecast.kit.intake import prepare
 from fovecast.kit.intervals import ErrorModel
-from fovecast.kit.predicting import Fitted, ForecastState, PointState, predictor
+from fovecast.kit.moments import expected_variance
+from fovecast.kit.predicting import Fitted, ForecastState, predictor
 from fovecast.kit.readout import PointReadout, Readout
 from fovecast.kit.representing import Features, FeatureState, lagged, representation
 from fovecast.kit.window import Window
@@ -43,9 +45,11 @@ __all__ = [
     "Window",
     "as_series",
     "as_vector",
+    "bridge",
     "check_horizon",
     "check_length",
     "compiled",
+    "expected_variance",
     "features_ahead",
     "filter",
     "forecast_span",

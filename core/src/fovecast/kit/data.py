@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast.checks import Array
+from fovecast.kit.drawing import draw_gaps
 from fovecast.series import Series
 
 Scaling: TypeAlias = Literal["standard", "magnitude", "none"]
@@ -88,8 +89,26 @@ class Batch:
 
     def part(self, start: int, stop: int) -> "Batch":
         """Return the observations from `start` up to `stop`."""
-        span = slice(start, stop)
-        return Batch(self.values[span], self.observed[span], self.time[span], self.exog[span])
+        return self.select(slice(start, stop))
+
+    def select(self, rows: slice | NDArray[np.intp]) -> "Batch":
+        """Return the observations at these positions."""
+        return Batch(self.values[rows], self.observed[rows], self.time[rows], self.exog[rows])
+
+    def split_at_gap(self, within: int) -> tuple[int, "Batch"]:
+        """Return the place of the first gap `within` the last values, and all from there on."""
+        start = max(len(self) - within, 1)
+        place = start + int(np.argmin(np.append(self.observed[start:], False)))
+        return place, self.part(place, len(self))
+
+    def then(self, later: "Batch") -> "Batch":
+        """Return these observations, followed by the `later` ones."""
+        return Batch(
+            np.append(self.values, later.values),
+            np.append(self.observed, later.observed),
+            np.append(self.time, later.time),
+            np.vstack([self.exog, later.exog]),
+        )
 
 
 @attrs.frozen(eq=False)
@@ -120,6 +139,15 @@ class Training(Batch):
         if n >= len(self):
             return self
         return attrs.evolve(self, **attrs.asdict(self.part(-n, len(self)), recurse=False))
+
+    def drawn(self) -> "Training":
+        """Return the data with stand-ins in their gaps that do not bias an estimate.
+
+        They are drawn given the values on both sides, so a state must not start from them.
+        """
+        if self.observed.all():
+            return self
+        return attrs.evolve(self, values=draw_gaps(self.values, self.observed, self.seasons))
 
     def series(self) -> Series:
         """Return the scaled values and their seasons, to fit another component on."""

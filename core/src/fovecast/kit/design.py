@@ -40,10 +40,9 @@ class Design:
     @classmethod
     def of(cls, features: FittedRepresentation, anchor: int) -> "Design":
         """Measure the gain of the features."""
-        zeros = np.zeros(features.support)
-        return cls(
-            features, anchor, features.transform(zeros + 1)[-1] - features.transform(zeros)[-1]
-        )
+        step, last = np.ones(1, np.intp), features.support - 1
+        low, high = (features_ahead(features, np.full(last + 1, c), step, last) for c in (0.0, 1.0))
+        return cls(features, anchor, (high - low)[0, 0])
 
     @property
     def support(self) -> int:

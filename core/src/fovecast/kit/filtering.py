@@ -14,6 +14,8 @@ from fovecast.kit.predicting import Decorated, Settings, state_summary
 from fovecast.protocols import Summary
 from fovecast.series import Series, SeriesLike, as_series
 
+_UNTOUCHED = 1e-6  # a filter that moves no value by this share of the range has done nothing
+
 
 class FilterState(Protocol):
     """A filter's parameters and its memory of the values so far."""
@@ -76,7 +78,10 @@ def filter(
         def fit(self: Settings, y: SeriesLike) -> Filtering:
             data, intake, notes = prepare(self, y, min_length=min_length, scaling=scaling)
             start = learn(self, data)
-            return Filtering(start, start.run(data)[1], intake, notes)
+            values, state = start.run(data)
+            if np.abs(values - data.values)[data.observed].max() < _UNTOUCHED * np.ptp(data.values):
+                notes += ("no noise was found, so values pass unchanged; give the noise's size",)
+            return Filtering(start, state, intake, notes)
 
         fit.__doc__, fit.__qualname__ = learn.__doc__, learn.__qualname__
         return fit

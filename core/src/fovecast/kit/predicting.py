@@ -7,12 +7,15 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fovecast import limits
 from fovecast.checks import Array
 from fovecast.errors import FovecastError, InputError
 from fovecast.forecast import Forecast
+from fovecast.kit.bridging import LONGEST_GAP, OpenGap, PointState
 from fovecast.kit.data import Batch, Future, Scale, Scaling, Training
 from fovecast.kit.intake import Intake, prepare
 from fovecast.kit.intervals import ErrorModel
+from fovecast.kit.wandering import Walk
 from fovecast.protocols import Summary
 from fovecast.series import SeriesLike, as_series
 
@@ -20,16 +23,6 @@ _MOST_ORIGINS = 32
 
 Settings = TypeVar("Settings")
 Method_co = TypeVar("Method_co", covariant=True)
-
-
-class PointState(Protocol):
-    """A fitted method that gives points, and leaves the intervals to the kit."""
-
-    def predict(self, future: Future) -> Array:
-        """Return one value for each future step."""
-
-    def advance(self, new: Batch) -> Self:
-        """Return the state after the new observations."""
 
 
 class ForecastState(Protocol):
@@ -72,13 +65,20 @@ class LastValue:
 
 @attrs.frozen(eq=False, repr=False)
 class Fitted:
-    """A fitted predictor: the method's `state`, which works in scaled units, and its guards."""
+    """A fitted predictor: the method's `state`, which works in scaled units, and its guards.
+
+    Unless it `takes_gaps`, the state waits before a `gap` that ends the series. Its intervals
+    are widened to hold for the `walk`, if there is one.
+    """
 
     state: Any
     intake: Intake
     errors: ErrorModel | None
     seasons: tuple[float, ...]
     notes: tuple[str, ...]
+    takes_gaps: bool = False
+    gap: OpenGap | None = None
+    walk: Walk | None = None
 
     def __repr__(self) -> str:
         return f"<{self.intake.name} after {self.intake.count} points>"
@@ -88,17 +88,27 @@ class Fitted:
     ) -> Forecast:
         """Forecast `h` steps, at the given times and with the given future regressors."""
         future = self.intake.future(h, time, exog)
-        if self.errors is None:
-            scaled: Forecast = self.state.forecast(future)
-        else:
-            clock, errors = self.intake.clock, self.errors
-            if time is not None and clock.uneven:
-                errors = errors.at_leads((future.time - clock.last) / clock.step)
-            scaled = errors.around(self.state.predict(future))
-        forecast = scaled.map(self.intake.scale.restore)
+        forecast = self._scaled(future, timed=time is not None).map(self.intake.scale.restore)
         if not np.isfinite(forecast.point).all():
             raise FovecastError(f"{self.intake.name} diverges within {h} steps; try another model")
         return forecast
+
+    def _scaled(self, future: Future, timed: bool = False) -> Forecast:
+        """Forecast from where the state stands, and leave out the steps of the gap."""
+        clock, gap, errors = self.intake.clock, self.gap, self.errors
+        steps, since = (gap.before(future), gap.since) if gap else (future, clock.last)
+
+        def leads() -> Array:
+            return (steps.time - since) / clock.step
+
+        if errors is None:
+            forecast: Forecast = self.state.forecast(steps)
+        else:
+            errors = errors.at_leads(leads()) if clock.uneven and (timed or gap) else errors
+            forecast = errors.around(self.state.predict(steps))
+        if self.walk:
+            forecast = self.walk.widen(forecast, leads())
+        return forecast.after(len(steps) - len(future))
 
     def update(self, new: SeriesLike) -> "Fitted":
         """Keep the parameters and advance the state past the `new` values."""
@@ -106,12 +116,24 @@ class Fitted:
         if not len(series):
             return self
         batch, intake = self.intake.take(series)
-        return Fitted(self.state.advance(batch), intake, self.errors, self.seasons, self.notes)
+        state, walk, since = self.state, self.walk, self.intake.clock.last
+        if self.gap:
+            batch, since = self.gap.steps.then(batch), self.gap.since
+        if gap := None if self.takes_gaps else OpenGap.at_end(batch, since):
+            batch = batch.part(0, -len(gap))
+        if len(batch):
+            state, walk = state.advance(batch), walk and walk.advance(batch)
+        fixed = self.errors, self.seasons, self.notes, self.takes_gaps
+        return Fitted(state, intake, *fixed, gap, walk)
 
     def summary(self) -> Summary:
         """Say what was chosen and estimated; ``'notes'`` lists any fallback taken."""
         own = state_summary(self.state, self.intake.scale)
         notes = [*self.notes, *own.pop("notes", ())]
+        if self.walk:
+            notes.append("the series may have no level to return to, so the intervals are widened")
+        if self.gap and len(self.gap) == LONGEST_GAP:
+            notes.append(f"the intervals allow for the last {LONGEST_GAP:,} missing values only")
         return {**self.intake.summary(), "seasons": self.seasons, **own, "notes": notes}
 
     def components(
@@ -121,10 +143,10 @@ class Fitted:
 
         The first part carries the level. Past values of `time` show the fit to the data.
         """
-        parts = self._view("components")(self.intake.future(h, time, exog))
-        scale = self.intake.scale
+        future, scale = self.intake.future(h, time, exog), self.intake.scale
+        parts = self._view("components")(self.gap.before(future) if self.gap else future)
         return {
-            name: part * scale.unit + (0.0 if position else scale.center)
+            name: part[-h:] * scale.unit + (0.0 if position else scale.center)
             for position, (name, part) in enumerate(parts.items())
         }
 
@@ -151,6 +173,8 @@ def predictor(
     cycles: float = 2,
     takes_constant: bool = False,
     finds_seasons: bool = False,
+    takes_gaps: bool = False,
+    reverts: bool = False,
 ) -> Callable[[Callable[[Settings, Training], PointState | ForecastState]], Decorated[_Fit]]:
     """Decorate ``fit(self, data: Training) -> state`` to give it the public ``fit(y, horizon)``.
 
@@ -170,7 +194,16 @@ def predictor(
     finds_seasons
         Whether the method judges seasons itself. It then gets them as the series has them,
         ``()`` and ``(1,)`` included, and none is detected or dropped.
+    takes_gaps
+        Whether the method widens its own intervals over a gap that ends the series. It is then
+        handed every step as it comes. If not, its data always end with an observed value, and
+        the kit forecasts from there across the gap.
+    reverts
+        Whether forecasts return to a fixed level or curve. Where the series may be a random walk,
+        the kit then widens the intervals to hold for one. It cannot go with `takes_gaps`.
     """
+    if takes_gaps and reverts:
+        raise InputError("the kit cannot widen across gaps that a method takes; leave one out")
 
     def decorate(learn: Callable[[Settings, Training], PointState | ForecastState]) -> Any:
         def fit(self: Settings, y: SeriesLike, horizon: int | None = None) -> Fitted:
@@ -183,6 +216,9 @@ def predictor(
                 cycles=cycles,
                 finds_seasons=finds_seasons,
             )
+            if gap := None if takes_gaps else OpenGap.at_end(data, intake.clock.last):
+                farther = min(data.horizon + len(gap), limits.HORIZON)
+                data = attrs.evolve(data.head(len(data) - len(gap)), horizon=farther)
 
             def state_after(part: Training) -> Any:
                 if not takes_constant and np.ptp(part.values) == 0:
@@ -197,12 +233,23 @@ def predictor(
                 if errors is None:
                     errors = ErrorModel.from_changes(data.with_gaps, data.horizon)
                     notes += ("too few points to test the method: its intervals are naive's",)
-            return Fitted(state, intake, errors, data.seasons, notes)
+            fitted = Fitted(state, intake, errors, data.seasons, notes, takes_gaps, gap)
+            return _with_walk(fitted, data) if reverts else fitted
 
         fit.__doc__, fit.__qualname__ = learn.__doc__, learn.__qualname__
         return fit
 
     return decorate
+
+
+def _with_walk(fitted: Fitted, data: Training) -> Fitted:
+    """Add a walk, if the data allow one and it explains them about as well as the method."""
+    walk = Walk.of(data)
+    if walk is None:
+        return fitted
+    ahead = Future(data.time[-1:] + fitted.intake.clock.step, data.exog[-1:])
+    own = fitted.errors.around(np.zeros(1)) if fitted.errors else fitted.state.forecast(ahead)
+    return attrs.evolve(fitted, walk=walk) if walk.rivals(own) else fitted
 
 
 def _rolling_errors(
@@ -228,4 +275,7 @@ def _rolling_errors(
         row[: len(point)] = actual[ahead] - point
         state = state.advance(data.part(origin, origin + spacing))
     errors[np.isinf(errors)] = np.nan
+    after_a_value = data.observed[first - 1 : n - 1 : spacing]  # as real forecasts start
+    if not np.isnan(errors[after_a_value, 0]).all():
+        errors = errors[after_a_value]
     return None if np.isnan(errors).all() else ErrorModel.from_errors(errors, spacing)

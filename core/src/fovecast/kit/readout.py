@@ -6,8 +6,10 @@ import attrs
 import numpy as np
 
 from fovecast.checks import Array
+from fovecast.errors import InputError
 from fovecast.forecast import Forecast
 from fovecast.kit import ridge
+from fovecast.kit.bridging import bridge
 from fovecast.kit.data import Batch, Future, Scale, Training
 from fovecast.kit.design import CONSTANT, LEVEL, Design
 from fovecast.kit.intervals import ErrorModel
@@ -18,6 +20,7 @@ from fovecast.protocols import Summary
 
 _MOST_STEPS = 400
 _MOST_GRAM = 5_000_000  # numbers in the Gram matrices of all steps
+_WIDE = 1200  # features; more take seconds to solve for, which only as many values can repay
 
 
 @attrs.frozen(eq=False)
@@ -47,11 +50,13 @@ class Readout:
         `optional` feature columns that does not earn its place. With such groups, the pull of the
         level toward its mean and the drift are optional too; without, there is no such pull.
         """
+        _check_width(len(design.gain), len(data))
         regressors = Regressors.of(data)
         values, exog = regressors.remove(data)
+        drawn = values if data.observed.all() else attrs.evolve(data, values=values).drawn().values
         steps = np.arange(1, _direct_steps(design, data, horizon) + 1)
         grams = np.zeros(())
-        for table in design.tables(values, data.observed, exog, steps):
+        for table in design.tables(drawn, data.observed, exog, steps):
             grams = grams + ridge.fold_grams(table)
         chosen = choose_penalties(grams, penalty, optional)
         weights = np.where(
@@ -71,8 +76,12 @@ class Readout:
             notes.append(f"steps past {len(steps)} are forecast recursively")
         if design.support > len(data):
             notes.append(f"the features reach back {design.support} values, past the series' start")
-        window = Window.of(design.features, values, design.anchor)
-        return cls(design, regressors, window, weights, float(chosen.min()), model, tuple(notes))
+        past, rest = data.split_at_gap(design.support)
+        window = Window.of(design.features, values[:past], design.anchor)
+        learnt = weights, float(chosen.min()), model, tuple(notes)
+        if not len(rest):
+            return cls(design, regressors, window, *learnt)
+        return cls(design, regressors.after(exog[:past]), window, *learnt).advance(rest)
 
     def predict(self, future: Future) -> Array:
         """Apply each step's coefficients, and go on recursively past the last."""
@@ -92,7 +101,9 @@ class Readout:
         return self.errors.around(self.predict(future))
 
     def advance(self, new: Batch) -> "Readout":
-        """Slide the window."""
+        """Slide the window; a missing value is replaced by its forecast."""
+        if not new.observed.all():
+            return bridge(self, new)
         values, exog = self.regressors.remove(new)
         regressors, window = self.regressors.after(exog), self.window.push(values)
         return Readout(
@@ -129,6 +140,14 @@ class PointReadout:
     def summary(self, scale: Scale) -> Summary:
         """Give the readout's summary."""
         return self.readout.summary(scale)
+
+
+def _check_width(features: int, n: int) -> None:
+    if features > max(n, _WIDE):
+        raise InputError(
+            f"a readout of {features} features needs at least {features} values, but has {n}; "
+            f"use at most {max(n, _WIDE)} features"
+        )
 
 
 def _direct_steps(design: Design, data: Training, horizon: int) -> int:

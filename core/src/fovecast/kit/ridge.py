@@ -12,6 +12,8 @@ from fovecast.checks import Array
 FOLDS = 4
 DROPPED = 1e30
 
+_SOLVED_AT_ONCE = 10_000_000  # numbers in the systems of all penalties; 80 MB
+
 
 def fold_grams(table: Array) -> Array:
     """Return the Gram matrix of each block of rows, with shape (problems, FOLDS, columns, columns).
@@ -43,6 +45,8 @@ def solve(grams: Array, penalties: Array) -> Array:
 
 def validation_loss(grams: Array, penalties: Array) -> Array:
     """Return the held-out sum of squares, by row of `penalties` and by problem."""
+    if len(penalties) > 1 and len(penalties) * grams.size > _SOLVED_AT_ONCE:
+        return np.vstack([validation_loss(grams, row[None]) for row in penalties])
     whole = grams.sum(axis=1, keepdims=True)
     weights = solve(whole - grams, penalties[:, None, None])
     loss = ((grams @ weights[..., None])[..., 0] * weights).sum(axis=(-1, -2))

@@ -4,14 +4,16 @@ Each validator also accepts None where that is the field's default.
 """
 
 import math
+import warnings
 from collections.abc import Callable
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
+import attrs
 import numpy as np
 
 from fovecast.checks import as_vector
-from fovecast.errors import InputError
+from fovecast.errors import FovecastWarning, InputError
 from fovecast.protocols import Filter, Predictor, Representation
 from fovecast.spec import resolve
 
@@ -84,6 +86,18 @@ def filter(model: Filter | str) -> Filter:
     """Convert a spec to a filter, and refuse any other kind of component."""
     resolved: Filter = resolve(model, "filter")
     return resolved
+
+
+def warn_if_set(component: Any, *names: str, because: str) -> None:
+    """Warn of each of these settings that is not at its default, since it cannot act.
+
+    Call it from ``__attrs_post_init__``, where the other settings leave them nothing to do.
+    """
+    fields = attrs.fields_dict(type(component))
+    for name in names:
+        if (value := getattr(component, name)) != fields[name].default:
+            message = f"{name}={value!r} has no effect, because {because}; leave it out"
+            warnings.warn(message, FovecastWarning, stacklevel=4)
 
 
 def _is(value: object, kind: type) -> bool:

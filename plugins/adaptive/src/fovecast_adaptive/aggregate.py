@@ -78,6 +78,11 @@ class Aggregate:
     ) -> None:
         self.__attrs_init__((*args, *_experts(experts)), strategy, rate, forget, trial, history)
 
+    def __attrs_post_init__(self) -> None:
+        if len(self.experts) == 1:
+            unused = "strategy", "rate", "forget"
+            kit.settings.warn_if_set(self, *unused, because="a single expert has all the weight")
+
     @property
     def uses(self) -> frozenset[str]:
         """Seasons if any expert uses them; times and regressors only if all do."""
@@ -89,7 +94,7 @@ class Aggregate:
         """Try the experts on the end of the data, then fit them on all of it."""
         models = _named(self.experts or [Nlms(step=step) for step in STEPS])
         trial = min(len(data) // 3, _LONGEST_TRIAL) if self.trial is None else self.trial
-        split = max(len(data) - trial, 1)
+        split = 1 + int(np.flatnonzero(data.observed[: max(len(data) - trial, 1)])[-1])
         mixture = self._start(models, data)
         if split < len(data):
             candidates = self._start(models, data.head(split), mixture.scale)

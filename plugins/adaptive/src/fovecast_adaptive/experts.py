@@ -74,7 +74,7 @@ class Expert:
 
     def _predict_each(self, fitted: FittedPredictor, new: Series) -> tuple[Array, "Expert"]:
         """Return the predictions up to any failure, and the expert after them."""
-        if isinstance(fitted, kit.Fitted) and isinstance(fitted.state, OnLags | OnFeatures):
+        if isinstance(fitted, kit.Fitted) and _tracks(fitted, new):
             steps = _all_at_once(fitted, new)
         else:
             steps = _one_by_one(fitted, new)
@@ -118,8 +118,16 @@ def _one_by_one(fitted: FittedPredictor, new: Series) -> Steps:
         yield prediction, fitted
 
 
+def _tracks(fitted: kit.Fitted, new: Series) -> bool:
+    """Tell whether this is NLMS, with no open gap before or after the new values."""
+    closed = fitted.gap is None and not np.isnan(new.values[-1])
+    return closed and isinstance(fitted.state, OnLags | OnFeatures)
+
+
 def _all_at_once(fitted: kit.Fitted, new: Series) -> Steps:
     """Take the predictions that NLMS makes as it learns, in one compiled pass."""
     batch, intake = fitted.intake.take(new)
     predictions, state = fitted.state.track(batch)
-    yield intake.scale.restore(predictions), attrs.evolve(fitted, state=state, intake=intake)
+    walk = fitted.walk and fitted.walk.advance(batch)
+    after = attrs.evolve(fitted, state=state, intake=intake, walk=walk)
+    yield intake.scale.restore(predictions), after

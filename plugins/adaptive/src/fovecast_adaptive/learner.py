@@ -16,6 +16,7 @@ STEPS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 10.0)
 """Values of μ that span slow drifts to abrupt changes, for a series of unit variance."""
 
 _SHOCK = 10.0
+_NEAR_LAGS = 3  # these carry most of a prediction; to ask for more would stop learning among gaps
 
 
 @kit.compiled
@@ -45,13 +46,17 @@ def _descend(
 
 @attrs.frozen(eq=False)
 class Learner:
-    """The coefficients θ, the step μ, and the errors of about the last `memory` predictions."""
+    """The coefficients θ, the step μ, and the errors of about the last `memory` predictions.
+
+    `unbroken` counts the latest values that were observed in a row, as far as that matters.
+    """
 
     coefficients: Array
     step: float
     memory: float = 100.0
     squares: float = 0.0
     count: float = 0.0
+    unbroken: int = _NEAR_LAGS
 
     @property
     def variance(self) -> float:
@@ -59,13 +64,24 @@ class Learner:
         return self.squares / max(self.count, 1.0)
 
     def learn(self, rows: Array, new: kit.Batch) -> tuple[Array, "Learner"]:
-        """Predict each new value from its row of features, and then learn from its error."""
-        keep = 1 - 1 / self.memory
+        """Predict each new value from its row of features, and then learn from its error.
+
+        A value just after a gap teaches nothing, since its latest lags were filled in.
+        """
+        keep, (teaches, unbroken) = 1 - 1 / self.memory, self._lessons(new.observed)
         predictions, theta, squares, count, discount = _descend(
-            self.coefficients, rows, new.values, new.observed, self.step, keep
+            self.coefficients, rows, new.values, teaches, self.step, keep
         )
         squares, count = discount * self.squares + squares, discount * self.count + count
-        return predictions, Learner(theta, self.step, self.memory, squares, count)
+        return predictions, Learner(theta, self.step, self.memory, squares, count, unbroken)
+
+    def _lessons(self, observed: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], int]:
+        """Mark the values to learn from, and count the unbroken ones after them."""
+        if self.unbroken == _NEAR_LAGS and observed.all():
+            return observed, _NEAR_LAGS
+        steps = np.arange(len(observed))
+        runs = steps - np.maximum.accumulate(np.where(observed, -1 - self.unbroken, steps))
+        return runs > min(len(self.coefficients), _NEAR_LAGS), min(int(runs[-1]), _NEAR_LAGS)
 
 
 def best_step(rows: Array, data: kit.Batch) -> float:

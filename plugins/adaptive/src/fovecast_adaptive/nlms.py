@@ -52,23 +52,24 @@ class Nlms:
         """Seasons, if the representation uses them."""
         return uses_of(self.representation) & {"season"}
 
-    @kit.predictor(min_length=2, takes_constant=True)
+    @kit.predictor(min_length=2, takes_constant=True, reverts=True)
     def fit(self, data: kit.Training) -> "OnLags | OnFeatures":
         """Run through the data once, from θ = 0 and with the mean before their start."""
+        whole = kit.Batch(data.drawn().values, np.ones_like(data.observed), data.time, data.exog)
         if self.representation is None:
             recent = np.zeros(self.order or _ORDER)
-            learner = self._learner(lag_rows(recent, data.values), data)
+            learner = self._learner(lag_rows(recent, whole.values), whole)
             return OnLags(learner, np.append(recent, data.values[-len(recent) :])[-len(recent) :])
         features = self.representation.fit(data.series())
         blank = kit.Window.of(features, np.empty(0))
-        window = blank.push(np.zeros(blank.size * blank.stride))
-        rows = _feature_rows(features, window, data.values)
+        window = blank.push(np.zeros(-(-blank.size // blank.stride) * blank.stride))
+        rows = _feature_rows(features, window, whole.values)
         sizes = np.sqrt(np.mean(rows**2, axis=0))
         sizes = (
             np.maximum(sizes, 1e-3 * sizes.max()) if np.ptp(data.values) else np.ones_like(sizes)
         )
         sizes[sizes == 0] = 1
-        learner = self._learner(rows / sizes, data)
+        learner = self._learner(rows / sizes, whole)
         return OnFeatures(learner, features, sizes, window.push(data.values))
 
     def _learner(self, rows: Array, data: kit.Batch) -> Learner:
@@ -143,7 +144,7 @@ class OnFeatures:
         """Feed each forecast back."""
         weights = self.learner.coefficients / self.sizes
         return self.window.unroll(
-            len(future), lambda y, _: self.features.transform(y)[-1:] @ weights
+            len(future), lambda y, _: _rows_from(self.features, y, len(y) - 1) @ weights
         )
 
     def summary(self, scale: kit.Scale) -> Summary:
@@ -153,7 +154,12 @@ class OnFeatures:
 
 def _feature_rows(features: FittedRepresentation, window: kit.Window, values: Array) -> Array:
     """Return the features just before each of `values`."""
-    return features.transform(np.append(window.values, values[:-1]))[-len(values) :]
+    return _rows_from(features, np.append(window.values, values[:-1]), len(window.values) - 1)
+
+
+def _rows_from(features: FittedRepresentation, y: Array, start: int) -> Array:
+    """Return the features for the next step, from the origin `start` on."""
+    return np.array(kit.features_ahead(features, y, np.ones(1, np.intp), start)[0], order="C")
 
 
 def _describe(learner: Learner, coefficients: Array, scale: kit.Scale) -> Summary:

@@ -82,6 +82,9 @@ class Tvar:
             raise InputError("give reflections or roots, not both")
         if len(self.angles) not in (0, len(self.roots)) or not all(self.angles):
             raise InputError(f"angles need one path for each of the {len(self.roots)} roots")
+        given = len(self.reflections) + len(self.roots) + sum(map(any, self.angles))
+        if given not in (0, self.order):
+            kit.settings.warn_if_set(self, "order", because="the paths are given")
 
     def coefficients(self, n: int) -> Array:
         """Return the θ(t / T) of a sample of `n` values, with shape (n, p)."""
@@ -119,7 +122,7 @@ class Tvar:
     def fit(self, y: SeriesLike) -> "FittedTvar":
         """Estimate the path of σ, and those of κ by Yule-Walker in windows around their knots."""
         data, *_ = kit.prepare(self, y, min_length=4 * self.order + 4)
-        n = len(data)
+        n, data = len(data), data.drawn()
         knots = int(np.clip(n // (20 * self.order), 1, _KNOTS))
         windows = [_along(tuple(hat), np.linspace(0, 1, n)) for hat in np.eye(knots)]
         process = self

@@ -40,10 +40,14 @@ class Ar:
     max_order: int | None = attrs.field(default=None, validator=_ORDER)
     examples: ClassVar = ("ar", "ar(order=3, method='yule_walker')")
 
+    def __attrs_post_init__(self) -> None:
+        if self.order is not None:
+            kit.settings.warn_if_set(self, "criterion", "max_order", because="the order is given")
+
     @kit.predictor(min_length=3)
     def fit(self, data: kit.Training) -> "ArState":
         """Choose the order, then estimate the coefficients."""
-        n = int(data.observed.sum())
+        n, data = int(data.observed.sum()), data.drawn()
         order = self._choose(data, n) if self.order is None else self.order
         needed = order + 2 if self.method == "yule_walker" else 2 * order + 2
         if n < needed:

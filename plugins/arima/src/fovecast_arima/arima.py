@@ -91,9 +91,14 @@ class Arima:
         "arima(order=(0, 1, 1), seasonal_order=(0, 1, 1))",
     )
 
-    @kit.predictor(min_length=3)
+    def __attrs_post_init__(self) -> None:
+        searched = (*(self.order or (None,))[::2], *(self.seasonal_order or ())[::2])
+        if None not in searched:
+            kit.settings.warn_if_set(self, "criterion", because="the orders are given")
+
+    @kit.predictor(min_length=3, takes_gaps=True)
     def fit(self, data: kit.Training) -> ArimaState:
-        """Choose what is left open on the filled series, then maximise the exact likelihood."""
+        """Choose what is left open with draws in the gaps, then maximise the exact likelihood."""
         period, waves, notes = self._seasons(data.seasons)
         p, d, q = self.order or (None, None, None)
         seasonal = (self.seasonal_order or (None, None, None))[:3] if period > 1 else (0, 0, 0)
@@ -101,6 +106,7 @@ class Arima:
         regressors = Regressors.of(data, waves, period)
         self._check_size(data, [n or 0 for n in (*given, d, seasonal[1])], period, regressors)
 
+        data = data.drawn()
         d, seasonal_d = _choose_differences(data, regressors, d, seasonal[1], period)
         delta = differences(d, seasonal_d, period)
         if self.constant is False and len(delta) == 1:

@@ -74,7 +74,8 @@ class Arma:
         if np.ptp(data.values) == 0:
             return Arma(self.ar or (), self.ma or (), 0.0, mean)
         if self._is_given:
-            std = unit / float(np.sqrt(autocovariance(*self._polynomials(), 1)[0]))
+            gamma = autocovariance(*self._polynomials(), len(data))
+            std = unit / float(np.sqrt(kit.expected_variance(gamma)))
             return Arma(self.ar, self.ma, std, mean)
         p, q = self.order or (None, None)
         found = Arima((p, 0, q)).fit(data.with_gaps).summary()

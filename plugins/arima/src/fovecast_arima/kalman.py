@@ -60,6 +60,8 @@ class Kalman:
                 raise InputError(
                     f"ar has {len(self.ar)} coefficients, not {self.order}; omit order"
                 )
+        if self.ar is not None or self.order is not None:
+            kit.settings.warn_if_set(self, "max_order", because="the order is given")
 
     @kit.filter()
     def fit(self, data: kit.Training) -> "KalmanState":

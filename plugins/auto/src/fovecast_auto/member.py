@@ -3,12 +3,12 @@
 import attrs
 import numpy as np
 
-from fovecast import Array, FittedPredictor, Forecast, Predictor, Series, kit, uses
+from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, Series, kit, uses
 
 
 @attrs.frozen
 class Logarithm:
-    """The transform log(y + shift). A later value that has no logarithm counts as `floor`."""
+    """The transform log(y + shift). A later sum of zero counts as `floor`, and less is refused."""
 
     shift: float
     floor: float
@@ -16,7 +16,9 @@ class Logarithm:
     def apply(self, values: Array) -> Array:
         """Take logarithms."""
         shifted = values + self.shift
-        shifted[shifted <= 0] = self.floor
+        if (shifted < 0).any():
+            raise InputError("it works on logarithms, and the series has turned negative")
+        shifted[shifted == 0] = self.floor
         return np.log(shifted)
 
     def restore(self, logarithms: Array) -> Array:

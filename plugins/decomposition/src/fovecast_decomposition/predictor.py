@@ -62,7 +62,11 @@ class NeuralDecomposition:
         "neural_decomposition(solver='sgd', epochs=20, sinusoids=32)",
     )
 
-    @kit.predictor(min_length=4)
+    def __attrs_post_init__(self) -> None:
+        if self.solver != "sgd":
+            kit.settings.warn_if_set(self, "epochs", "learning_rate", because="solver is not 'sgd'")
+
+    @kit.predictor(min_length=4, reverts=True)
     def fit(self, data: kit.Training) -> "Decomposition":
         """Scale the observed times to [0, 1) and values to [0, 10] (section 4.3), and train."""
         time, values = data.time[data.observed], data.values[data.observed]

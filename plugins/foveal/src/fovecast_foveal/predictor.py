@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Forecast, InputError, Representation, SeasonalLags, Summary, kit
+from fovecast_foveal.extent import Extent
 from fovecast_foveal.filters import WindowName
 from fovecast_foveal.representations import DEGREE, SCALES, WINDOW, FovealWavelets
 
@@ -38,6 +39,10 @@ class Foveal:
     uses: ClassVar = {"season", "exog"}
     examples: ClassVar = ("foveal", "foveal(scales=2, window='exponential', log=False)")
 
+    def __attrs_post_init__(self) -> None:
+        if self.scales == 0:
+            kit.settings.warn_if_set(self, "degree", "window", because="there are no scales")
+
     @kit.predictor(min_length=6, scaling="magnitude")
     def fit(self, data: kit.Training) -> "FovealState":
         """Offer the readout every column that the data can support, and let it drop some."""
@@ -47,10 +52,11 @@ class Foveal:
         n, period = len(data), round(min(data.seasons, default=1))
         log = positive and _log_helps(data.values, period) if self.log is None else self.log
         warp = Warp.of(data.values, bool(log))
+        extent = None if data.exog.size else Extent.of(data.values)
         data = attrs.evolve(data, values=warp.apply(data.values))
 
         most = min(int(np.log2(max(n / 20, 1))), 10) if self.scales is None else self.scales
-        wavelets = FovealWavelets(most, self.degree, self.window)
+        wavelets = FovealWavelets(most, self.degree, self.window) if most else FovealWavelets(0)
         lags = _seasonal_lags(data.seasons, n)
         design = _design(wavelets, lags, _anchor(data.values, period, data.horizon))
         ends = _scale_ends(wavelets)
@@ -58,7 +64,7 @@ class Foveal:
         if self.scales is None:
             optional += [range(end, ends[-1]) for end in ends[:-1][::-2]]
         readout = kit.Readout.fit(design, data, data.horizon, optional=optional)
-        return FovealState(wavelets, lags, warp, readout)
+        return FovealState(wavelets, lags, warp, readout, extent)
 
 
 def _log_helps(values: Array, period: int) -> bool:
@@ -109,7 +115,7 @@ def _design(wavelets: FovealWavelets, lags: LagCounts, anchor: int) -> kit.Desig
 
 @attrs.frozen
 class Warp:
-    """Takes logarithms if there is a `floor`, which stands in for later values below zero."""
+    """Takes logarithms if there is a `floor`, which stands in for values that have none."""
 
     floor: float | None
     scale: kit.Scale
@@ -127,6 +133,12 @@ class Warp:
             values = np.log(np.where(values > 0, values, self.floor))
         return self.scale.apply(values)
 
+    def tangent(self, warped: float) -> "Warp":
+        """Return the straight line that touches the logarithm at this value."""
+        level = float(self.restore(np.array(warped)))
+        unit = level * self.scale.unit
+        return Warp(None, kit.Scale(level - unit * warped, unit))
+
     def restore(self, warped: Array) -> Array:
         """Convert values back."""
         values = self.scale.restore(warped)
@@ -135,21 +147,42 @@ class Warp:
 
 @attrs.frozen(eq=False)
 class FovealState:
-    """A readout of the warped series."""
+    """A readout of the warped series, whose far steps are held near the `extent` of the data."""
 
     wavelets: FovealWavelets
     lags: LagCounts
     warp: Warp
     readout: kit.Readout
+    extent: Extent | None = None
+    notes: tuple[str, ...] = ()
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Forecast, and undo the warp."""
-        return self.readout.forecast(future).map(self.warp.restore)
+        point, direct = self.readout.predict(future), len(self.readout.weights)
+        if self.extent and len(point) > direct:
+            extent = self.extent.including(self.warp.restore(point[:direct]))
+            point[direct:] = point[direct:].clip(*self.warp.apply(extent.cone(len(point) - direct)))
+        return self.readout.errors.around(point).map(self.warp.restore)
 
     def advance(self, new: kit.Batch) -> "FovealState":
-        """Slide the readout's window."""
+        """Slide the readout's window, and give up logarithms at a value that has none."""
+        if self.warp.floor is not None and new.values.min() <= 0:
+            first = int(np.argmax(new.values <= 0))
+            before = self.advance(new.part(0, first)) if first else self
+            return before._straightened().advance(new.part(first, len(new)))
         warped = kit.Batch(self.warp.apply(new.values), new.observed, new.time, new.exog)
-        return FovealState(self.wavelets, self.lags, self.warp, self.readout.advance(warped))
+        readout, extent = self.readout.advance(warped), self.extent
+        extent = extent and extent.including(new.values)
+        return FovealState(self.wavelets, self.lags, self.warp, readout, extent, self.notes)
+
+    def _straightened(self) -> "FovealState":
+        """Keep the coefficients, which near the present level suit the values as well."""
+        window = self.readout.window
+        warp = self.warp.tangent(float(np.median(window.values)))
+        window = attrs.evolve(window, values=warp.apply(self.warp.restore(window.values)))
+        note = "logarithms were given up at a value of zero or less; a new fit may do better"
+        readout = attrs.evolve(self.readout, window=window)
+        return attrs.evolve(self, warp=warp, readout=readout, notes=(note,))
 
     def summary(self, scale: kit.Scale) -> Summary:
         """Give the layout and the readout."""
@@ -159,4 +192,5 @@ class FovealState:
             "seasonal_lags": dict(self.lags) if used[ends[-1]] else {},
             "log": self.warp.floor is not None,
             **self.readout.summary(scale),
+            "notes": (*self.readout.notes, *self.notes),
         }

@@ -41,6 +41,10 @@ class FovealWavelets(kit.Addable):
         "foveal_wavelets(3, 0, window='exponential')",
     )
 
+    def __attrs_post_init__(self) -> None:
+        if self.scales == 0:
+            kit.settings.warn_if_set(self, "degree", "window", because="there are no scales")
+
     def filters(self) -> Array:
         """Return the family, one filter a row."""
         return wavelet_filters(self.scales, self.degree, self.window)
@@ -67,6 +71,10 @@ class FovealHaar(kit.Addable):
 
     scales: int = attrs.field(default=6, validator=SCALES)
     width: int = attrs.field(default=1, validator=kit.settings.whole(1, 128))
+
+    def __attrs_post_init__(self) -> None:
+        if self.scales <= 1:
+            kit.settings.warn_if_set(self, "width", because="the cone is too short for more")
 
     def filters(self) -> Array:
         """Return the cone, one filter a row."""
@@ -100,13 +108,16 @@ class FilterBank:
 
     def _outputs(self, y: Array, start: int) -> Array:
         filters = self.family.filters()
+        if (n := len(y)) < filters.shape[1]:  # all lags before the start meet the first value
+            filters = np.column_stack([filters[:, : n - 1], filters[:, n - 1 :].sum(axis=1)])
         past = kit.lagged(y, filters.shape[1])[start:]
         if past.size <= _SMALL or len(past) == 1:
             return filters @ np.ascontiguousarray(past.T)
         padded = np.concatenate([past[0, :0:-1], y[start:]])
         outputs = np.empty((len(filters), len(past)))
         for output, taps in zip(outputs, filters, strict=True):
-            near, far = np.flatnonzero(taps)[[0, -1]]
+            used = np.flatnonzero(taps)
+            near, far = used[[0, -1]] if len(used) else (0, 0)
             span = padded[len(taps) - 1 - far : len(padded) - near]
             output[:] = np.convolve(span, taps[near : far + 1], "valid")
         return outputs

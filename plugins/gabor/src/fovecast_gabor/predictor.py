@@ -22,6 +22,7 @@ Combine: TypeAlias = Literal["single", "weak", "strong"]
 
 _LONGEST_DEFAULT_WINDOW = 512
 _MOST_STEPS = 200
+_ORIGINS = 20_000
 _SINGLE_ORIGINS = 64  # a single window learns nothing, so these serve its intervals only
 
 
@@ -62,12 +63,16 @@ class SparseGabor:
     degree: int = attrs.field(default=1, validator=DEGREE)
     penalty: float | None = attrs.field(default=None, validator=PENALTY)
     refit: bool | None = attrs.field(default=None, validator=kit.settings.flag)
-    origins: int = attrs.field(default=20_000, validator=kit.settings.whole(16))
+    origins: int = attrs.field(default=_ORIGINS, validator=kit.settings.whole(16))
     examples: ClassVar = (
         "sparse_gabor(combine='single')",
         "sparse_gabor(12, combine='weak')",
         "sparse_gabor(origins=200)",
     )
+
+    def __attrs_post_init__(self) -> None:
+        if self.combine == "single":
+            kit.settings.warn_if_set(self, "origins", because="a single window learns nothing")
 
     @kit.predictor(min_length=2 * SMALLEST_WINDOW)
     def fit(self, data: kit.Training) -> "GaborState":
@@ -79,27 +84,31 @@ class SparseGabor:
         steps = min(data.horizon, window // 2 if single else n // 3, _MOST_STEPS)
         notes = [f"steps past {steps} are forecast recursively"] if steps < data.horizon else []
 
+        if single and not self.combine and self.origins != _ORIGINS:
+            notes.append("origins has no effect: the series is too short to combine windows")
         short = n - window < steps + 4
         if short:
             notes.append(f"the series is short for a window of {window}, so intervals are rough")
         first = min(window, max(n // 2, SMALLEST_WINDOW)) - 1 if short else window - 1
         origins = _spread(first, n - 1, _SINGLE_ORIGINS if single else self.origins)
+        drawn = data.drawn()
         if single:
             tested = attrs.evolve(coder, windows=(first + 1,))
             weights = combination.single(coder, steps)
-            examples = combination.Examples.of(tested, data, origins, steps)
+            examples = combination.Examples.of(tested, drawn, origins, steps)
             errors = examples.errors(combination.single(tested, steps))
         else:
             learn = combination.weak if combine == "weak" else combination.strong
-            weights, errors = learn(coder, combination.Examples.of(coder, data, origins, steps))
+            weights, errors = learn(coder, combination.Examples.of(coder, drawn, origins, steps))
 
         if np.isnan(errors).all():
             model = kit.ErrorModel.from_changes(data.with_gaps, steps)
             notes.append("too few points to test the method: its intervals are naive's")
         else:
             model = kit.ErrorModel.from_errors(errors, (n - 1 - first) // len(origins))
-        recent = kit.Window(window).push(data.values)
-        return GaborState(coder, combine, weights, recent, model, tuple(notes))
+        past, rest = data.split_at_gap(min(window, n - window))
+        recent = kit.Window(window).push(data.values[:past])
+        return GaborState(coder, combine, weights, recent, model, tuple(notes)).advance(rest)
 
     def _window(self, n: int) -> int:
         if self.window is None:
@@ -141,17 +150,23 @@ class GaborState:
     errors: kit.ErrorModel
     notes: tuple[str, ...]
 
-    def forecast(self, future: kit.Future) -> Forecast:
+    def predict(self, future: kit.Future) -> Array:
         """Code the window and read the steps from it; go on recursively past the last."""
 
         def block(values: Array, _: int) -> Array:
             point: Array = self.coder.encode(values[None])[0] @ self.readout
             return point
 
-        return self.errors.around(self.window.unroll(len(future), block))
+        return self.window.unroll(len(future), block)
+
+    def forecast(self, future: kit.Future) -> Forecast:
+        """Add the held-out errors to the prediction."""
+        return self.errors.around(self.predict(future))
 
     def advance(self, new: kit.Batch) -> "GaborState":
-        """Slide the window."""
+        """Slide the window; a missing value is replaced by its forecast."""
+        if not new.observed.all():
+            return kit.bridge(self, new)
         return attrs.evolve(self, window=self.window.push(new.values))
 
     def summary(self, scale: kit.Scale) -> Summary:

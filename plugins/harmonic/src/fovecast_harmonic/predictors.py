@@ -40,7 +40,11 @@ class Sinusoidal:
     uses: ClassVar = {"time"}
     examples: ClassVar = ("sinusoidal(period=12)", "sinusoidal", "sinusoidal(method='spectrum')")
 
-    @kit.predictor(min_length=fundamental.SHORTEST)
+    def __attrs_post_init__(self) -> None:
+        if self.period is not None:
+            kit.settings.warn_if_set(self, "method", because="the period is given")
+
+    @kit.predictor(min_length=fundamental.SHORTEST, reverts=True)
     def fit(self, data: kit.Training) -> Tone:
         """Find the fundamental, then regress on its harmonics."""
         known = observed_part(data)
@@ -81,7 +85,7 @@ class TrendSeason:
     uses: ClassVar = {"season", "time", "exog"}
     examples: ClassVar = ("trend_season", "trend_season(degree=1, harmonics=2, persistence=0)")
 
-    @kit.predictor(min_length=3)
+    @kit.predictor(min_length=3, reverts=True)
     def fit(self, data: kit.Training) -> HarmonicState:
         """Choose the terms that were left open, and regress on them."""
         known, periods = observed_part(data), self.periods or data.seasons
@@ -100,6 +104,8 @@ class TrendSeason:
             for season in state.basis.seasons
             if not season.orders
         ]
+        if self.harmonics and not periods:
+            notes.append("harmonics has no effect: the series has no season; give its period")
         return attrs.evolve(state, notes=tuple(notes))
 
 

@@ -49,6 +49,7 @@ class HmmProcess(Estimator):
     )
 
     def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
         if self.probabilities and (self.means or self.stds or self.weights):
             raise InputError("give probabilities for symbols or means for Gaussians, not both")
         if self.transitions:

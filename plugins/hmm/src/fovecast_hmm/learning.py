@@ -17,6 +17,7 @@ from fovecast_hmm.tables import normalised
 
 _MOST_STATES = 8  # that the BIC tries
 _TRIAL_ITERATIONS = 10  # after which the best start goes on alone
+_PLANNED_STARTS = 3  # by size, spread and level; later ones are random
 _EXCERPT, _STRETCHES = 8000, 40
 _SMOOTHING = 9  # points over which a local level or spread is measured
 
@@ -78,6 +79,16 @@ class Estimator:
     iterations: int = attrs.field(default=100, validator=kit.settings.whole(1))
     tolerance: float = attrs.field(default=1e-5, validator=kit.settings.number(0))
     seed: int = attrs.field(default=0, validator=kit.settings.seed)
+
+    def __attrs_post_init__(self) -> None:
+        if self.emission != "mixture":
+            kit.settings.warn_if_set(self, "components", because="emission is not 'mixture'")
+        if self.emission != "discrete":
+            kit.settings.warn_if_set(self, "levels", because="emission is not 'discrete'")
+        if self.states == 1:
+            kit.settings.warn_if_set(self, "starts", "seed", because="one state needs one start")
+        elif self.starts <= _PLANNED_STARTS:
+            kit.settings.warn_if_set(self, "seed", because="none of so few starts is random")
 
     def estimate(self, y: SeriesLike) -> HiddenMarkov:
         """Return the model of `y`, with its states in the order of their means.

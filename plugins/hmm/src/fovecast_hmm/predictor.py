@@ -40,7 +40,7 @@ class Hmm(Estimator):
         "hmm(states=2, emission='discrete', starts=1, iterations=10)",
     )
 
-    @kit.predictor(min_length=3, scaling="none")
+    @kit.predictor(min_length=3, scaling="none", reverts=True)
     def fit(self, data: kit.Training) -> "Belief":
         """Estimate the model, and filter the data to their end."""
         model = self.estimate(data.with_gaps)

@@ -73,7 +73,7 @@ class Mlp:
         design = kit.Design.of(self.representation.fit(data.series()), self.anchor)
         inputs = Inputs.of(design, data, min(data.horizon, len(data) // 3, _MOST_STEPS))
         rng = kit.random_source(self.seed)
-        network, errors, losses = self._train(*inputs.examples(data, rng), rng)
+        network, errors, losses = self._train(*inputs.examples(data.drawn(), rng), rng)
 
         notes = []
         if inputs.steps < data.horizon:
@@ -81,8 +81,10 @@ class Mlp:
         if design.support > len(data):
             notes.append(f"the features reach back {design.support} values, past the series' start")
         model, rmse = kit.ErrorModel.from_errors(errors), float(np.nanmean(errors**2) ** 0.5)
-        window = kit.Window.of(design.features, data.values, self.anchor)
-        return MlpState(inputs, network, window, model, np.array(losses), rmse, tuple(notes))
+        past, rest = data.split_at_gap(design.support)
+        window = kit.Window.of(design.features, data.values[:past], self.anchor)
+        state = MlpState(inputs, network, window, model, np.array(losses), rmse, tuple(notes))
+        return state.advance(rest)
 
     def train(self, features: ArrayLike, targets: ArrayLike) -> Network:
         """Train on a table of examples that are not one series, such as independent clips.
@@ -171,7 +173,7 @@ class MlpState:
     validation_rmse: float
     notes: tuple[str, ...]
 
-    def forecast(self, future: kit.Future) -> Forecast:
+    def predict(self, future: kit.Future) -> Array:
         """Apply the network, and go on recursively past its last step."""
 
         def block(values: Array, done: int) -> Array:
@@ -179,10 +181,16 @@ class MlpState:
             point: Array = level + self.network(inputs)[0]
             return point
 
-        return self.errors.around(self.window.unroll(len(future), block))
+        return self.window.unroll(len(future), block)
+
+    def forecast(self, future: kit.Future) -> Forecast:
+        """Add the held-out errors to the prediction."""
+        return self.errors.around(self.predict(future))
 
     def advance(self, new: kit.Batch) -> "MlpState":
-        """Slide the window."""
+        """Slide the window; a missing value is replaced by its forecast."""
+        if not new.observed.all():
+            return kit.bridge(self, new)
         return attrs.evolve(self, window=self.window.push(new.values))
 
     def summary(self, scale: kit.Scale) -> Summary:

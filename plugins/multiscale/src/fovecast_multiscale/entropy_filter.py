@@ -46,6 +46,10 @@ class EntropyFilter:
     max_order: int = attrs.field(default=4, validator=ORDER)
     examples: ClassVar = ("entropy_filter(max_order=1)",)
 
+    def __attrs_post_init__(self) -> None:
+        if self.noise_std == 0:
+            kit.settings.warn_if_set(self, "balance", because="there is no noise to remove")
+
     @kit.filter(min_length=4)
     def fit(self, data: kit.Training) -> "EntropyState":
         """Estimate the noise if it is not given, then the prediction and the rule."""
@@ -68,7 +72,7 @@ class EntropyFilter:
         """
         scales = self.scales or default_scales(int(data.observed.sum()))
         allowed = [range(self.max_order + 1)] * (scales + 1)
-        signal, trends, rounds = data.values, TRENDS, []
+        signal, trends, rounds = data.drawn().values, TRENDS, []
         for _ in range(_ROUNDS):
             model = fit_mar(signal, data, scales, allowed, trends)
             rounds.append(self._tune(model, noise, data))

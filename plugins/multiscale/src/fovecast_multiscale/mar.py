@@ -69,8 +69,10 @@ class Mar:
                 f"order has {len(self.order)} entries, but needs one for each of the "
                 f"{self.scales} scales and one for the smooth"
             )
+        if self.order is not None:
+            kit.settings.warn_if_set(self, "max_order", because="the order is given")
 
-    @kit.predictor(min_length=4)
+    @kit.predictor(min_length=4, reverts=True)
     def fit(self, data: kit.Training) -> "MarState":
         """Choose the orders and the trend, and estimate the weights."""
         scales = self.scales or default_scales(int(data.observed.sum()))
@@ -80,7 +82,7 @@ class Mar:
             orders = self.order if isinstance(self.order, tuple) else (self.order,) * (scales + 1)
             allowed = [range(order, order + 1) for order in orders]
         trends = TRENDS if self.trend is None else (self.trend,)
-        model = fit_mar(data.values, data, len(allowed) - 1, allowed, trends)
+        model = fit_mar(data.drawn().values, data, len(allowed) - 1, allowed, trends)
         ar = np.append(as_autoregression(model.weights), 0.0)
         return MarState(model, ar, np.full(len(ar), data.values[0])).advance(data)
 

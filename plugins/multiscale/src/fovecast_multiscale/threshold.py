@@ -59,6 +59,11 @@ class WaveletThreshold:
         "wavelet_threshold(threshold='sure')",
     )
 
+    def __attrs_post_init__(self) -> None:
+        if self.noise_std == 0:
+            unused = "scales", "rule", "threshold"
+            kit.settings.warn_if_set(self, *unused, because="there is no noise to remove")
+
     @kit.filter()
     def fit(self, data: kit.Training) -> "ThresholdState":
         """Set the threshold of each band."""
@@ -68,7 +73,7 @@ class WaveletThreshold:
         universal = float(np.sqrt(2 * np.log(data.observed.sum())))
         factors = [universal]
         if self.threshold != "universal" and noise > 0:
-            details = stream.update(data.values)[0][data.observed, :-1] / levels
+            details = stream.update(data.drawn().values)[0][data.observed, :-1] / levels
             groups = [details] if self.threshold == "sure" else list(details.T)
             factors = [sure_threshold(group, universal) for group in groups]
         return ThresholdState(levels * factors, self.rule == "hard", noise, stream)

@@ -44,6 +44,8 @@ class Cosines:
         wanted = len(self.periods) or self.count
         if {len(self.amplitudes), len(self.phases)} - {0, wanted}:
             raise InputError(f"amplitudes and phases need one value for each of {wanted} cosines")
+        if self.count != wanted:
+            kit.settings.warn_if_set(self, "count", because="the periods are given")
 
     def sample(self, n: int, seed: int | None = None) -> Array:
         """Draw `n` values."""
@@ -62,15 +64,17 @@ class Cosines:
         periods = list(self.periods)
         while len(periods) < (len(self.periods) or self.count):
             size = 16 * len(data)
-            spectrum = np.abs(scipy.fft.rfft(_regress(data.values, periods)[1], size))
+            spectrum = np.abs(scipy.fft.rfft(_regress(data, periods)[1], size))
             periods.append(size / (16 + int(np.argmax(spectrum[16:]))))
-        amplitudes, rest = _regress(data.values, periods)
-        return Rescaled(Cosines(periods, amplitudes, self.phases, float(rest.std())), data.scale)
+        amplitudes, rest = _regress(data, periods)
+        noise = float(rest[data.observed].std())
+        return Rescaled(Cosines(periods, amplitudes, self.phases, noise), data.scale)
 
 
-def _regress(values: Array, periods: list[float]) -> tuple[Array, Array]:
-    """Return the least-squares amplitude at each period, and the residuals."""
+def _regress(data: kit.Batch, periods: list[float]) -> tuple[Array, Array]:
+    """Return the least-squares amplitude at each period, and the residuals, with 0 in gaps."""
+    values = data.values * data.observed
     angles = 2 * np.pi * np.arange(len(values))[:, None] / periods
-    waves = np.hstack([np.cos(angles), np.sin(angles)])
+    waves = np.hstack([np.cos(angles), np.sin(angles)]) * data.observed[:, None]
     weights = np.linalg.lstsq(waves, values, rcond=1e-6)[0]
     return np.hypot(*weights.reshape(2, -1)), values - waves @ weights

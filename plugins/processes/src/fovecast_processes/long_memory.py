@@ -54,6 +54,11 @@ def _whittle(values: Array, autocovariance: Callable[[float, int], Array], low: 
     return float(scipy.optimize.minimize_scalar(deviance, bounds=(low + 0.01, low + 0.99)).x)
 
 
+def _size(values: Array, autocovariance: Array) -> float:
+    """Return the factor with which samples as long as `values` vary as they do."""
+    return float(np.sqrt(values.var() / kit.expected_variance(autocovariance)))
+
+
 def _given(value: float | None, name: str, example: str) -> float:
     if value is None:
         raise InputError(f"{name} is not given; write {example}, or fit the generator to data")
@@ -69,7 +74,7 @@ class Fgn:
     hurst
         H, between 0 and 1. Above one half the memory is long. `fit` estimates it if it is None.
     std
-        The deviation. `fit` replaces it, and the mean of zero, by those of the data.
+        The deviation. `fit` replaces it, and the mean of zero, to match the data.
     """
 
     hurst: float | None = attrs.field(
@@ -86,8 +91,10 @@ class Fgn:
     def fit(self, y: SeriesLike) -> Rescaled:
         """Match the mean and deviation of `y`, and its memory unless that was given."""
         data, *_ = kit.prepare(self, y, min_length=8)
-        hurst = self.hurst or _whittle(data.values, fgn_autocovariance, low=0)
-        return Rescaled(Fgn(hurst, float(data.values.std())), data.scale)
+        values = data.drawn().values
+        hurst = self.hurst or _whittle(values, fgn_autocovariance, low=0)
+        std = _size(values, fgn_autocovariance(hurst, len(values)))
+        return Rescaled(Fgn(hurst, std), data.scale)
 
 
 @attrs.frozen
@@ -137,7 +144,7 @@ class Arfima:
         data, *_ = kit.prepare(self, y, min_length=8)
         if np.abs(np.roots(self._polynomials()[0])).max(initial=0) >= 1:
             raise InputError(f"to be fitted, ma must be invertible, which {self.ma} is not")
-        noise = scipy.signal.lfilter(*self._polynomials()[::-1], data.values)
+        noise = scipy.signal.lfilter(*self._polynomials()[::-1], data.drawn().values)
         d = _whittle(noise, arfima_autocovariance, low=-0.5) if self.d is None else self.d
-        std = float(noise.std() / np.sqrt(arfima_autocovariance(d, 1)[0]))
+        std = _size(noise, arfima_autocovariance(d, len(noise)))
         return Rescaled(attrs.evolve(self, d=d, std=std), data.scale)

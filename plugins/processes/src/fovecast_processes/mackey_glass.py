@@ -67,5 +67,5 @@ class MackeyGlass:
         """Keep the equation, and match the mean and deviation of `y`."""
         data, *_ = kit.prepare(self, y)
         own = kit.Scale.of(self.sample(2000, seed=0))
-        unit = data.scale.unit * float(data.values.std()) / own.unit
+        unit = data.scale.unit * float(data.values[data.observed].std()) / own.unit
         return Rescaled(self, kit.Scale(data.scale.center - unit * own.center, unit))

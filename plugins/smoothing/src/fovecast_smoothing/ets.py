@@ -66,7 +66,11 @@ class Ets:
         ]
         best, indices = min(fits, key=lambda fit: fit[0].aicc)
         others = [self._fit(y, indices, trend, best.relative) for trend in other_trends]
-        return min([best, *others], key=lambda smoother: smoother.aicc)
+        best = min([best, *others], key=lambda smoother: smoother.aicc)
+        if self.season in (None, "none") or data.seasons:
+            return best
+        note = f"season={self.season!r} has no effect: the series has no season; give its period"
+        return attrs.evolve(best, notes=(note,))
 
     def _seasons(self, data: kit.Training, positive: bool) -> list[SeasonalIndices]:
         periods = data.seasons

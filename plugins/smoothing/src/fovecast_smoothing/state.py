@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from fovecast import Array, Forecast, Summary, kit
 from fovecast_smoothing import recursion
@@ -22,6 +23,7 @@ _PRIORS = {
     LEVEL: (1.0, 0.0),
     SLOPE: (1.0, 0.0),
 }
+_FEWEST_ERRORS = 10  # a deviation from fewer is more wrong by chance than gaps make it
 
 
 def recent(data: kit.Training) -> kit.Training:
@@ -43,6 +45,8 @@ class Smoother:
         The deviation of the innovations, and the degrees of freedom of that estimate.
     aicc
         Akaike's criterion, corrected for small samples, up to a constant.
+    notes
+        Any setting that could not act.
     """
 
     model: Array
@@ -53,6 +57,7 @@ class Smoother:
     sigma: float
     dof: float
     aicc: float
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def fit(
@@ -81,13 +86,13 @@ class Smoother:
         short, long = indices.short.copy(), indices.long.copy()
         predictions = recursion.smooth(y, model, short, long, indices.multiplicative)
         errors = (y - predictions) / (np.maximum(predictions, 1e-3 * y) if relative else 1)
-        errors = errors[~np.isnan(y)]
-        n, k = len(errors), len(free) + indices.parameters + 1
+        known = ~np.isnan(y)
+        n, k = int(known.sum()), len(free) + indices.parameters + 1
         dof = max(n - k + 1, 1)
         fit = n * np.log(found["fvec"] @ found["fvec"] / n + 1e-24)
         aicc = fit + 2 * k + 2 * k * (k + 1) / max(n - k - 1, 0.5)
         cycles = _turn(short, len(y)), _turn(long, len(y))
-        sigma = float(np.sqrt(errors @ errors / dof))
+        sigma = float(np.sqrt(np.mean(errors[_one_step(known)] ** 2) * n / dof))
         return cls(model, *cycles, indices.multiplicative, relative, sigma, dof, float(aicc))
 
     def predict(self, h: int) -> Array:
@@ -114,7 +119,7 @@ class Smoother:
         model, short, long = self.model.copy(), self.short.copy(), self.long.copy()
         recursion.smooth(new.with_gaps, model, short, long, self.multiplicative)
         short, long = _turn(short, len(new)), _turn(long, len(new))
-        fit = self.multiplicative, self.relative, self.sigma, self.dof, self.aicc
+        fit = self.multiplicative, self.relative, self.sigma, self.dof, self.aicc, self.notes
         return Smoother(model, short, long, *fit)
 
     def components(self, future: kit.Future) -> dict[str, Array]:
@@ -140,6 +145,7 @@ class Smoother:
             "level": level * scale.unit + scale.center,
             "slope": slope * scale.unit,
             "sigma": self.sigma * (1 if self.relative else scale.unit),
+            "notes": self.notes,
         }
 
 
@@ -169,6 +175,12 @@ class SmoothingErrors:
         std = np.sqrt(np.abs(_convolve(shocks**2, impulse**2))) * smoother.sigma
         std *= factor if smoother.relative else 1
         return Forecast.from_std(self.point, std, impulse, max(smoother.dof, 3))
+
+
+def _one_step(known: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Leave out the values after gaps, whose errors span several steps, if enough are left."""
+    unbroken = known & np.append(True, known[:-1])
+    return unbroken if unbroken.sum() >= _FEWEST_ERRORS else known
 
 
 def _convolve(a: Array, b: Array) -> Array:

@@ -106,6 +106,8 @@ class SparseDenoise:
 def _check_atoms(settings: SparseCodes | SparseDenoise) -> None:
     if settings.size is not None and settings.dictionary not in _LEARNED:
         raise InputError("size is the number of atoms to learn; add dictionary='ksvd' or drop it")
+    if settings.dictionary not in _LEARNED:
+        kit.settings.warn_if_set(settings, "seed", because="the dictionary is not learnt")
 
 
 def _atoms(settings: SparseCodes | SparseDenoise, data: kit.Training, coder: Coder) -> Array:
