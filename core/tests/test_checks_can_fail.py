@@ -166,6 +166,7 @@ FAULTS = {
         "follows_the_scale": remapped(lambda point: point + 1e-6),
         "intervals_are_nested": with_law(quantile=lambda q: 1 - q),
         "paths_match_the_intervals": with_law(sample=lambda paths: paths + 3),
+        "covers_a_random_walk": with_law(quantile=lambda q: 0.5 + (q - 0.5) * 0.6),
         "forecasts_awkward_values": remapped(lambda point: 0.9 * point),
         "continues_a_pattern": {"before": lambda y: Series(values(y), season=(1,))},
         "takes_gaps": {"before": lambda y: values(y)[~np.isnan(values(y))]},

@@ -97,8 +97,8 @@ class SameSeason:
 
     def transform_ahead(self, y: Array, steps: NDArray[np.intp], start: int) -> Array:
         """Return ``y[t + step - k * period]`` for the first multiples k that reach the past."""
-        back = _distances(self, tuple(steps.tolist()))
-        columns: Array = kit.lagged(y, self.support)[start:].T[back]
+        back, reach = _distances(self, tuple(steps.tolist())), min(self.support, len(y))
+        columns: Array = kit.lagged(y, reach)[start:].T[np.minimum(back, reach - 1)]
         return columns.swapaxes(1, 2)
 
 

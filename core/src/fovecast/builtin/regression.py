@@ -45,7 +45,7 @@ class Regression:
     @kit.predictor(min_length=6)
     def fit(self, data: kit.Training) -> kit.Readout | kit.PointReadout:
         """Fit the representation, then the readout."""
-        design = kit.Design.of(self.representation.fit(data.series()), self.anchor)
+        design = kit.Design.of(kit.fit_features(self.representation, data), self.anchor)
         if self.strategy == "direct":
             return kit.Readout.fit(design, data, data.horizon, self.penalty)
         return kit.PointReadout(kit.Readout.fit(design, data, 1, self.penalty))

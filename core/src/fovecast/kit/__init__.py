@@ -10,8 +10,9 @@ from fovecast.files import replacing
 from fovecast.kit import settings
 from fovecast.kit.bridging import PointState, bridge
 from fovecast.kit.compiling import compiled
+from fovecast.kit.costs import check_cost
 from fovecast.kit.data import Batch, Future, Scale, Training
-from fovecast.kit.design import Design
+from fovecast.kit.design import Design, fit_features
 from fovecast.kit.filtering import Filtering, FilterState, filter
 from fovecast.kit.intake import prepare
 from fovecast.kit.intervals import ErrorModel
@@ -46,12 +47,14 @@ __all__ = [
     "as_series",
     "as_vector",
     "bridge",
+    "check_cost",
     "check_horizon",
     "check_length",
     "compiled",
     "expected_variance",
     "features_ahead",
     "filter",
+    "fit_features",
     "forecast_span",
     "lagged",
     "predictor",

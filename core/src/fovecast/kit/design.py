@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast.checks import Array
+from fovecast.kit.costs import check_cost
+from fovecast.kit.data import Training
 from fovecast.kit.representing import Features, lagged
 from fovecast.kit.ridge import FOLDS
-from fovecast.protocols import FittedRepresentation
+from fovecast.protocols import FittedRepresentation, Representation
 from fovecast.union import features_ahead, stride_of
 
 Steps: TypeAlias = NDArray[np.intp]
@@ -22,6 +24,16 @@ LEVEL, CONSTANT = -3, -2
 """The places of the anchor's level and of the constant among a table's columns."""
 
 _TABLE_SIZE = 3_000_000  # a long series is handled in pieces of about this many numbers
+_WINDOW_SIZE = 30_000_000  # features times the values that they reach; a pass takes up to a second
+
+
+def fit_features(representation: Representation, data: Training) -> FittedRepresentation:
+    """Fit the features of a predictor, and refuse those that are out of proportion to the data."""
+    features = representation.fit(data.series())
+    width, support = features.transform(data.values[:1]).shape[1], features.support
+    what = f"a set of {width} features that reach back {support} steps"
+    check_cost(width * support / _WINDOW_SIZE, len(data), what, "use fewer or shorter ones")
+    return features
 
 
 @attrs.frozen(eq=False)

@@ -28,14 +28,14 @@ def draw_gaps(filled: Array, observed: NDArray[np.bool_], seasons: tuple[float, 
     A draw depends on later values, so it is for estimating parameters only.
     """
     lags = _lags(int(observed.sum()), seasons)
-    reach, n = int(lags[-1]), len(filled)
+    reach, n, share = int(lags.max()), len(filled), float(observed.mean())
     holes = reach + np.flatnonzero(~observed[reach : n - reach])
     if not len(holes) or np.ptp(filled) == 0:
         return filled
     center, unit, rng = filled.mean(), filled.std(), random_source(0)
     x, (distances, inside) = (filled - center) / unit, _band(holes, reach)
-    for _ in range(_rounds(float(observed.mean()))):
-        polynomial, errors = _autoregression(x, lags)
+    for _ in range(_rounds(share)):
+        polynomial, errors = _autoregression(x, lags, n * share**2)
         # Least squares against fresh shocks gives an exact draw from the conditional law.
         shocks = errors.std() * rng.standard_normal(len(errors))
         pull = np.convolve(shocks - errors, polynomial[::-1])[holes]
@@ -47,9 +47,10 @@ def draw_gaps(filled: Array, observed: NDArray[np.bool_], seasons: tuple[float, 
 
 
 def _lags(known: int, seasons: tuple[float, ...]) -> NDArray[np.intp]:
+    """List the lags to choose from, the likeliest first."""
     near = range(1, min(max(known // _VALUES_PER_LAG, 1), _MOST_LAGS) + 1)
     periods = [round(period) for period in seasons if period < min(known / 3, _LONGEST_SEASON)]
-    return np.unique([*near, *periods, *(period + 1 for period in periods)])
+    return np.array([*dict.fromkeys([1, *periods, *(period + 1 for period in periods), *near])])
 
 
 def _rounds(share: float) -> int:
@@ -66,13 +67,18 @@ def _band(holes: NDArray[np.intp], reach: int) -> tuple[NDArray[np.intp], NDArra
     return np.minimum(distances, reach), distances <= reach
 
 
-def _autoregression(x: Array, lags: NDArray[np.intp]) -> tuple[Array, Array]:
-    """Return the least-squares lag polynomial, and its errors from the longest lag on."""
-    times = np.arange(lags[-1], len(x), len(x) // _MOST_ROWS + 1)
-    rows = x[times[:, None] - lags]
+def _autoregression(x: Array, lags: NDArray[np.intp], pairs: float) -> tuple[Array, Array]:
+    """Return the lag polynomial that AIC chooses, and its errors from the longest lag on.
+
+    Only the observed `pairs` count as evidence, or the draws would pass chance on as fact.
+    """
+    times = np.arange(lags.max(), len(x), len(x) // _MOST_ROWS + 1)
+    rows = x[times[:, None] - np.append(lags, 0)]
     rows -= rows.mean(axis=0)
-    gram = rows.T @ rows + _RIDGE * len(rows) * np.eye(len(lags))
-    polynomial = np.append(1.0, np.zeros(lags[-1]))
-    polynomial[lags] = -np.linalg.solve(gram, rows.T @ x[times])
+    gram = rows.T @ rows + _RIDGE * len(rows) * np.eye(len(lags) + 1)
+    squares = np.cumsum(np.linalg.cholesky(gram)[-1, ::-1] ** 2)[-2::-1]  # left by 1, 2... lags
+    p = 1 + int(np.argmin(min(pairs, len(rows)) * np.log(squares) + 2 * np.arange(len(lags))))
+    polynomial = np.append(1.0, np.zeros(lags.max()))
+    polynomial[lags[:p]] = -np.linalg.solve(gram[:p, :p], gram[:p, -1])
     errors = np.convolve(x, polynomial, "valid")
     return polynomial, errors - errors.mean()

@@ -6,10 +6,10 @@ import attrs
 import numpy as np
 
 from fovecast.checks import Array
-from fovecast.errors import InputError
 from fovecast.forecast import Forecast
 from fovecast.kit import ridge
 from fovecast.kit.bridging import bridge
+from fovecast.kit.costs import check_cost
 from fovecast.kit.data import Batch, Future, Scale, Training
 from fovecast.kit.design import CONSTANT, LEVEL, Design
 from fovecast.kit.intervals import ErrorModel
@@ -20,7 +20,7 @@ from fovecast.protocols import Summary
 
 _MOST_STEPS = 400
 _MOST_GRAM = 5_000_000  # numbers in the Gram matrices of all steps
-_WIDE = 1200  # features; more take seconds to solve for, which only as many values can repay
+_WIDE = 1000  # features, for which the cross-validation takes a few seconds
 
 
 @attrs.frozen(eq=False)
@@ -50,7 +50,8 @@ class Readout:
         `optional` feature columns that does not earn its place. With such groups, the pull of the
         level toward its mean and the drift are optional too; without, there is no such pull.
         """
-        _check_width(len(design.gain), len(data))
+        d = len(design.gain)
+        check_cost((d / _WIDE) ** 2, len(data), f"a readout of {d} features", "use fewer")
         regressors = Regressors.of(data)
         values, exog = regressors.remove(data)
         drawn = values if data.observed.all() else attrs.evolve(data, values=values).drawn().values
@@ -64,9 +65,9 @@ class Readout:
         )
 
         tested = spread(len(steps), 12) - 1
-        table = table[tested]
-        errors = ridge.held_out_errors(table, grams[tested], chosen)
-        errors[table[:, CONSTANT] == 0] = np.nan
+        pieces = ridge.pieces(tested, grams[0].size)
+        errors = np.vstack([ridge.held_out_errors(table[p], grams[p], chosen) for p in pieces])
+        errors[table[tested, CONSTANT] == 0] = np.nan
         if np.isnan(errors).all():
             model = ErrorModel.from_changes(data.with_gaps, horizon)
         else:
@@ -140,14 +141,6 @@ class PointReadout:
     def summary(self, scale: Scale) -> Summary:
         """Give the readout's summary."""
         return self.readout.summary(scale)
-
-
-def _check_width(features: int, n: int) -> None:
-    if features > max(n, _WIDE):
-        raise InputError(
-            f"a readout of {features} features needs at least {features} values, but has {n}; "
-            f"use at most {max(n, _WIDE)} features"
-        )
 
 
 def _direct_steps(design: Design, data: Training, horizon: int) -> int:

@@ -5,14 +5,17 @@ must not count is all zeros. Gram matrices add up over rows, so the fit without 
 a subtraction and a small solve, and a long series can be summed in pieces.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from fovecast.checks import Array
 
 FOLDS = 4
 DROPPED = 1e30
 
-_SOLVED_AT_ONCE = 10_000_000  # numbers in the systems of all penalties; 80 MB
+_SOLVED_AT_ONCE = 4_000_000  # numbers in a stack of systems; each copy takes 32 MB
 
 
 def fold_grams(table: Array) -> Array:
@@ -22,6 +25,12 @@ def fold_grams(table: Array) -> Array:
     """
     blocks = _blocks(table)
     return blocks @ blocks.swapaxes(-1, -2)
+
+
+def pieces(items: NDArray[Any], size: int) -> list[NDArray[Any]]:
+    """Group `items`, whose systems hold `size` numbers each, so that no group fills the memory."""
+    count = max(_SOLVED_AT_ONCE // size, 1)
+    return [items[start : start + count] for start in range(0, len(items), count)]
 
 
 def solve(grams: Array, penalties: Array) -> Array:
@@ -45,10 +54,10 @@ def solve(grams: Array, penalties: Array) -> Array:
 
 def validation_loss(grams: Array, penalties: Array) -> Array:
     """Return the held-out sum of squares, by row of `penalties` and by problem."""
-    if len(penalties) > 1 and len(penalties) * grams.size > _SOLVED_AT_ONCE:
-        return np.vstack([validation_loss(grams, row[None]) for row in penalties])
     whole = grams.sum(axis=1, keepdims=True)
-    weights = solve(whole - grams, penalties[:, None, None])
+    weights = np.concatenate(
+        [solve(whole - grams, some[:, None, None]) for some in pieces(penalties, grams.size)]
+    )
     loss = ((grams @ weights[..., None])[..., 0] * weights).sum(axis=(-1, -2))
     floored: Array = np.maximum(loss, 1e-12 * whole[:, 0, -1, -1] + 1e-30)
     return floored

@@ -31,9 +31,11 @@ def choose_penalties(
     probed, width = grams[probes - 1], grams.shape[-1]
     rows = np.maximum(probed[:, :, CONSTANT, CONSTANT].sum(axis=1), 1)
     doubt = (np.sqrt(probes) / rows).mean()  # errors of far steps overlap, and so count for less
+    problems = ridge.pieces(probed, grams[0].size)
 
     def losses(trials: Array) -> Array:
-        mean: Array = np.log(ridge.validation_loss(probed, trials[:, :-1])).mean(axis=1)
+        each = [ridge.validation_loss(some, trials[:, :-1]) for some in problems]
+        mean: Array = np.log(np.concatenate(each, axis=1)).mean(axis=1)
         return mean
 
     candidates = _PENALTIES if penalty is None else np.array([max(penalty, 1e-12)])

@@ -4,12 +4,16 @@ import pickle
 from typing import Any
 
 import numpy as np
+import scipy
 
 from fovecast.checks import Array
 from fovecast.protocols import uses
 from fovecast.series import Series
 from fovecast.testing import tools
 from fovecast.testing.tools import require, require_close, require_finite, seasonal, wave
+
+_WALKS = 8
+_LEAST_COVERAGE = 0.75  # leaves room for chance; intervals of half the right width cover 67%
 
 
 def _view(fitted: Any, h: int = 12, exog: Array | None = None) -> Array:
@@ -106,6 +110,23 @@ def paths_match_the_intervals(component: Any) -> None:
     require(within > 0.75 and inside < 0.85, f"{within:.0%} of the paths lie in the 80% interval")
 
 
+def covers_a_random_walk(component: Any) -> None:
+    """Check that 95% intervals hold most of what a random walk does next, near and far.
+
+    The law of its next values is known, so a few walks give the coverage with little noise.
+    """
+    spread, shares = np.sqrt(np.arange(1, 25)), []
+    for seed in range(_WALKS):
+        y = 100 + np.random.default_rng(seed).standard_normal(200).cumsum()
+        bounds = component.fit(Series(y, season=(1,)), horizon=24).forecast(24).interval(0.95)
+        below, up_to = scipy.special.ndtr((np.array(bounds) - y[-1]) / spread)
+        shares.append(up_to - below)
+    coverage = np.mean(shares, axis=0)
+    worst = int(coverage.argmin())
+    fault = f"95% intervals cover {coverage[worst]:.0%} of a random walk at step {worst + 1}"
+    require(coverage[worst] >= _LEAST_COVERAGE, fault)
+
+
 def forecasts_awkward_values(component: Any) -> None:
     """Check that constants go on, and that nothing else explodes."""
     for name, y in tools.awkward(component):
@@ -170,6 +191,7 @@ CHECKS = tools.named(
     follows_the_scale,
     intervals_are_nested,
     paths_match_the_intervals,
+    covers_a_random_walk,
     forecasts_awkward_values,
     continues_a_pattern,
     takes_gaps,

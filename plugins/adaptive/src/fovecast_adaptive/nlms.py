@@ -60,7 +60,7 @@ class Nlms:
             recent = np.zeros(self.order or _ORDER)
             learner = self._learner(lag_rows(recent, whole.values), whole)
             return OnLags(learner, np.append(recent, data.values[-len(recent) :])[-len(recent) :])
-        features = self.representation.fit(data.series())
+        features = kit.fit_features(self.representation, data)
         blank = kit.Window.of(features, np.empty(0))
         window = blank.push(np.zeros(-(-blank.size // blank.stride) * blank.stride))
         rows = _feature_rows(features, window, whole.values)

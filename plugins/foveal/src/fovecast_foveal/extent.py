@@ -6,6 +6,7 @@ import numpy as np
 from fovecast import Array
 
 _SLACK = 0.5  # of the range, so that the next peak of a growing season is not cut
+_FLOOR = 0.25  # of the lowest value; what is left below it is a small error at worst
 
 
 @attrs.frozen
@@ -26,12 +27,13 @@ class Extent:
         low, high = min(self.low, float(values.min())), max(self.high, float(values.max()))
         return Extent(low, high, self.count + len(values))
 
-    def cone(self, steps: int) -> Array:
-        """Return a row of lower bounds and one of upper bounds for the next `steps`.
+    def cone(self, first: Array, steps: int) -> Array:
+        """Return rows of lower and of upper bounds for the `steps` after the `first` forecasts.
 
         They widen at the pace at which the range was covered, so a line can go on. Below a
-        positive series they widen in ratio, and so never reach zero.
+        positive series they stop short of zero.
         """
         room = (self.high - self.low) * (_SLACK + np.arange(1, steps + 1) / self.count)
-        lower = self.low / (1 + room / self.low) if self.low > 0 else self.low - room
-        return np.array([lower, self.high + room])
+        low, high = min(self.low, first.min()), max(self.high, first.max())
+        floor = _FLOOR * low if low > 0 else -np.inf
+        return np.array([np.maximum(low - room, floor), high + room])

@@ -58,6 +58,11 @@ def wavelet_filters(scales: int, degree: int, window: WindowName = "indicator") 
     return _frozen(family)
 
 
+def reach(scales: int, window: WindowName) -> int:
+    """Return the length of the filters of a family, without building them."""
+    return len(_window(scales, window))
+
+
 def _window(j: int, window: WindowName) -> Array:
     """Return φ_j^0 up to a factor: (2.77), or θ(u / 2^(j+1)) - θ(u / 2^j) as in (2.84)."""
     if j == 0:
@@ -65,8 +70,8 @@ def _window(j: int, window: WindowName) -> Array:
     if window == "indicator":
         return np.append(np.zeros(2**j - 1), np.ones(2**j))
     gaussian = window == "gaussian"
-    reach = np.sqrt(-2 * _SIGMA2 * np.log(_TAIL)) if gaussian else -np.log(_TAIL) / _MU
-    x = np.arange(np.ceil(reach * 2 ** (j + 1)) + 1) / 2**j
+    cut = np.sqrt(-2 * _SIGMA2 * np.log(_TAIL)) if gaussian else -np.log(_TAIL) / _MU
+    x = np.arange(np.ceil(cut * 2 ** (j + 1)) + 1) / 2**j
     wide, narrow = (np.exp(-(v**2) / (2 * _SIGMA2) if gaussian else -_MU * v) for v in (x / 2, x))
     envelope: Array = wide - narrow
     return envelope

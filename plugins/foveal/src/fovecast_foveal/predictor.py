@@ -57,6 +57,8 @@ class Foveal:
 
         most = min(int(np.log2(max(n / 20, 1))), 10) if self.scales is None else self.scales
         wavelets = FovealWavelets(most, self.degree, self.window) if most else FovealWavelets(0)
+        if self.scales is not None:
+            wavelets.check_cost(n)
         lags = _seasonal_lags(data.seasons, n)
         design = _design(wavelets, lags, _anchor(data.values, period, data.horizon))
         ends = _scale_ends(wavelets)
@@ -110,7 +112,7 @@ def _design(wavelets: FovealWavelets, lags: LagCounts, anchor: int) -> kit.Desig
     """Build the columns. They learn nothing from data, so all series share them."""
     seasonal = (SeasonalLags(period, count=count) for period, count in lags)
     features: Representation = sum(seasonal, wavelets)
-    return kit.Design.of(features.fit([0.0]), anchor)
+    return kit.Design.of(features.fit(np.zeros(2**wavelets.scales)), anchor)
 
 
 @attrs.frozen
@@ -160,8 +162,8 @@ class FovealState:
         """Forecast, and undo the warp."""
         point, direct = self.readout.predict(future), len(self.readout.weights)
         if self.extent and len(point) > direct:
-            extent = self.extent.including(self.warp.restore(point[:direct]))
-            point[direct:] = point[direct:].clip(*self.warp.apply(extent.cone(len(point) - direct)))
+            cone = self.extent.cone(self.warp.restore(point[:direct]), len(point) - direct)
+            point[direct:] = point[direct:].clip(*self.warp.apply(cone))
         return self.readout.errors.around(point).map(self.warp.restore)
 
     def advance(self, new: kit.Batch) -> "FovealState":

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, kit
-from fovecast_foveal.filters import WindowName, haar_cone, wavelet_filters
+from fovecast_foveal.filters import WindowName, haar_cone, reach, wavelet_filters
 
 SCALES = kit.settings.whole(0, 16)
 DEGREE = kit.settings.whole(0, 8)
 WINDOW = kit.settings.one_of(*get_args(WindowName))
 
 _SMALL = 200_000  # up to this many lagged values, one matrix product beats a loop over filters
+_MOST_TAPS = 12_000_000  # in all filters; building them takes about 250 MB
 
 
 @attrs.frozen
@@ -49,9 +50,14 @@ class FovealWavelets(kit.Addable):
         """Return the family, one filter a row."""
         return wavelet_filters(self.scales, self.degree, self.window)
 
+    def check_cost(self, n: int) -> None:
+        """Refuse a family that is out of all proportion to `n` values."""
+        _check_taps(self.scales * (self.degree + 1), reach(self.scales, self.window), n)
+
     @kit.representation()
     def fit(self, data: kit.Training) -> "FilterBank":
         """Learn nothing."""
+        self.check_cost(len(data))
         return FilterBank(self)
 
 
@@ -83,7 +89,14 @@ class FovealHaar(kit.Addable):
     @kit.representation()
     def fit(self, data: kit.Training) -> "FilterBank":
         """Learn nothing."""
+        count = sum(min(self.width, 2**j) for j in range(self.scales))
+        _check_taps(count, 2**self.scales, len(data))
         return FilterBank(self)
+
+
+def _check_taps(count: int, length: int, n: int) -> None:
+    what = f"a family of filters that reach back {length} steps"
+    kit.check_cost(count * length / _MOST_TAPS, n, what, "use fewer scales")
 
 
 @attrs.frozen

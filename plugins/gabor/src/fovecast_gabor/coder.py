@@ -61,6 +61,11 @@ class Coder:
         """Return a row for each value."""
         return np.vstack(list(self.batches(y, np.arange(len(y)))))
 
+    def transform_ahead(self, y: Array, steps: NDArray[np.intp], start: int) -> Array:
+        """Code only the windows that are asked for; the step makes no difference."""
+        rows = np.vstack(list(self.batches(y, np.arange(start, len(y)))))
+        return np.broadcast_to(rows, (len(steps), *rows.shape))
+
     def batches(self, y: Array, origins: NDArray[np.intp]) -> Iterator[Array]:
         """Yield the rows of the given `origins`, a few at a time."""
         frames = kit.lagged(y, self.support)[:, ::-1]

@@ -7,6 +7,8 @@ import attrs
 from fovecast import kit
 from fovecast_gabor.coder import DEGREE, OVERSAMPLING, PENALTY, WINDOW, Coder, dyadic
 
+_WIDE = 20_000  # coefficients, at which a hundred windows take seconds to code
+
 
 @attrs.frozen
 class GaborCodes(kit.Addable):
@@ -45,4 +47,7 @@ class GaborCodes(kit.Addable):
         """Learn nothing: the dictionary is fixed."""
         window = int(self.window)
         windows = dyadic(window) if self.multiscale else (window,)
+        width = sum(windows) * self.oversampling * (self.degree + 1)
+        remedy = "lower the window, the oversampling or the degree"
+        kit.check_cost(width / _WIDE, len(data), f"a code of {width} coefficients", remedy)
         return Coder(windows, self.oversampling, self.degree, self.penalty, self.refit)

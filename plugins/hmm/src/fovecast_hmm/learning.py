@@ -17,7 +17,10 @@ from fovecast_hmm.tables import normalised
 
 _MOST_STATES = 8  # that the BIC tries
 _TRIAL_ITERATIONS = 10  # after which the best start goes on alone
+_STARTS = 4
 _PLANNED_STARTS = 3  # by size, spread and level; later ones are random
+_ROUNDING = 1e-13  # a smaller change of a value's log-likelihood is no progress
+_MOST_TRIALS = 2000  # extra starts times Gaussians in all states; they take a few seconds
 _EXCERPT, _STRETCHES = 8000, 40
 _SMOOTHING = 9  # points over which a local level or spread is measured
 
@@ -55,7 +58,7 @@ def baum_welch(
             model.emissions.refit(seen, posterior[:, known]),
             normalised(posterior[:, 0]),
         )
-        converged = abs(likelihood - previous) < tolerance * len(seen)
+        converged = abs(likelihood - previous) < max(tolerance, _ROUNDING) * len(seen)
         if len(values) >= 50_000:
             total = done if converged else iterations
             kit.report_progress("Baum-Welch", done, total, log_likelihood=likelihood)
@@ -75,7 +78,7 @@ class Estimator:
     )
     components: int = attrs.field(default=2, validator=kit.settings.whole(1, 50))
     levels: int = attrs.field(default=16, validator=kit.settings.whole(2, 1000))
-    starts: int = attrs.field(default=4, validator=kit.settings.whole(1, 1000))
+    starts: int = attrs.field(default=_STARTS, validator=kit.settings.whole(1, 1000))
     iterations: int = attrs.field(default=100, validator=kit.settings.whole(1))
     tolerance: float = attrs.field(default=1e-5, validator=kit.settings.number(0))
     seed: int = attrs.field(default=0, validator=kit.settings.seed)
@@ -90,12 +93,18 @@ class Estimator:
         elif self.starts <= _PLANNED_STARTS:
             kit.settings.warn_if_set(self, "seed", because="none of so few starts is random")
 
+    @property
+    def _components(self) -> int:
+        return self.components if self.emission == "mixture" else 1
+
     def estimate(self, y: SeriesLike) -> HiddenMarkov:
         """Return the model of `y`, with its states in the order of their means.
 
         It starts from its stationary law, so that it suits any stretch of the series.
         """
         values = observations(y)
+        trials = (self.starts - _STARTS) * (self.states or _MOST_STATES) * self._components
+        kit.check_cost(trials / _MOST_TRIALS, len(values), f"starts={self.starts}", "take fewer")
         if self.states is not None:
             return _in_order(self._learn(values, self.states))
         best, lowest = self._learn(values, 1), np.inf
@@ -134,8 +143,7 @@ class Estimator:
         if self.emission == "discrete":
             emissions = Discrete.guess(seen, posterior, self.levels)
         else:
-            components = self.components if self.emission == "mixture" else 1
-            emissions = Gaussian.guess(seen, posterior, components)
+            emissions = Gaussian.guess(seen, posterior, self._components)
         if transitions is None:
             transitions = normalised(posterior[:, :-1] @ posterior[:, 1:].T)
         return HiddenMarkov(transitions, emissions)

@@ -11,6 +11,7 @@ from fovecast_mlp.inputs import LEAST_EXAMPLES, Inputs
 from fovecast_mlp.network import Network
 
 _MOST_STEPS = 200
+_MOST_GRAM = 3_000_000  # numbers in the output layer's equations, which take seconds to solve
 
 
 @attrs.frozen
@@ -70,8 +71,10 @@ class Mlp:
     def fit(self, data: kit.Training) -> "MlpState":
         """Fit the representation, then train the network on it."""
         _require_torch(self.device)
-        design = kit.Design.of(self.representation.fit(data.series()), self.anchor)
+        design = kit.Design.of(kit.fit_features(self.representation, data), self.anchor)
         inputs = Inputs.of(design, data, min(data.horizon, len(data) // 3, _MOST_STEPS))
+        size = self.hidden * max(inputs.views * self.hidden, len(design.gain))
+        kit.check_cost(size / _MOST_GRAM, len(data), f"hidden={self.hidden}", "use fewer units")
         rng = kit.random_source(self.seed)
         network, errors, losses = self._train(*inputs.examples(data.drawn(), rng), rng)
 

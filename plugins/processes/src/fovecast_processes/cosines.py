@@ -9,6 +9,8 @@ import scipy
 from fovecast import Array, InputError, SeriesLike, kit
 from fovecast_processes.rescaled import Rescaled
 
+_MANY = 200  # cosines; each is searched for after a new regression, and these take seconds
+
 
 @attrs.frozen
 class Cosines:
@@ -62,6 +64,9 @@ class Cosines:
         """Estimate the amplitudes and the noise, and the periods unless they were given."""
         data, *_ = kit.prepare(self, y, min_length=8)
         periods = list(self.periods)
+        searched = 0 if periods else self.count
+        what = f"a search for {searched} cosines"
+        kit.check_cost((searched / _MANY) ** 2, len(data), what, "lower the count")
         while len(periods) < (len(self.periods) or self.count):
             size = 16 * len(data)
             spectrum = np.abs(scipy.fft.rfft(_regress(data, periods)[1], size))

@@ -10,6 +10,8 @@ import scipy
 from fovecast import Array, InputError, SeriesLike, kit
 from fovecast_processes.rescaled import Rescaled
 
+_LONGEST_BURN_IN = 3_000_000  # before a shorter sample; it takes about 300 MB
+
 
 def fgn_autocovariance(hurst: float, n: int) -> Array:
     """Return γ(k) = (|k+1|^2H - 2|k|^2H + |k-1|^2H) / 2 for the first `n` lags."""
@@ -135,6 +137,11 @@ class Arfima:
         """Draw exact fractional noise and filter it, once the filter has forgotten its start."""
         d, n = _given(self.d, "d", "arfima(d=0.3)"), kit.check_length(n)
         burn_in = len(self.ma) + int(np.log(1e-9) / np.log(self._persistence()))
+        if burn_in > max(_LONGEST_BURN_IN, n):
+            raise InputError(
+                f"ar={self.ar} takes {burn_in:,} steps to forget its start; move it away from a "
+                "unit root, or sum a sample without it"
+            )
         noise = _draw(lambda m: arfima_autocovariance(d, m), burn_in + n, seed)
         values: Array = scipy.signal.lfilter(*self._polynomials(), self.std * noise)
         return values[burn_in:]

@@ -1,5 +1,6 @@
 """The causal joint time-frequency scattering transform (Andreux 2018, section 4.3.3)."""
 
+import functools
 import math
 from collections.abc import Iterator
 from typing import Any, ClassVar
@@ -70,9 +71,23 @@ class JointScattering:
 
     def transform(self, y: Array) -> Array:
         """Return the latest frame at each time; before its start, `y` stays at its first value."""
-        frames = self.frames(y - y[0], self.stride)
+        return self._rows(y, 0)
+
+    def transform_ahead(self, y: Array, steps: NDArray[np.intp], start: int) -> Array:
+        """Give only the rows that are asked for, which are the same for every step."""
+        framed = (len(y) - 1) // self.stride * self.stride  # the time of the latest frame
+        if start < framed:
+            rows = self._rows(y, start)
+        else:
+            rows = np.tile(_latest_frame(self, y[: framed + 1].tobytes()), (len(y) - start, 1))
+        return np.broadcast_to(rows, (len(steps), *rows.shape))
+
+    def _rows(self, y: Array, start: int) -> Array:
+        silent = max(int(np.argmax(np.append(y != y[0], True))) - 1, 0) // self.stride
+        frames = self.frames(y[silent * self.stride :] - y[0], self.stride)
+        frames = np.pad(frames, ((silent, 0), (0, 0)))  # a flat start needs no filtering
         frames[:, 0] += y[0]
-        return frames[np.arange(len(y)) // self.stride]
+        return frames[np.arange(start, len(y)) // self.stride]
 
     def frames(self, x: Array, step: int) -> Array:
         """Return S_J(x) at the times 0, `step`, 2 `step` and so on, with silence before `x`.
@@ -129,3 +144,10 @@ class JointScattering:
         for first in range(-(size // 2), count - size // 4, max(size // 2, 1)):
             inside = (first + offsets >= 0) & (first + offsets < count)
             yield first + offsets[inside], atoms[:, inside]
+
+
+@functools.lru_cache(maxsize=4)
+def _latest_frame(transform: JointScattering, values: bytes) -> Array:
+    """Remember a frame, which a forecast that feeds on itself asks for at every step."""
+    y = np.frombuffer(values)
+    return transform._rows(y, len(y) - 1)

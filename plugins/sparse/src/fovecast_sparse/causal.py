@@ -15,6 +15,9 @@ from fovecast_sparse.signals import noise_coder, noise_deviation
 _LEARNED = get_args(Method)
 _TRAINING_FRAMES = 2000
 _BLOCK = 8192  # windows held at once
+_MOST_NUMBERS = 4_500_000  # in the atoms; more take seconds to build and to code in
+_MANY_NONZEROS = 200  # past this, a pursuit costs more than building the atoms does
+_GABOR_BASES = 10  # a Gabor dictionary has about as many atoms as this many bases
 
 _WINDOW = kit.settings.whole(2, LONGEST)
 _SIZE = kit.settings.whole(1, 4096)
@@ -113,6 +116,10 @@ def _check_atoms(settings: SparseCodes | SparseDenoise) -> None:
 def _atoms(settings: SparseCodes | SparseDenoise, data: kit.Training, coder: Coder) -> Array:
     window, name = settings.window, settings.dictionary
     if name not in _LEARNED:
+        bases = sum(_GABOR_BASES if "gabor" in family else 1 for family in name.split("+"))
+        cost = bases * window**2 * max(min(coder.nonzeros or 0, window) / _MANY_NONZEROS, 1)
+        what = f"coding windows of {window} in {name!r}"
+        kit.check_cost(cost / _MOST_NUMBERS, len(data), what, "shorten the window")
         return dictionary(name, window)
     size = settings.size or window
     if len(data) < window + size:
