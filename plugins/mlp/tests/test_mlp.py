@@ -66,7 +66,7 @@ def test_a_long_final_gap_does_not_empty_the_held_out_examples():
     y = np.append(logistic_map(200), np.full(100, np.nan))
     assert Mlp("lags(1)", epochs=10).fit(y, horizon=1).summary()["validation_rmse"] < 0.05
     with pytest.raises(InputError, match="needs at least 4"):
-        Mlp().fit(y[190:])
+        Mlp().fit(np.append(y[190:], 0.5))
 
 
 def test_a_long_series_is_thinned_and_cut_into_pieces_without_changing_an_example(monkeypatch):

@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fovecast import limits
 from fovecast.checks import Array
 from fovecast.errors import FovecastError, InputError
 from fovecast.forecast import Forecast
@@ -217,8 +216,7 @@ def predictor(
                 finds_seasons=finds_seasons,
             )
             if gap := None if takes_gaps else OpenGap.at_end(data, intake.clock.last):
-                farther = min(data.horizon + len(gap), limits.HORIZON)
-                data = attrs.evolve(data.head(len(data) - len(gap)), horizon=farther)
+                data = data.head(len(data) - len(gap))
 
             def state_after(part: Training) -> Any:
                 if not takes_constant and np.ptp(part.values) == 0:

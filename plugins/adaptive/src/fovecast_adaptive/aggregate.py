@@ -94,7 +94,7 @@ class Aggregate:
         """Try the experts on the end of the data, then fit them on all of it."""
         models = _named(self.experts or [Nlms(step=step) for step in STEPS])
         trial = min(len(data) // 3, _LONGEST_TRIAL) if self.trial is None else self.trial
-        split = 1 + int(np.flatnonzero(data.observed[: max(len(data) - trial, 1)])[-1])
+        split = max(len(data) - trial, 1)
         mixture = self._start(models, data)
         if split < len(data):
             candidates = self._start(models, data.head(split), mixture.scale)

@@ -61,7 +61,7 @@ class Expert:
         """
         if self.fitted is None:
             return np.full(len(new), np.nan), self
-        predictions, expert = self._predict_each(self.fitted, new)
+        predictions, expert = self._predict_each(self.fitted, new, scale.center)
         wild = ~(np.abs(scale.apply(predictions)) <= _DIVERGENCE * reach[: len(predictions)])
         steps = np.arange(len(wild))
         strikes = steps - np.maximum.accumulate(np.where(wild, -1 - self.strikes, steps))
@@ -72,13 +72,11 @@ class Expert:
             return advice, self.dropped(_DIVERGED)
         return advice, expert if expert.fault else attrs.evolve(expert, strikes=int(strikes[-1]))
 
-    def _predict_each(self, fitted: FittedPredictor, new: Series) -> tuple[Array, "Expert"]:
+    def _predict_each(
+        self, fitted: FittedPredictor, new: Series, idle: float
+    ) -> tuple[Array, "Expert"]:
         """Return the predictions up to any failure, and the expert after them."""
-        if isinstance(fitted, kit.Fitted) and _tracks(fitted, new):
-            steps = _all_at_once(fitted, new)
-        else:
-            steps = _one_by_one(fitted, new)
-        made = [np.empty(0)]
+        made, steps = [np.empty(0)], _steps(fitted, new, idle)
         try:
             for predictions, fitted in steps:  # noqa: B007, the last is kept
                 made.append(predictions)
@@ -110,24 +108,35 @@ class Opinion:
     fault: str
 
 
-def _one_by_one(fitted: FittedPredictor, new: Series) -> Steps:
-    for t in range(len(new)):
-        value = new[t : t + 1]
-        prediction = np.reshape(kit.forecast_span(fitted, value).point, 1).astype(np.float64)
-        fitted = fitted.update(value)
-        yield prediction, fitted
+def _steps(fitted: FittedPredictor, new: Series, idle: float) -> Steps:
+    """Yield predictions and the expert after them. In a gap none is scored, so `idle` stands in."""
+    missing, done = np.isnan(new.values), 0
+    ends = np.append(1 + np.flatnonzero(np.diff(missing)), len(new))
+    while done < len(new):
+        stop = ends[np.searchsorted(ends, done, "right")]
+        if missing[done]:
+            predictions, fitted = np.full(stop - done, idle), fitted.update(new[done:stop])
+        elif isinstance(fitted, kit.Fitted) and _tracks(fitted):
+            predictions, fitted = _all_at_once(fitted, new[done:stop])
+        else:
+            predictions, fitted = _one(fitted, new[done : done + 1])
+        done += len(predictions)
+        yield predictions, fitted
 
 
-def _tracks(fitted: kit.Fitted, new: Series) -> bool:
-    """Tell whether this is NLMS, with no open gap before or after the new values."""
-    closed = fitted.gap is None and not np.isnan(new.values[-1])
-    return closed and isinstance(fitted.state, OnLags | OnFeatures)
+def _one(fitted: FittedPredictor, value: Series) -> tuple[Array, FittedPredictor]:
+    prediction = np.reshape(kit.forecast_span(fitted, value).point, 1).astype(np.float64)
+    return prediction, fitted.update(value)
 
 
-def _all_at_once(fitted: kit.Fitted, new: Series) -> Steps:
+def _tracks(fitted: kit.Fitted) -> bool:
+    return fitted.gap is None and isinstance(fitted.state, OnLags | OnFeatures)
+
+
+def _all_at_once(fitted: kit.Fitted, new: Series) -> tuple[Array, FittedPredictor]:
     """Take the predictions that NLMS makes as it learns, in one compiled pass."""
     batch, intake = fitted.intake.take(new)
     predictions, state = fitted.state.track(batch)
     walk = fitted.walk and fitted.walk.advance(batch)
     after = attrs.evolve(fitted, state=state, intake=intake, walk=walk)
-    yield intake.scale.restore(predictions), after
+    return intake.scale.restore(predictions), after

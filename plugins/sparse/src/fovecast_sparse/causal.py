@@ -117,7 +117,8 @@ def _atoms(settings: SparseCodes | SparseDenoise, data: kit.Training, coder: Cod
     window, name = settings.window, settings.dictionary
     if name not in _LEARNED:
         bases = sum(_GABOR_BASES if "gabor" in family else 1 for family in name.split("+"))
-        cost = bases * window**2 * max(min(coder.nonzeros or 0, window) / _MANY_NONZEROS, 1)
+        depth = max(min(coder.nonzeros or 0, window) / _MANY_NONZEROS, 1)
+        cost = bases * (window * depth) ** 2
         what = f"coding windows of {window} in {name!r}"
         kit.check_cost(cost / _MOST_NUMBERS, len(data), what, "shorten the window")
         return dictionary(name, window)
