@@ -151,7 +151,7 @@ def test_foveal_lets_a_line_go_on():
         "neural_decomposition(epochs=5)",
         "sparse_gabor(combine='single', origins=100)",
         "sparse_codes(seed=1)",
-        "foveal(scales=0, degree=2)",
+        "foveal_wavelets(scales=0, degree=2)",
         "aggregate(naive(), rate=1)",
         "tvar(reflections=0.5, order=3)",
         "cosines(periods=12, count=3)",
@@ -169,7 +169,10 @@ def test_no_example_has_an_idle_setting():
             testing.examples(record.name)
 
 
-@pytest.mark.parametrize("spec", ["ets(season='multiplicative')", "trend_season(harmonics=2)"])
+@pytest.mark.parametrize(
+    "spec",
+    ["ets(season='multiplicative')", "foveal(scales=0, degree=2)", "trend_season(harmonics=2)"],
+)
 def test_a_setting_that_the_series_leaves_idle_is_noted(spec):
     fitted = create(spec).fit(50 + noise(100)).update([50])
     assert "has no effect" in str(fitted.summary()["notes"])

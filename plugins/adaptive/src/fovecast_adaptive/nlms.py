@@ -55,7 +55,8 @@ class Nlms:
     @kit.predictor(min_length=2, takes_constant=True, reverts=True)
     def fit(self, data: kit.Training) -> "OnLags | OnFeatures":
         """Run through the data once, from θ = 0 and with the mean before their start."""
-        whole = kit.Batch(data.drawn().values, np.ones_like(data.observed), data.time, data.exog)
+        drawn = data.drawn().values  # a draw teaches as a value does; the gaps left over do not
+        whole = kit.Batch(drawn, data.observed | (drawn != data.values), data.time, data.exog)
         if self.representation is None:
             recent = np.zeros(self.order or _ORDER)
             learner = self._learner(lag_rows(recent, whole.values), whole)

@@ -39,10 +39,6 @@ class Foveal:
     uses: ClassVar = {"season", "exog"}
     examples: ClassVar = ("foveal", "foveal(scales=2, window='exponential', log=False)")
 
-    def __attrs_post_init__(self) -> None:
-        if self.scales == 0:
-            kit.settings.warn_if_set(self, "degree", "window", because="there are no scales")
-
     @kit.predictor(min_length=6, scaling="magnitude")
     def fit(self, data: kit.Training) -> "FovealState":
         """Offer the readout every column that the data can support, and let it drop some."""
@@ -66,7 +62,9 @@ class Foveal:
         if self.scales is None:
             optional += [range(end, ends[-1]) for end in ends[:-1][::-2]]
         readout = kit.Readout.fit(design, data, data.horizon, optional=optional)
-        return FovealState(wavelets, lags, warp, readout, extent)
+        idle = not most and (self.degree, self.window) != (wavelets.degree, wavelets.window)
+        notes = ("degree and window have no effect: no scale is used",) if idle else ()
+        return FovealState(wavelets, lags, warp, readout, extent, notes)
 
 
 def _log_helps(values: Array, period: int) -> bool:
@@ -184,7 +182,7 @@ class FovealState:
         window = attrs.evolve(window, values=warp.apply(self.warp.restore(window.values)))
         note = "logarithms were given up at a value of zero or less; a new fit may do better"
         readout = attrs.evolve(self.readout, window=window)
-        return attrs.evolve(self, warp=warp, readout=readout, notes=(note,))
+        return attrs.evolve(self, warp=warp, readout=readout, notes=(*self.notes, note))
 
     def summary(self, scale: kit.Scale) -> Summary:
         """Give the layout and the readout."""
