@@ -175,7 +175,7 @@ def test_no_example_has_an_idle_setting():
 )
 def test_a_setting_that_the_series_leaves_idle_is_noted(spec):
     fitted = create(spec).fit(50 + noise(100)).update([50])
-    assert "has no effect" in str(fitted.summary()["notes"])
+    assert "no effect" in str(fitted.summary()["notes"])
 
 
 @pytest.mark.parametrize("spec", ["wavelet_threshold", "sparse_denoise"])

@@ -96,17 +96,14 @@ class Fitted:
         """Forecast from where the state stands, and leave out the steps of the gap."""
         clock, gap, errors = self.intake.clock, self.gap, self.errors
         steps, since = (gap.before(future), gap.since) if gap else (future, clock.last)
-
-        def leads() -> Array:
-            return (steps.time - since) / clock.step
-
+        leads = (steps.time - since) / clock.step
         if errors is None:
             forecast: Forecast = self.state.forecast(steps)
         else:
-            errors = errors.at_leads(leads()) if clock.uneven and (timed or gap) else errors
+            errors = errors.at_leads(leads) if clock.uneven and (timed or gap) else errors
             forecast = errors.around(self.state.predict(steps))
         if self.walk:
-            forecast = self.walk.widen(forecast, leads())
+            forecast = self.walk.widen(forecast, leads)
         return forecast.after(len(steps) - len(future))
 
     def update(self, new: SeriesLike) -> "Fitted":

@@ -1,5 +1,6 @@
 """Consult any predictor, and survive whatever it does."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -111,13 +112,13 @@ class Opinion:
 def _steps(fitted: FittedPredictor, new: Series, idle: float) -> Steps:
     """Yield predictions and the expert after them. In a gap none is scored, so `idle` stands in."""
     missing, done = np.isnan(new.values), 0
-    ends = np.append(1 + np.flatnonzero(np.diff(missing)), len(new))
+    ends = [*(1 + np.flatnonzero(missing[1:] != missing[:-1])).tolist(), len(new)]
     while done < len(new):
-        stop = ends[np.searchsorted(ends, done, "right")]
+        stop = ends[bisect(ends, done)]
         if missing[done]:
             predictions, fitted = np.full(stop - done, idle), fitted.update(new[done:stop])
         elif isinstance(fitted, kit.Fitted) and _tracks(fitted):
-            predictions, fitted = _all_at_once(fitted, new[done:stop])
+            predictions, fitted = _all_at_once(fitted, new[done:stop] if ends[1:] else new)
         else:
             predictions, fitted = _one(fitted, new[done : done + 1])
         done += len(predictions)
