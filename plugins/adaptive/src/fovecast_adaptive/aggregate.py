@@ -78,6 +78,11 @@ class Aggregate:
     ) -> None:
         self.__attrs_init__((*args, *_experts(experts)), strategy, rate, forget, trial, history)
 
+    def __attrs_post_init__(self) -> None:
+        if len(self.experts) == 1:
+            unused = "strategy", "rate", "forget"
+            kit.settings.warn_if_set(self, *unused, because="a single expert has all the weight")
+
     @property
     def uses(self) -> frozenset[str]:
         """Seasons if any expert uses them; times and regressors only if all do."""

@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, kit
-from fovecast_foveal.filters import WindowName, haar_cone, wavelet_filters
+from fovecast_foveal.filters import WindowName, haar_cone, reach, wavelet_filters
 
 SCALES = kit.settings.whole(0, 16)
 DEGREE = kit.settings.whole(0, 8)
 WINDOW = kit.settings.one_of(*get_args(WindowName))
 
 _SMALL = 200_000  # up to this many lagged values, one matrix product beats a loop over filters
+_MOST_TAPS = 12_000_000  # in all filters; building them takes about 250 MB
 
 
 @attrs.frozen
@@ -41,13 +42,22 @@ class FovealWavelets(kit.Addable):
         "foveal_wavelets(3, 0, window='exponential')",
     )
 
+    def __attrs_post_init__(self) -> None:
+        if self.scales == 0:
+            kit.settings.warn_if_set(self, "degree", "window", because="there are no scales")
+
     def filters(self) -> Array:
         """Return the family, one filter a row."""
         return wavelet_filters(self.scales, self.degree, self.window)
 
+    def check_cost(self, n: int) -> None:
+        """Refuse a family that is out of all proportion to `n` values."""
+        _check_taps(self.scales * (self.degree + 1), reach(self.scales, self.window), n)
+
     @kit.representation()
     def fit(self, data: kit.Training) -> "FilterBank":
         """Learn nothing."""
+        self.check_cost(len(data))
         return FilterBank(self)
 
 
@@ -68,6 +78,10 @@ class FovealHaar(kit.Addable):
     scales: int = attrs.field(default=6, validator=SCALES)
     width: int = attrs.field(default=1, validator=kit.settings.whole(1, 128))
 
+    def __attrs_post_init__(self) -> None:
+        if self.scales <= 1:
+            kit.settings.warn_if_set(self, "width", because="the cone is too short for more")
+
     def filters(self) -> Array:
         """Return the cone, one filter a row."""
         return haar_cone(self.width, self.scales)
@@ -75,7 +89,14 @@ class FovealHaar(kit.Addable):
     @kit.representation()
     def fit(self, data: kit.Training) -> "FilterBank":
         """Learn nothing."""
+        count = sum(min(self.width, 2**j) for j in range(self.scales))
+        _check_taps(count, 2**self.scales, len(data))
         return FilterBank(self)
+
+
+def _check_taps(count: int, length: int, n: int) -> None:
+    what = f"a family of filters that reach back {length} steps"
+    kit.check_cost(count * length / _MOST_TAPS, n, what, "use fewer scales")
 
 
 @attrs.frozen
@@ -100,13 +121,16 @@ class FilterBank:
 
     def _outputs(self, y: Array, start: int) -> Array:
         filters = self.family.filters()
+        if (n := len(y)) < filters.shape[1]:  # all lags before the start meet the first value
+            filters = np.column_stack([filters[:, : n - 1], filters[:, n - 1 :].sum(axis=1)])
         past = kit.lagged(y, filters.shape[1])[start:]
         if past.size <= _SMALL or len(past) == 1:
             return filters @ np.ascontiguousarray(past.T)
         padded = np.concatenate([past[0, :0:-1], y[start:]])
         outputs = np.empty((len(filters), len(past)))
         for output, taps in zip(outputs, filters, strict=True):
-            near, far = np.flatnonzero(taps)[[0, -1]]
+            used = np.flatnonzero(taps)
+            near, far = used[[0, -1]] if len(used) else (0, 0)
             span = padded[len(taps) - 1 - far : len(padded) - near]
             output[:] = np.convolve(span, taps[near : far + 1], "valid")
         return outputs

@@ -10,6 +10,8 @@ import scipy
 from fovecast import Array, InputError, SeriesLike, kit
 from fovecast_processes.rescaled import Rescaled
 
+_LONGEST_BURN_IN = 3_000_000  # before a shorter sample; it takes about 300 MB
+
 
 def fgn_autocovariance(hurst: float, n: int) -> Array:
     """Return γ(k) = (|k+1|^2H - 2|k|^2H + |k-1|^2H) / 2 for the first `n` lags."""
@@ -54,6 +56,11 @@ def _whittle(values: Array, autocovariance: Callable[[float, int], Array], low: 
     return float(scipy.optimize.minimize_scalar(deviance, bounds=(low + 0.01, low + 0.99)).x)
 
 
+def _size(values: Array, autocovariance: Array) -> float:
+    """Return the factor with which samples as long as `values` vary as they do."""
+    return float(np.sqrt(values.var() / kit.expected_variance(autocovariance)))
+
+
 def _given(value: float | None, name: str, example: str) -> float:
     if value is None:
         raise InputError(f"{name} is not given; write {example}, or fit the generator to data")
@@ -69,7 +76,7 @@ class Fgn:
     hurst
         H, between 0 and 1. Above one half the memory is long. `fit` estimates it if it is None.
     std
-        The deviation. `fit` replaces it, and the mean of zero, by those of the data.
+        The deviation. `fit` replaces it, and the mean of zero, to match the data.
     """
 
     hurst: float | None = attrs.field(
@@ -86,8 +93,10 @@ class Fgn:
     def fit(self, y: SeriesLike) -> Rescaled:
         """Match the mean and deviation of `y`, and its memory unless that was given."""
         data, *_ = kit.prepare(self, y, min_length=8)
-        hurst = self.hurst or _whittle(data.values, fgn_autocovariance, low=0)
-        return Rescaled(Fgn(hurst, float(data.values.std())), data.scale)
+        values = data.drawn().values
+        hurst = self.hurst or _whittle(values, fgn_autocovariance, low=0)
+        std = _size(values, fgn_autocovariance(hurst, len(values)))
+        return Rescaled(Fgn(hurst, std), data.scale)
 
 
 @attrs.frozen
@@ -128,6 +137,11 @@ class Arfima:
         """Draw exact fractional noise and filter it, once the filter has forgotten its start."""
         d, n = _given(self.d, "d", "arfima(d=0.3)"), kit.check_length(n)
         burn_in = len(self.ma) + int(np.log(1e-9) / np.log(self._persistence()))
+        if burn_in > max(_LONGEST_BURN_IN, n):
+            raise InputError(
+                f"ar={self.ar} takes {burn_in:,} steps to forget its start; move it away from a "
+                "unit root, or sum a sample without it"
+            )
         noise = _draw(lambda m: arfima_autocovariance(d, m), burn_in + n, seed)
         values: Array = scipy.signal.lfilter(*self._polynomials(), self.std * noise)
         return values[burn_in:]
@@ -137,7 +151,7 @@ class Arfima:
         data, *_ = kit.prepare(self, y, min_length=8)
         if np.abs(np.roots(self._polynomials()[0])).max(initial=0) >= 1:
             raise InputError(f"to be fitted, ma must be invertible, which {self.ma} is not")
-        noise = scipy.signal.lfilter(*self._polynomials()[::-1], data.values)
+        noise = scipy.signal.lfilter(*self._polynomials()[::-1], data.drawn().values)
         d = _whittle(noise, arfima_autocovariance, low=-0.5) if self.d is None else self.d
-        std = float(noise.std() / np.sqrt(arfima_autocovariance(d, 1)[0]))
+        std = _size(noise, arfima_autocovariance(d, len(noise)))
         return Rescaled(attrs.evolve(self, d=d, std=std), data.scale)

@@ -15,6 +15,9 @@ from fovecast_sparse.signals import noise_coder, noise_deviation
 _LEARNED = get_args(Method)
 _TRAINING_FRAMES = 2000
 _BLOCK = 8192  # windows held at once
+_MOST_NUMBERS = 4_500_000  # in the atoms; more take seconds to build and to code in
+_MANY_NONZEROS = 200  # past this, a pursuit costs more than building the atoms does
+_GABOR_BASES = 10  # a Gabor dictionary has about as many atoms as this many bases
 
 _WINDOW = kit.settings.whole(2, LONGEST)
 _SIZE = kit.settings.whole(1, 4096)
@@ -106,11 +109,18 @@ class SparseDenoise:
 def _check_atoms(settings: SparseCodes | SparseDenoise) -> None:
     if settings.size is not None and settings.dictionary not in _LEARNED:
         raise InputError("size is the number of atoms to learn; add dictionary='ksvd' or drop it")
+    if settings.dictionary not in _LEARNED:
+        kit.settings.warn_if_set(settings, "seed", because="the dictionary is not learnt")
 
 
 def _atoms(settings: SparseCodes | SparseDenoise, data: kit.Training, coder: Coder) -> Array:
     window, name = settings.window, settings.dictionary
     if name not in _LEARNED:
+        bases = sum(_GABOR_BASES if "gabor" in family else 1 for family in name.split("+"))
+        depth = max(min(coder.nonzeros or 0, window) / _MANY_NONZEROS, 1)
+        cost = bases * (window * depth) ** 2
+        what = f"coding windows of {window} in {name!r}"
+        kit.check_cost(cost / _MOST_NUMBERS, len(data), what, "shorten the window")
         return dictionary(name, window)
     size = settings.size or window
     if len(data) < window + size:
