@@ -45,7 +45,8 @@ def test_overlapping_updates_move_the_forecast_and_learn_each_point_once(update_
         forecaster.update(rows, update_params=update_params)
     assert forecaster.cutoff[0] == Y.index[119]
     assert forecaster.get_fitted_params()["observations"] == 120
-    assert_allclose(forecaster.predict([1, 2]), core(100).update(Y[100:120]).forecast(2).point)
+    wanted = core(120) if update_params else core(100).update(Y[100:120])
+    assert_allclose(forecaster.predict([1, 2]), wanted.forecast(2).point)
 
 
 def test_absent_rows_are_gaps():
@@ -125,7 +126,7 @@ def test_hierarchical_data():
 def test_a_transformer_continues_from_what_it_has_seen():
     transformer = FovecastTransformer("lags(2)").fit(Y[:100]).update(Y[100:110])
     assert_allclose(transformer.transform(Y[110:112]), [Y.iloc[[110, 109]], Y.iloc[[111, 110]]])
-    assert_allclose(transformer.transform(Y[120:121]), [Y.iloc[[120, 120]]])
+    assert_allclose(transformer.transform(Y[120:121]), [Y.iloc[[120, 109]]])
 
 
 def test_an_sktime_forecaster_is_a_predictor_once_wrapped():

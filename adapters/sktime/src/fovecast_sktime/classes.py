@@ -1,6 +1,7 @@
 """Derive an sktime class from a component's own definition."""
 
 import inspect
+import re
 from typing import Any
 
 import attrs
@@ -9,10 +10,11 @@ import fovecast
 from fovecast import Component, testing
 from fovecast_sktime.expert import as_predictors
 from fovecast_sktime.forecaster import BaseFovecastForecaster
-from fovecast_sktime.settings import COMMON_TAGS
+from fovecast_sktime.settings import COMMON_TAGS, regressor_tags
 from fovecast_sktime.transformer import BaseFovecastTransformer
 
 _TAKEN_BY_SKTIME = {"NaiveForecaster", "ThetaForecaster"}
+_SET_WHEN_FITTED = {"fitted_", "forecasters_", "transformers_"}
 _ADAPTER_SETTINGS = {
     "season": "The periods, or 1 for none. By default they follow from the index, or are detected.",
     "horizon": "The number of steps to prepare for, which is not taken from ``fh``.",
@@ -26,7 +28,8 @@ def estimator_class(record: Component, module: str) -> type:
     name = record.name.title().replace("_", "") + ("Forecaster" if predicts else "Transformer")
     name = f"Fovecast{name}" if name in _TAKEN_BY_SKTIME else name
     fields = [field for field in attrs.fields(record.cls) if field.init]
-    own = {field.alias: _default(field) for field in fields}
+    names = _parameter_names([field.alias for field in fields], base)
+    own = {names[field.alias]: _default(field) for field in fields}
     added = {
         f"series_{s}" if s in own else s: s for s in _ADAPTER_SETTINGS if predicts or s == "season"
     }
@@ -34,13 +37,13 @@ def estimator_class(record: Component, module: str) -> type:
     signature = _signature({**own, **dict.fromkeys(added)})
 
     def __init__(self: Any, *args: Any, **kwargs: Any) -> None:
-        bound = signature.bind(self, *args, **kwargs)
+        bound = signature.bind(self, *args, **self._as_parameters(kwargs))
         bound.apply_defaults()
         vars(self).update(list(bound.arguments.items())[1:])
         base.__init__(self)
 
     def _component(self: Any) -> Any:
-        given = {key: value for key in own if (value := getattr(self, key)) is not own[key]}
+        given = {s: value for s, p in names.items() if (value := getattr(self, p)) is not own[p]}
         try:
             return record.cls(**{key: as_predictors(value) for key, value in given.items()})
         except TypeError as cause:
@@ -49,22 +52,39 @@ def estimator_class(record: Component, module: str) -> type:
     def get_test_params(cls: type, parameter_set: str = "default") -> list[dict[str, Any]]:
         """Return the component's first example, with which sktime checks this class."""
         example = testing.examples(record.name)[0]
-        settings = {field.alias: _plain(getattr(example, field.name)) for field in fields}
+        settings = {names[field.alias]: _plain(getattr(example, field.name)) for field in fields}
         return [settings, {**settings, parameters["season"]: 2}]
 
     setattr(__init__, "__signature__", signature)  # noqa: B010
     wraps = isinstance(getattr(record.cls, "uses", None), property)
-    exogenous = {"capability:exogenous": wraps or "exog" in fovecast.uses(record.cls)}
+    exogenous = regressor_tags(wraps or "exog" in fovecast.uses(record.cls))
+    renamed = {setting: parameter for setting, parameter in names.items() if setting != parameter}
     members = {
         "__init__": __init__,
         "__module__": module,
-        "__doc__": _docstring(record, name, added),
+        "__doc__": _docstring(record, name, added, renamed),
+        "_renamed": renamed,
         "_tags": {**COMMON_TAGS, **(exogenous if predicts else {})},
         "_component": _component,
         "_setting": lambda self, setting: getattr(self, parameters[setting]),
         "get_test_params": classmethod(get_test_params),
     }
     return type(name, (base,), members)
+
+
+def _parameter_names(settings: list[str], base: type) -> dict[str, str]:
+    """Name the parameter of each setting: ``model_cutoff``, where sktime has its own ``cutoff``."""
+    names: dict[str, str] = {}
+    for setting in settings:
+        name = re.sub("__+", "_", setting)  # sktime reads a__b as the parameter b of a
+        while (
+            hasattr(base, name)
+            or name in _SET_WHEN_FITTED
+            or name in {*settings, *names.values()} - {setting}
+        ):
+            name = f"model_{name}"
+        names[setting] = name
+    return names
 
 
 def _default(field: Any) -> Any:
@@ -85,8 +105,9 @@ def _signature(defaults: dict[str, Any]) -> inspect.Signature:
     return inspect.Signature([inspect.Parameter("self", kind), *settings])
 
 
-def _docstring(record: Component, name: str, added: dict[str, str]) -> str:
+def _docstring(record: Component, name: str, added: dict[str, str], renamed: dict[str, str]) -> str:
     others = "".join(f"{key}\n    {_ADAPTER_SETTINGS[setting]}\n" for key, setting in added.items())
+    others += "".join(f"{new}\n    The setting ``{old}``.\n" for old, new in renamed.items())
     predicts = record.kind == "predictor"
     use, length = ("fit(y).predict([1, 2])", 2) if predicts else ("fit_transform(y)", 144)
     return f"""{inspect.getdoc(record.cls) or record.name}

@@ -1,5 +1,6 @@
 """Any Fovecast predictor as an sktime forecaster."""
 
+import copy
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any, ClassVar
@@ -10,10 +11,12 @@ from numpy.typing import NDArray
 from sktime.forecasting.base import BaseForecaster
 
 import fovecast
-from fovecast import Array, Forecast, FovecastError, InputError, Predictor, Series, kit
-from fovecast_sktime.indices import spacing_of, steps_from
+from fovecast import Array, Forecast, FovecastError, InputError, Predictor, kit
+from fovecast_sktime.arrays import labelled, starts_with
+from fovecast_sktime.indices import Ruler
 from fovecast_sktime.replay import Replay
-from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, seasons
+from fovecast_sktime.rows import as_rows, as_series, carried, spread
+from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, regressor_tags, seasons
 
 _GRID = (np.arange(200) + 0.5) / 200  # the quantiles that stand for a whole distribution
 
@@ -33,110 +36,155 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
 
     def __post_init__(self) -> None:
         with suppress(FovecastError):  # sktime wants bad settings to be refused in fit
-            self.set_tags(**{"capability:exogenous": "exog" in fovecast.uses(self._component())})
+            self.set_tags(**regressor_tags("exog" in fovecast.uses(self._component())))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_last" in state:  # pickled by version 0.1.0
+            spacing, last = state.pop("_spacing"), state.pop("_last")
+            state["_ruler"] = Ruler(spacing, spacing, pd.Index([last]))
+        super().__setstate__(state)
+
+    def _check_X_y(self, X: Any = None, y: Any = None, **options: Any) -> Any:
+        """Give arrays their labels, where sktime would number the rows of each from 0."""
+        if not (self.is_fitted and any(isinstance(data, np.ndarray) for data in (X, y))):
+            return super()._check_X_y(X=X, y=y, **options)
+        own = self.forecasters_.iloc[0, 0] if self._is_vectorized else self
+        X_frame, y_frame = own._labelled(X, y, self._y_metadata["feature_names"])
+        checked = super()._check_X_y(X=X_frame, y=y_frame, **options)
+        super()._check_X_y(y=y, **options)  # forecasts take the type of the y that it saw last
+        return checked
+
+    def _labelled(self, X: Any, y: Any, names: Sequence[Any]) -> tuple[Any, Any]:
+        """Let arrays follow the cutoff, unless they start with all the data that were learnt."""
+        known, ruler = self._replay.rows(0, self._replay.length), self._ruler
+        whole = starts_with(X, known[:, 1:]) if y is None else starts_with(y, known[:, :1])
+        origin, first = (ruler.marks[-1:], 1 - len(known)) if whole else (self.cutoff, 1)
+
+        def labels(n: int) -> pd.Index:
+            return ruler.labels(origin, range(first, first + n))
+
+        return labelled(X, labels, self._regressors), labelled(y, labels, names)
 
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> "BaseFovecastForecaster":
         model = self._component()
-        self._spacing, self._last, self._name = spacing_of(y.index), y.index[-1], y.name
+        self._ruler, self._name = Ruler.of(y.index), y.name
         self._regressors = None if X is None or "exog" not in fovecast.uses(model) else X.columns
-        series = self._rows(y, X, steps_from(y.index[0], y.index, self._spacing))
-        season = seasons(self._setting("season"), y.index, self._spacing)
-        self._replay = Replay.fit(
-            model, Series(series.values, season, exog=series.exog), self._setting("horizon")
-        )
+        season = seasons(self._setting("season"), y.index, self._ruler.grid)
+        series = as_series(spread(self._ruler.steps(y.index), self._rows(y, X)), season)
+        self._replay = Replay.fit(model, series, self._setting("horizon"))
         self.fitted_ = self._replay.latest
         return self
 
     def _update(
         self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True
     ) -> "BaseFovecastForecaster":
-        y = y[y.index > self._last]
-        if len(y):
-            self._replay.learn(self._rows(y, X, steps_from(self._last, y.index, self._spacing) - 1))
-            self.fitted_, self._last = self._replay.latest, y.index[-1]
+        places = self._places(y.index)
+        if X is None and places[-1] < self._replay.length:  # these regressors are known
+            X = pd.DataFrame(index=y.index, columns=self._regressors, dtype=np.float64)
+        self._replay.learn(int(places[0]), spread(places, self._rows(y, X)), refit=update_params)
+        self.fitted_, self._ruler = self._replay.latest, self._ruler.including(y.index)
         return self
 
-    def _rows(self, y: pd.Series, X: pd.DataFrame | None, places: NDArray[np.intp]) -> Series:
-        """Put each row in its place, with gaps where rows are absent."""
-        values = np.full(places[-1] + 1, np.nan)
-        values[places] = y.to_numpy(dtype=np.float64, na_value=np.nan)
+    def _places(self, index: pd.Index) -> NDArray[np.intp]:
+        """Return the positions of labels, where the first value that was learnt has 0."""
+        return self._replay.length - 1 + self._ruler.steps(index)
+
+    def _rows(self, y: pd.Series, X: pd.DataFrame | None) -> Array:
         if self._regressors is None:
-            return Series(values)
-        given = self._exog(X).reindex(y.index).to_numpy(dtype=np.float64)
-        return Series(values, exog=given[np.searchsorted(places, np.arange(len(values)))])
+            return as_rows(y)
+        return np.hstack([as_rows(y), as_rows(self._exog(X).reindex(y.index))])
 
     def _exog(self, X: pd.DataFrame | None) -> pd.DataFrame:
         if X is None or not self._regressors.isin(X.columns).all():
             raise InputError(f"X must hold the regressors of fit: {list(self._regressors)}")
         return X[self._regressors]
 
+    def _targets(self, fh: Any) -> tuple[pd.Index, NDArray[np.intp]]:
+        """Return the label and the position of each step in `fh`."""
+        steps = fh.to_pandas()
+        counts = fh.is_relative and pd.api.types.is_integer_dtype(steps)
+        if self._ruler.step is None and fh.freq and fh.is_all_out_of_sample(self.cutoff):
+            ahead = np.asarray(fh.to_relative(self.cutoff), dtype=np.intp)
+            return fh.to_absolute_index(self.cutoff), self._places(self.cutoff) + ahead
+        labels = (
+            self._ruler.labels(self.cutoff, steps) if counts else fh.to_absolute_index(self.cutoff)
+        )
+        return labels, self._places(labels)
+
     def _read(
         self, fh: Any, X: pd.DataFrame | None, read: Callable[[Forecast], Array], width: int
-    ) -> Array:
+    ) -> pd.DataFrame:
         """Return `width` figures of each step in `fh`, as `read` takes them from a forecast.
 
         A step up to the cutoff is forecast from the step before it, never from later data.
         """
-        replay, steps = self._replay, np.asarray(fh.to_relative(self.cutoff), dtype=np.intp)
-        known = replay.length + steps_from(self._last, self.cutoff, self._spacing)[0]
-        targets = known - 1 + steps
-        origins = np.minimum(np.minimum(targets, known), replay.length)
-        figures = np.full((len(steps), width), np.nan)
+        replay, (labels, targets) = self._replay, self._targets(fh)
+        origins = np.minimum(np.minimum(targets, self._places(self.cutoff) + 1), replay.length)
+        figures = np.full((len(targets), width), np.nan)
         distinct = np.unique(origins).tolist()
-        exog = self._timeline(X, distinct[0], int(targets.max()) + 1)
+        exog = self._timeline(X, distinct[0], targets)
         for origin, (state, own) in zip(distinct, replay.states(distinct), strict=True):
-            if state is not None:
-                ahead = targets[origins == origin] - origin
-                h = int(ahead.max()) + 1
-                rows = exog[origin - distinct[0] :][:h] if own and exog is not None else None
-                figures[origins == origin] = read(state.forecast(h, exog=rows))[:, ahead].T
-        return figures
+            ahead = targets[origins == origin] - origin
+            h = int(ahead.max()) + 1
+            rows = exog[origin - distinct[0] :][:h] if own and exog is not None else None
+            figures[origins == origin] = read(state.forecast(h, exog=rows))[:, ahead].T
+        return pd.DataFrame(figures, labels)
 
-    def _timeline(self, X: pd.DataFrame | None, start: int, stop: int) -> Array | None:
-        """Return the regressors from position `start` up to `stop`: those learnt, then `X`."""
+    def _timeline(
+        self, X: pd.DataFrame | None, start: int, targets: NDArray[np.intp]
+    ) -> Array | None:
+        """Return the regressors from position `start` to the last target: those learnt, then X."""
         if self._regressors is None:
             return None
-        length = self._replay.length
-        rows = np.full((stop - start, len(self._regressors)), np.nan)
-        if start < length and (past := self._replay.history().exog) is not None:
-            rows[max(-start, 0) : length - start] = past[max(start, 0) : max(stop, 0)]
+        length, stop = self._replay.length, int(targets.max()) + 1
+        first = min(start, length - 1)
+        rows = self._replay.rows(first, max(stop, length))[:, 1:]
         if stop > length:
             future = self._exog(X)
-            if len(future := future[future.index > self._last]):
-                places = length - 1 + steps_from(self._last, future.index, self._spacing)
-                rows[places[places < stop] - start] = future[places < stop].to_numpy(np.float64)
-            if np.isnan(rows[max(length - start, 0) :]).any():
+            future = future[future.index > self._ruler.marks[-1]]
+            places = self._places(future.index) if len(future) else targets[:0]
+            rows[places[places < stop] - first] = as_rows(future[places < stop])
+            closes = isinstance(self._ruler.grid, pd.offsets.BusinessDay)  # holidays have no row
+            needed = targets[targets >= length] if closes else np.arange(length, stop)
+            if not np.isin(needed, places).all():
                 raise InputError(f"X needs a row for each of the {stop - length} steps to forecast")
-        return rows
+        return carried(rows)[start - first :]
 
-    def _quantiles(self, fh: Any, X: pd.DataFrame | None, alpha: Sequence[float] | Array) -> Array:
+    def _quantiles(
+        self, fh: Any, X: pd.DataFrame | None, alpha: Sequence[float] | Array
+    ) -> pd.DataFrame:
         return self._read(fh, X, lambda forecast: forecast.quantile(alpha), len(alpha))
 
     def _predict(self, fh: Any, X: pd.DataFrame | None) -> pd.Series:
-        point = self._read(fh, X, lambda forecast: forecast.point[None], 1)[:, 0]
-        return pd.Series(point, fh.to_absolute_index(self.cutoff), name=self._name)
+        return self._read(fh, X, lambda forecast: forecast.point[None], 1)[0].rename(self._name)
 
     def _predict_quantiles(
         self, fh: Any, X: pd.DataFrame | None, alpha: list[float]
     ) -> pd.DataFrame:
         columns = pd.MultiIndex.from_product([self._get_varnames(), alpha])
-        return pd.DataFrame(
-            self._quantiles(fh, X, alpha), fh.to_absolute_index(self.cutoff), columns
-        )
+        return self._quantiles(fh, X, alpha).set_axis(columns, axis=1)
 
     def _predict_var(
         self, fh: Any, X: pd.DataFrame | None = None, cov: bool = False
     ) -> pd.DataFrame:
-        variance = self._quantiles(fh, X, _GRID).var(axis=1)
-        return pd.DataFrame(variance, fh.to_absolute_index(self.cutoff), self._get_varnames())
+        variance = self._quantiles(fh, X, _GRID).var(axis=1, ddof=0)
+        return variance.to_frame().set_axis(self._get_varnames(), axis=1)
 
     def _predict_proba(self, fh: Any, X: pd.DataFrame | None, marginal: bool = True) -> Any:
         from skpro.distributions import Empirical
 
-        index, columns = fh.to_absolute_index(self.cutoff), pd.Index(self._get_varnames())
-        draws = pd.MultiIndex.from_product([range(len(_GRID)), index])
-        atoms = pd.DataFrame(self._quantiles(fh, X, _GRID).T.ravel(), draws, columns)
-        return Empirical(atoms, index=index, columns=columns)
+        quantiles, columns = self._quantiles(fh, X, _GRID), pd.Index(self._get_varnames())
+        draws = pd.MultiIndex.from_product([range(len(_GRID)), quantiles.index])
+        atoms = pd.DataFrame(quantiles.to_numpy().T.ravel(), draws, columns)
+        return Empirical(atoms, index=quantiles.index, columns=columns)
+
+    def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
+        """Return `y` less its forecasts; see sktime's ``BaseForecaster``."""
+        # Given a relative horizon, sktime turns the labels of y into steps as if they were 1 apart.
+        asked = copy.copy(self)
+        if isinstance(y, pd.Series | pd.DataFrame | None):
+            asked._fh = None
+        return BaseForecaster.predict_residuals(asked, y, X)
 
     def _get_fitted_params(self) -> dict[str, Any]:
         return {**self.fitted_.summary(), "fitted": self.fitted_}
@@ -145,8 +193,9 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
 class FovecastForecaster(BaseFovecastForecaster):
     """Forecast with any Fovecast predictor.
 
-    ``update`` advances the model's state without refitting, whatever ``update_params`` is, and
-    skips rows that were already learnt. In-sample forecasts use only the data before their step.
+    ``update`` takes new, late and revised values. It fits anew on all data, or with
+    ``update_params=False`` only advances the model's state, which is far cheaper. In-sample
+    forecasts use only the data before their step.
 
     Parameters
     ----------

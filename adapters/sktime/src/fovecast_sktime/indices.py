@@ -1,7 +1,9 @@
 """Count steps along pandas indices."""
 
+from collections.abc import Iterator
 from typing import Any
 
+import attrs
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -9,21 +11,93 @@ from numpy.typing import NDArray
 from fovecast import InputError
 
 _DAY, _YEAR = 86_400, 365.25 * 86_400
+_RUN = 15  # dates enough to show a weekend, and few enough to lie between two absent rows
+_CALENDARS = ("YS", "YE", "QS", "QE", "MS", "ME", "BMS", "BME", "SMS", "SME", "B")
+_LEAST_FILLED = 0.5  # dates that leave more of a calendar empty are not taken to follow it
+
+
+@attrs.frozen(eq=False)
+class Ruler:
+    """Turns the labels of a series into steps after its last one.
+
+    Attributes
+    ----------
+    step
+        From one label to the next: an offset, a whole number, or None for uneven dates.
+    grid
+        From one value of the model to the next. It has a place for the holidays that `step`
+        skips, so that the week stays in phase.
+    marks
+        The last label; for uneven dates all of them, since each counts as one step.
+    """
+
+    step: Any
+    grid: Any
+    marks: pd.Index
+
+    @classmethod
+    def of(cls, index: pd.Index) -> "Ruler":
+        """Measure an increasing index."""
+        step = grid = spacing_of(index)
+        if isinstance(index, pd.DatetimeIndex) and isinstance(step, pd.offsets.CustomBusinessDay):
+            grid = pd.offsets.CustomBusinessDay(weekmask=step.weekmask) if step.n == 1 else step
+        return cls(step, grid, index if grid is None else index[-1:])
+
+    def steps(self, index: pd.Index) -> NDArray[np.intp]:
+        """Return how far each label of an increasing index lies after the last one."""
+        last = self.marks[-1]
+        if self.grid is not None:
+            return steps_from(last, index, self.grid)
+        if len(strays := index[(self.marks[0] < index) & (index < last)].difference(self.marks)):
+            raise InputError(f"{strays[0]} lies between uneven dates that were learnt; fit anew")
+        known = self.marks.union(index)
+        return np.asarray(known.get_indexer(index) - known.get_loc(last), dtype=np.intp)
+
+    def including(self, index: pd.Index) -> "Ruler":
+        """Return the ruler of the series once it holds these labels too."""
+        marks = self.marks.union(index)
+        return attrs.evolve(self, marks=marks if self.grid is None else marks[-1:])
+
+    def labels(self, origin: pd.Index, steps: Any) -> pd.Index:
+        """Return the labels that lie so many steps after the one in `origin`."""
+        if self.step is None:
+            raise InputError(
+                "the dates of y show no frequency; give its index one, or name the dates to "
+                "forecast in an absolute ForecastingHorizon"
+            )
+        if not isinstance(origin, pd.DatetimeIndex):
+            stride = 1 if isinstance(origin, pd.PeriodIndex) else self.step
+            return origin.repeat(len(steps)) + stride * np.asarray(steps)
+        # Whole days are counted on the clock, as in pandas' date ranges.
+        zone = origin.tz if isinstance(self.step, pd.offsets.Day) else None
+        start = origin[0].tz_localize(None) if zone else origin[0]
+        dates = pd.DatetimeIndex([start + int(k) * self.step for k in steps])
+        dates = dates.tz_localize(zone) if zone else dates
+        return pd.DatetimeIndex(dates, freq=self.step if (np.diff(steps) == 1).all() else None)
 
 
 def spacing_of(index: pd.Index) -> Any:
     """Return the step of an index: an offset, a whole number, or None where dates show none."""
-    if isinstance(index, pd.PeriodIndex):
-        return index.freq
-    if not isinstance(index, pd.DatetimeIndex):
+    if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return int(np.gcd.reduce(np.diff(index))) or 1
-    # A few missing rows must not hide the frequency of the rest.
-    runs = (index, *(index[i : i + 15] for i in range(0, min(len(index), 600), 15)))
-    guesses = (run.freq or (pd.infer_freq(run) if len(run) > 2 else None) for run in runs)
-    for guess in filter(None, guesses):
-        if index.isin(pd.date_range(index[0], index[-1], freq=guess)).all():
-            return pd.tseries.frequencies.to_offset(guess)
-    return None
+    if index.freq is not None or len(index) < 3:
+        return index.freq
+    if whole := pd.infer_freq(index):
+        return pd.tseries.frequencies.to_offset(whole)
+    grids = (pd.date_range(index[0], index[-1], freq=guess) for guess in _frequencies(index))
+    fitting = [grid for grid in grids if index.isin(grid).all()]
+    return min(fitting, key=len).freq if fitting else None
+
+
+def _frequencies(index: pd.DatetimeIndex) -> Iterator[Any]:
+    """Propose frequencies for dates of which some are absent."""
+    runs = (index[i : i + _RUN] for i in range(0, min(len(index) - 2, 40 * _RUN), _RUN))
+    yield from filter(None, dict.fromkeys(map(pd.infer_freq, runs)))
+    least = (index[1:] - index[:-1]).min()
+    span = (index[-1] - index[0]).total_seconds()
+    for guess in map(pd.tseries.frequencies.to_offset, (*_CALENDARS, least)):
+        if len(index) * _seconds(guess) >= _LEAST_FILLED * span:
+            yield guess
 
 
 def steps_from(label: Any, index: pd.Index, spacing: Any) -> NDArray[np.intp]:
@@ -33,12 +107,16 @@ def steps_from(label: Any, index: pd.Index, spacing: Any) -> NDArray[np.intp]:
     elif not isinstance(index, pd.DatetimeIndex):
         steps = (index.to_numpy() - label) / spacing
     else:
+        index = index.tz_convert(label.tz) if index.tz and label.tz else index
         ends = min(label, index[0]), max(label, index[-1])
         grid = pd.date_range(*ends, freq=spacing) if spacing else index.union([label])
         places = grid.get_indexer(index.insert(0, label))
         steps = np.where(places < 0, np.nan, places - places[0])[1:]
     if (off := steps != np.rint(steps)).any():
-        raise InputError(f"{index[off][0]} is not a whole number of steps from {label}")
+        raise InputError(
+            f"{index[off][0]} is not a whole number of steps from {label}; "
+            f"the series has a step of {getattr(spacing, 'freqstr', spacing)}"
+        )
     return np.asarray(steps, dtype=np.intp)
 
 
@@ -47,12 +125,20 @@ def seasons_of(spacing: Any) -> tuple[float, ...]:
     if not isinstance(spacing, pd.offsets.BaseOffset):
         return ()
     if isinstance(spacing, pd.offsets.BusinessDay):
-        return (5, 260.89) if spacing.n == 1 else ()
-    start = pd.Timestamp("2001-01-01") + spacing
-    step = ((start + spacing * 4) - start).total_seconds() / 4
+        days = int(np.sum(spacing.calendar.weekmask)) if spacing.calendar else 5
+        return (days, round(days * _YEAR / (7 * _DAY), 2)) if spacing.n == 1 else ()
+    if isinstance(spacing, pd.offsets.SemiMonthBegin | pd.offsets.SemiMonthEnd):
+        return (max(24 / spacing.n, 1),)
+    step = _seconds(spacing)
     if step < 60 or isinstance(spacing, pd.offsets.BusinessHour):
         return ()
     if step > 27 * _DAY and not isinstance(spacing, pd.offsets.Week):
         return (max(12 / round(12 * step / _YEAR), 1),)
     cycles = (_DAY, 7 * _DAY) if step < _DAY else (7 * _DAY, _YEAR)
     return tuple(round(cycle / step, 2) for cycle in cycles if cycle >= 2 * step)
+
+
+def _seconds(offset: Any) -> float:
+    """Return the mean length of five steps, which for business days includes a weekend."""
+    start = pd.Timestamp("2001-01-01") + offset
+    return float(((start + offset * 5) - start).total_seconds() / 5)

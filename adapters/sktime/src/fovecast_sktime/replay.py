@@ -5,12 +5,16 @@ from collections.abc import Iterable, Iterator
 import attrs
 import numpy as np
 
-from fovecast import FittedPredictor, InputError, Naive, Predictor, Series
+from fovecast import Array, FittedPredictor, InputError, Naive, Predictor, Series
+from fovecast_sktime.rows import as_series
 
 
 @attrs.define
 class Replay:
-    """A model, the data that it has learnt, and its states after training and now."""
+    """A model, the data that it has learnt, and its states after training and now.
+
+    The first batch is the training data.
+    """
 
     model: Predictor
     horizon: int | None
@@ -25,24 +29,61 @@ class Replay:
         fitted = model.fit(series, horizon)
         return cls(model, horizon, [series], fitted, fitted, len(series))
 
-    def learn(self, new: Series) -> None:
-        """Advance the latest state."""
-        self.latest = self.latest.update(new)
-        self.batches.append(new)
-        self.length += len(new)
+    def learn(self, start: int, given: Array, refit: bool) -> None:
+        """Take in rows from position `start` on, which may fill or revise those that are known.
+
+        Without `refit`, the parameters stay, unless the training data themselves are revised.
+        """
+        first = min(start, self.length - 1)  # regressors are carried on from the last known row
+        known = self.rows(first, max(start + len(given), self.length))
+        rows = known.copy()
+        np.copyto(rows[start - first :][: len(given)], given, where=~np.isnan(given))
+        same = np.isclose(rows, known, rtol=1e-12, atol=0, equal_nan=True).all(axis=1)
+        revised = first + np.flatnonzero(~same[: self.length - first])
+        new = as_series(rows)[self.length - first :]
+        if len(revised) or (refit and (len(new) or self.batches[1:])):
+            whole = np.vstack([self.rows(min(first, 0), first), rows])
+            training = len(whole) if refit else len(self.batches[0]) - min(first, 0)
+            keeps = not refit and revised[0] >= len(self.batches[0])
+            self._restart(as_series(whole, self.batches[0].season), training, keeps)
+        elif len(new):
+            self.latest = self.latest.update(new)
+            self.batches.append(new)
+            self.length += len(new)
+
+    def _restart(self, whole: Series, training: int, keeps_parameters: bool) -> None:
+        head, rest = whole[:training], whole[training:]
+        trained = self.trained if keeps_parameters else self.model.fit(head, self.horizon)
+        self.latest = trained.update(rest) if len(rest) else trained
+        self.trained, self.length = trained, len(whole)
+        self.batches = [head, rest] if len(rest) else [head]
+
+    def rows(self, start: int, stop: int) -> Array:
+        """Return the rows of these positions, which may lie before and after the data."""
+        exog = self.batches[0].exog
+        rows = np.full((stop - start, 1 if exog is None else 1 + exog.shape[1]), np.nan)
+        end = self.length
+        for batch in reversed(self.batches):
+            if end <= start:
+                break
+            begin = end - len(batch)
+            part = batch[max(start - begin, 0) : max(stop - begin, 0)]
+            columns = [part.values] if part.exog is None else [part.values, part.exog]
+            rows[max(begin - start, 0) :][: len(part)] = np.column_stack(columns)
+            end = begin
+        return rows
 
     def history(self) -> Series:
         """Return all data so far."""
-        exog = [batch.exog for batch in self.batches if batch.exog is not None]
-        values = np.concatenate([batch.values for batch in self.batches])
-        return Series(values, self.batches[0].season, exog=np.vstack(exog) if exog else None)
+        return as_series(self.rows(0, self.length), self.batches[0].season)
 
-    def states(self, origins: Iterable[int]) -> Iterator[tuple[FittedPredictor | None, bool]]:
+    def states(self, origins: Iterable[int]) -> Iterator[tuple[FittedPredictor, bool]]:
         """Yield, for increasing origins, a state that knows only the data before that origin.
 
         Within the training data, the model is fitted anew on their first 2/3, 4/9 and so on,
         and updated from there. Where those are too few for it, `Naive` stands in, and where
-        there is no value at all, None. Each state comes with whether it is the model's own.
+        there is no value yet, it repeats the first. Each state comes with whether it is the
+        model's own.
         """
         history, base, state, own, known = None, -1, None, False, 0
         for origin in origins:
@@ -59,8 +100,8 @@ class Replay:
             if own and state:
                 state, known = state.update(history[known:origin]), origin
             else:
-                past = history.values[: max(origin, 0)]
-                state = None if np.isnan(past).all() else Naive().fit(past)
+                first = int(np.argmin(np.isnan(history.values)))
+                state = Naive().fit(history.values[: max(origin, first + 1)])
             yield state, own
 
     def _fit_head(self, history: Series, n: int) -> tuple[FittedPredictor | None, bool]:

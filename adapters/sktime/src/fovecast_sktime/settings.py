@@ -1,7 +1,7 @@
 """What forecasters and transformers share: a component behind sktime's parameters."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
 
 import pandas as pd
 
@@ -19,11 +19,31 @@ COMMON_TAGS = {
 class ComponentMixin:
     """How an estimator's parameters become a component and the adapter's own settings."""
 
+    _renamed: ClassVar[Mapping[str, str]] = {}
+    """The parameter of each setting whose own name sktime has taken."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(self._as_parameters(state))
+
+    def set_params(self, **params: Any) -> Any:
+        """Set parameters, as in sktime; a renamed setting answers to both of its names."""
+        return super().set_params(**self._as_parameters(params))  # type: ignore[misc]
+
+    @classmethod
+    def _as_parameters(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        renamed = {old: new for old, new in cls._renamed.items() if new not in settings}
+        return {renamed.get(name, name): value for name, value in settings.items()}
+
     def _component(self) -> Any:
         raise NotImplementedError
 
     def _setting(self, name: str) -> Any:
         return getattr(self, name)
+
+
+def regressor_tags(used: bool) -> dict[str, bool]:
+    """Return a forecaster's tags on X; where X is used, it is needed for every step."""
+    return {"capability:exogenous": used, "capability:non_contiguous_X": not used}
 
 
 def seasons(given: float | Sequence[float] | None, index: pd.Index, spacing: Any) -> Any:

@@ -1,16 +1,21 @@
 """Any Fovecast filter or representation as an sktime transformer."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sktime.transformations.base import BaseTransformer
 
 import fovecast
-from fovecast import InputError, Series
-from fovecast_sktime.indices import spacing_of, steps_from
+from fovecast import InputError
+from fovecast_sktime.indices import Ruler, steps_from
+from fovecast_sktime.rows import as_rows, as_series, spread
 from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, seasons
+
+_LONGEST_GAP = 100_000  # steps; after more, the past has no bearing, and bridging it is costly
 
 
 class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[misc]
@@ -29,8 +34,10 @@ class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[
     }
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> "BaseFovecastTransformer":
-        self._seen, self._spacing = X.iloc[:, 0].astype(np.float64), spacing_of(X.index)
-        series = Series(self._seen, seasons(self._setting("season"), X.index, self._spacing))
+        ruler = Ruler.of(X.index)
+        self._seen, self._spacing = X.iloc[:, 0].astype(np.float64), ruler.grid
+        season = seasons(self._setting("season"), X.index, self._spacing)
+        series = as_series(spread(ruler.steps(X.index), as_rows(X)), season)
         fitted = self._component().fit(series)
         if not (hasattr(fitted, "apply") or hasattr(fitted, "transform")):
             raise InputError(
@@ -39,37 +46,42 @@ class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[
         self.fitted_ = fitted
         return self
 
+    def update(self, X: Any, y: Any = None, update_params: bool = True) -> Any:
+        """Remember more data. The parameters stay, so that each feature keeps its meaning."""
+        return super().update(X, y, update_params=True)  # or sktime would pass the data over
+
     def _update(self, X: pd.DataFrame, y: Any = None) -> "BaseFovecastTransformer":
         self._seen = X.iloc[:, 0].astype(np.float64).combine_first(self._seen)
         return self
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        past = self._past(X.index)
-        values = np.concatenate([past, X.iloc[:, 0].to_numpy(dtype=np.float64, na_value=np.nan)])
+        places, known = self._with_past(X.iloc[:, 0].astype(np.float64))
+        values, wanted = spread(places, known.to_numpy()), places[-len(X) :]
         if hasattr(self.fitted_, "apply"):
-            return pd.DataFrame(self.fitted_.apply(values)[len(past) :], X.index, X.columns)
-        features = self.fitted_.transform(values)[len(past) :]
+            return pd.DataFrame(self.fitted_.apply(values)[wanted], X.index, X.columns)
+        features = self.fitted_.transform(values)[wanted]
         return pd.DataFrame(
             features, X.index, [f"{X.columns[0]}_{k}" for k in range(features.shape[1])]
         )
 
-    def _past(self, index: pd.Index) -> Any:
-        """Return the values seen so far that lead right up to `index`, if any do."""
-        if index.dtype != self._seen.index.dtype:
-            return np.empty(0)
-        past = self._seen[self._seen.index < index[0]]
-        try:
-            joined = len(past) and steps_from(past.index[-1], index[:1], self._spacing)[0] == 1
-        except InputError:
-            joined = False
-        return past.to_numpy() if joined else np.empty(0)
+    def _with_past(self, new: pd.Series) -> tuple[NDArray[np.intp], pd.Series]:
+        """Put the values seen earlier before `new`, if it goes on from them, and place them all."""
+        seen = self._seen
+        if new.index.dtype == seen.index.dtype:
+            past = seen[seen.index < new.index[0]]
+            for known in (pd.concat([past, new]), new) if len(past) else (new,):
+                with suppress(InputError):  # labels between the steps of fit are another series
+                    places = steps_from(known.index[0], known.index, self._spacing)
+                    if places[-len(new)] <= _LONGEST_GAP + 2 * len(past):
+                        return places, known
+        return steps_from(new.index[0], new.index, Ruler.of(new.index).grid), new
 
 
 class FovecastTransformer(BaseFovecastTransformer):
     """Transform a series with any Fovecast filter or representation.
 
     Each output row depends on that row and earlier ones alone. Data that follow on from those of
-    ``fit`` and ``update`` are transformed as their continuation.
+    ``fit`` and ``update`` are transformed as their continuation. An absent row acts as a NaN.
 
     Parameters
     ----------
