@@ -10,7 +10,7 @@ import pytest
 
 import fovecast_tables
 from fovecast import InputError
-from fovecast_tables.reading import sources
+from fovecast_tables.reading import budget
 
 
 @pytest.fixture
@@ -268,6 +268,6 @@ def test_a_workbook_with_two_tables_needs_the_sheet(read):
 @pytest.mark.parametrize("kind", ["clean", "gzip", "zip", "excel", "parquet"])
 def test_the_size_is_limited_before_and_after_unpacking(read, monkeypatch, kind):
     content = KINDS[kind](3000)
-    monkeypatch.setattr(sources, "MAX_BYTES", 47_000)
+    monkeypatch.setattr(budget, "MAX_BYTES", 47_000)
     with pytest.raises(InputError, match="limit"):
         read(content)

@@ -6,11 +6,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-import pandas as pd
-
 from fovecast_tables.datewords import looks_like_date, read_clock
 from fovecast_tables.numbers import MISSING, looks_like_number
-from fovecast_tables.table import as_text
 
 Content: TypeAlias = Literal["empty", "number", "date", "clock", "text"]
 
@@ -35,16 +32,6 @@ def usual_content(cells: Iterable[str]) -> Content:
     """Say what most of the cells that are not empty look like."""
     counts = Counter(content for cell in cells if (content := content_of(cell)) != "empty")
     return counts.most_common(1)[0][0] if counts else "empty"
-
-
-def column_content(column: pd.Series) -> Content:
-    """Say what a column holds, by its type or by a sample of its cells."""
-    if pd.api.types.is_datetime64_any_dtype(column) or isinstance(column.dtype, pd.PeriodDtype):
-        return "date"
-    if pd.api.types.is_numeric_dtype(column):
-        return "number"
-    content = usual_content(as_text(column.iloc[:: max(len(column) // 20, 1)]))
-    return usual_content(as_text(column).unique()[:50]) if content == "empty" else content
 
 
 def are_times(cells: list[str]) -> bool:

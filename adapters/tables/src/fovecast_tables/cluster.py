@@ -1,65 +1,68 @@
 """Forecast a Dask frame partition by partition, never gathering the data in one place."""
 
-import os
 import secrets
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 import pandas as pd
 
-from fovecast import InputError, PluginError, Predictor
+from fovecast import Array, InputError, PluginError, Predictor
 from fovecast_tables.batch import warn_of
+from fovecast_tables.dtypes import TEXT, times_like
 from fovecast_tables.forecasting import forecast_panel, output_columns
 from fovecast_tables.options import Options
-from fovecast_tables.panel import Panel
+from fovecast_tables.reading.parquet import Parquet
 from fovecast_tables.report import Report, long_frame
-from fovecast_tables.table import TEXT, Table
+from fovecast_tables.table import time_dtype
 
-_ROW = "__row__"
-_SAMPLE = 10_000
+if TYPE_CHECKING:
+    from fovecast_tables.partitions import Reading
 
 
 @attrs.frozen(eq=False)
 class _Plan:
     """What each partition is to do; `empty` is a result with no rows."""
 
-    options: Options
+    reading: "Reading"
+    longest: Array
+    empty: pd.DataFrame
     model: Predictor
     horizon: int
     levels: Sequence[float]
-    empty: pd.DataFrame
 
     def run(self, part: pd.DataFrame) -> Report:
         if part.empty:
             return Report(self.empty, {}, ())
-        # A shuffle leaves rows in any order, but the last of repeated times must stay the last.
-        rows = part.sort_values(_ROW).drop(columns=_ROW).reset_index(drop=True)
-        panel = Panel.from_table(Table.from_frame(rows), self.options)
+        panel = attrs.evolve(self.reading.panel(part), longest=self.longest)
         report = forecast_panel(panel, self.model, self.horizon, self.levels)
-        table = self.empty if report.table.empty else report.table.astype(self.empty.dtypes)
+        if report.table.empty:
+            return Report(self.empty, report.failures, report.notes)
+        table = report.table.astype({"unique_id": self.empty["unique_id"].dtype})
         return Report(table, report.failures, report.notes)
 
-    def table(self, part: pd.DataFrame) -> pd.DataFrame:
+    def table(self, part: pd.DataFrame, given: Any) -> pd.DataFrame:
         import distributed
 
         report = self.run(part)
         warn_of(report.failures, distributed.warn)
-        return report.table
+        return report.table.assign(ds=times_like(report.table["ds"], given))
 
-    def write(self, part: pd.DataFrame, path: str) -> tuple[int, dict[Any, str]]:
+    def write(self, part: pd.DataFrame, path: Path) -> tuple[int, dict[Any, str], str]:
         report = self.run(part)
         report.table.to_parquet(path, index=False)
-        return len(report.table) // self.horizon, report.failures
+        return len(report.table) // self.horizon, report.failures, report.table["ds"].dtype.kind
 
 
 def forecast_dask(frame: Any, options: Options, *settings: Any) -> Any:
     """Return a lazy Dask frame of forecasts; `settings` are the model, horizon and levels."""
-    shuffled, plan = _prepare(frame, options, *settings)
-    return shuffled.map_partitions(plan.table, meta=plan.empty)
+    shuffled, plan = _prepare(frame.to_delayed(), options, *settings)
+    given = time_dtype(frame._meta, plan.reading.options.time)
+    meta = plan.empty.assign(ds=times_like(plan.empty["ds"], given))
+    return shuffled.map_partitions(plan.table, given, meta=meta)
 
 
 def forecast_parquet(
@@ -71,7 +74,6 @@ def forecast_parquet(
     and what was understood.
     """
     try:
-        import dask
         import dask.dataframe
         import distributed
     except ImportError:
@@ -90,16 +92,10 @@ def forecast_parquet(
     with client:
         try:
             draft.mkdir()
-            frame = dask.dataframe.read_parquet(os.fspath(source.resolve()))
-            shuffled, plan = _prepare(frame, options, *settings)
-            writes = [
-                dask.delayed(plan.write)(part, os.fspath(draft / f"part-{i:05}.parquet"))
-                for i, part in enumerate(shuffled.to_delayed())
-            ]
-            counts, failed = zip(*dask.compute(*writes), strict=True)
-            failures = {name: cause for part in failed for name, cause in part.items()}
-            if not sum(counts):
-                Report(plan.empty, failures, ()).require_some()
+            pieces = Parquet.from_path(source).pieces()
+            frames = [dask.delayed(piece.read, pure=False)() for piece in pieces]
+            shuffled, plan = _prepare(frames, options, *settings)
+            done, failures = _write(shuffled, plan, draft)
             draft.replace(target)
         except InputError:
             raise
@@ -109,38 +105,46 @@ def forecast_parquet(
             ) from None
         finally:
             shutil.rmtree(draft, ignore_errors=True)
-    roles = plan.options
-    return (
-        sum(counts),
-        failures,
-        f"time {roles.time[0]!r}, id {roles.id[0]!r}, value {roles.value[0]!r}",
-    )
+    roles = plan.reading.options
+    return done, failures, f"time {roles.time[0]!r}, id {roles.id[0]!r}, value {roles.value[0]!r}"
+
+
+def _write(shuffled: Any, plan: _Plan, folder: Path) -> tuple[int, dict[Any, str]]:
+    import dask
+
+    paths = [folder / f"part-{i:05}.parquet" for i in range(shuffled.npartitions)]
+    writes = map(dask.delayed(plan.write), shuffled.to_delayed(), paths)
+    counts, failed, kinds = zip(*dask.compute(*writes), strict=True)
+    failures = {name: cause for part in failed for name, cause in part.items()}
+    if not sum(counts):
+        Report(plan.empty, failures, ()).require_some()
+    if len(set(kinds)) > 1:  # only some series go on at fractional times
+        dask.compute(*map(dask.delayed(_with_float_times), paths))
+    return sum(counts), failures
+
+
+def _with_float_times(path: Path) -> None:
+    draft = path.with_name(f".{path.name}")
+    pd.read_parquet(path).astype({"ds": np.float64}).to_parquet(draft, index=False)
+    draft.replace(path)
 
 
 def _prepare(
-    frame: Any, options: Options, model: Predictor, horizon: int, levels: Sequence[float]
+    frames: Sequence[Any], options: Options, model: Predictor, horizon: int, levels: Sequence[float]
 ) -> tuple[Any, _Plan]:
-    """Find the columns on the first rows, and bring the rows of each series together."""
-    if frame.index.name is not None:
-        frame = frame.reset_index()
-    heads = (part.head(_SAMPLE, compute=False).compute() for part in frame.partitions)
-    sample = next((head for head in heads if len(head)), frame._meta).reset_index(drop=True)
-    panel = Panel.from_table(Table.from_frame(sample), options)
-    roles = panel.options
-    if not (roles.id and roles.time and len(roles.value) == 1) or panel.melted:
-        raise InputError("Dask takes a long table; name its columns with --id, --time and --value")
-    roles = attrs.evolve(roles, timezone=panel.axis.zone)
-    columns = output_columns(levels)
-    example = {panel.names[0]: (panel.rows.stamps, np.zeros((len(sample), len(columns))))}
-    empty = long_frame(example, panel.axis, columns).iloc[:0]
-    if isinstance(panel.names[0], str):
+    """Read delayed pandas frames as one table, and bring the rows of each series together."""
+    from fovecast_tables.partitions import KEY, ROW, Partitions, Reading
+
+    census = Partitions(frames)
+    reading = Reading.of(census, options)
+    rows = census.map(reading.rows)
+    series = rows.groupby(KEY)[ROW].agg(["size", "min"])
+    name = (series["size"] * len(census) - series["min"]).idxmax().compute()  # the first longest
+    longest = reading.panel(rows[rows[KEY] == name].compute())
+    stamps, columns = longest.rows.stamps, output_columns(levels)
+    example = {longest.names[0]: (stamps, np.zeros((len(stamps), len(columns))))}
+    empty = long_frame(example, longest.axis, columns).iloc[:0]
+    if isinstance(name, str):
         empty = empty.astype({"unique_id": TEXT})
-    used = frame[[*roles.id, *roles.time, *roles.value, *roles.exog]]
-    numbered = used.map_partitions(_numbered, meta=_numbered(used._meta))
-    shuffled = numbered.shuffle(on=list(roles.id), ignore_index=True)
-    return shuffled, _Plan(roles, model, horizon, levels, empty)
-
-
-def _numbered(part: pd.DataFrame, partition_info: dict[str, int] | None = None) -> pd.DataFrame:
-    first = (partition_info or {"number": 0})["number"] << 32
-    return part.assign(**{_ROW: first + np.arange(len(part))})
+    plan = _Plan(reading, stamps, empty, model, horizon, levels)
+    return rows.shuffle(on=KEY, ignore_index=True), plan

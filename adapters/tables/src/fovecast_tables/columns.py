@@ -1,13 +1,16 @@
 """Decide which columns hold the times, the names of the series and the values."""
 
+import functools
 import re
+from itertools import islice
 
 import attrs
 import numpy as np
 import pandas as pd
 
 from fovecast import InputError
-from fovecast_tables.cells import TIME_NAME, Content, are_times, column_content, content_of
+from fovecast_tables.cells import TIME_NAME, Content, are_times, content_of
+from fovecast_tables.census import Census
 from fovecast_tables.datewords import read_date
 from fovecast_tables.options import Options
 from fovecast_tables.table import Table, as_text
@@ -18,13 +21,20 @@ _ID_NAME = re.compile(
 )
 _VALUE_NAME = re.compile(r"(?i)y|values?|target")
 _PARTS = ("quarter|qtr", "week", "month|monat|mois", "day|tag|jour", "hour", "minute")
+_MOST_LABELS = 50  # each is copied for every time across; no series needs more to be named
 
 
 def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
     """Return the table with time running down it, and the options with every role filled in."""
     if table.frame.empty:
         raise InputError("there are no rows of data")
-    table, options = _times_down(table, options)
+    table, options = times_down(table, options)
+    return table, find_roles(Census(table), options)
+
+
+def find_roles(census: Census, options: Options) -> Options:
+    """Fill in every role, for a table in which time runs down."""
+    table = census.table
     roles = {
         role: tuple(map(table.find, getattr(options, role)))
         for role in ("time", "id", "value", "exog")
@@ -32,24 +42,25 @@ def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
     named = [name for names in roles.values() for name in names]
     if len(set(named)) < len(named):
         raise InputError(f"the column {max(named, key=named.count)!r} is named for two roles")
-    free = {name: column_content(cells) for name, cells in table.frame.items() if name not in named}
+    taken = {*named, table.years}
+    free = {name: census.content(name) for name in table.frame if name not in taken}
 
     def take(names: tuple[str, ...]) -> tuple[str, ...]:
         for name in names:
-            del free[name]
+            free.pop(name, None)
         return names
 
-    time = roles["time"] or take(_time_columns(table, free, bool(roles["value"])))
-    ids = roles["id"] or take(_id_columns(table, free, time, bool(roles["value"])))
-    values = roles["value"] or _value_columns(table, free, bool(ids))
-    return table, attrs.evolve(options, time=time, id=ids, value=values, exog=roles["exog"])
+    time = roles["time"] or take(_time_columns(census, free, bool(roles["value"])))
+    ids = roles["id"] or take(_id_columns(census, free, time, bool(roles["value"])))
+    values = roles["value"] or _value_columns(census, free, bool(ids))
+    return attrs.evolve(options, time=time, id=ids, value=values, exog=roles["exog"])
 
 
-def _times_down(table: Table, options: Options) -> tuple[Table, Options]:
+def times_down(table: Table, options: Options) -> tuple[Table, Options]:
     """Melt a table that has a column for each time, or a row for each year and months across."""
     if options.time or options.value:
         return table, options
-    names = list(table.frame.columns)
+    names = [name for name in table.frame if name != table.years]
     years = [name for name in names if YEAR_NAME.fullmatch(name)][:1]
     across = [name for name in names if name[0].isalpha() and read_date(f"{name} 2000", "mdy")]
     if years and len(across) in (4, 12):
@@ -62,15 +73,17 @@ def _times_down(table: Table, options: Options) -> tuple[Table, Options]:
         column = "year" if across[0].isdigit() else "date"
     before = [name for name in names[: names.index(across[0])] if name not in years]
     labels = [table.find(name) for name in options.id] or before
+    if len(labels) > _MOST_LABELS:
+        raise InputError(f"{len(labels):,} columns stand before the times; choose with --id")
     frame = table.frame
     if not labels and not years:
         frame, labels = frame.assign(row=frame.index), ["row"]
     long = frame.melt(labels + years, across, column, "value", ignore_index=False)
-    melted = attrs.evolve(table, frame=long[as_text(long["value"]) != ""], melted=True)
+    melted = attrs.evolve(table, frame=long[as_text(long["value"]) != ""], melted=True, years=None)
     return melted, attrs.evolve(options, time=(*years, column), value="value", id=labels)
 
 
-def _time_columns(table: Table, free: dict[str, Content], has_value: bool) -> tuple[str, ...]:
+def _time_columns(census: Census, free: dict[str, Content], has_value: bool) -> tuple[str, ...]:
     def named(pattern: str) -> list[str]:
         return [name for name in free if re.fullmatch(pattern, name, re.IGNORECASE)]
 
@@ -78,12 +91,12 @@ def _time_columns(table: Table, free: dict[str, Content], has_value: bool) -> tu
         return (exact[0],)
     dates = [name for name, content in free.items() if content == "date"]
     if len(dates) > 1:
-        dates = [name for name in dates if table.frame[name].nunique() > 1] or dates
+        dates = [name for name in dates if census.variety(name) > 1] or dates
     if len(dates) > 1:
         raise InputError(f"{_listed(dates)} all hold dates; choose one with --time")
     if dates:
         clocks = [name for name, content in free.items() if content == "clock"] or named("hour")
-        repeats = clocks and table.frame[dates[0]].duplicated().any()
+        repeats = clocks and census.repeats(dates[0])
         return (dates[0], clocks[0]) if repeats or "clock" in free.values() else (dates[0],)
     if years := [name for name in free if YEAR_NAME.fullmatch(name)]:
         parts = [found[0] for part in _PARTS[2:] if (found := named(part))]
@@ -94,59 +107,63 @@ def _time_columns(table: Table, free: dict[str, Content], has_value: bool) -> tu
     for name, content in free.items():
         if TIME_NAME.fullmatch(name) and (name in numbers or content in ("text", "clock")):
             return (name,)
-    return (numbers[0],) if numbers and _counts(table.frame[numbers[0]]) else ()
+    if census.table.years:
+        return (census.table.years,)
+    return (numbers[0],) if numbers and _counts(census, numbers[0]) else ()
 
 
-def _counts(column: pd.Series) -> bool:
+def _counts(census: Census, name: str) -> bool:
     """Tell a column that steps evenly, as row numbers or years do, in any order."""
-    numbers = np.unique(pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
-    steps = np.diff(numbers)
-    whole = len(steps) > 1 and not (numbers % 1).any() and np.mean(steps == 1) > 0.9
-    return bool(whole and (len(numbers) == len(column) or numbers[0] > 1000))
+    cells = pd.to_numeric(census.distinct(name)[name], errors="coerce")
+    numbers = np.unique(cells.to_numpy(float, na_value=np.nan))
+    if len(numbers) < 3 or not np.isfinite(numbers).all():
+        return False
+    whole = not (numbers % 1).any() and np.mean(numbers[1:] == numbers[:-1] + 1) > 0.9
+    return bool(whole and (len(numbers) == len(census) or numbers[0] > 1000))
 
 
 def _id_columns(
-    table: Table, free: dict[str, Content], time: tuple[str, ...], has_value: bool
+    census: Census, free: dict[str, Content], time: tuple[str, ...], has_value: bool
 ) -> tuple[str, ...]:
-    frame = table.frame
     if exact := [name for name in free if name.lower() == "unique_id"]:
         return (exact[0],)
+    rows, variety = len(census), functools.cache(census.variety)
     spare = has_value or list(free.values()).count("number") > 1
     named = [n for n in free if _ID_NAME.fullmatch(n) and (free[n] != "number" or spare)]
-    named = [name for name in named if frame[name].nunique() < len(frame) or free[name] == "text"]
-    labels = named + [name for name in free if free[name] == "text" and name not in named]
-    if not time or not frame.duplicated(list(time)).any():
-        return tuple(name for name in named[:1] if frame[name].nunique() <= len(frame) / 2)
+    named = [name for name in named if free[name] == "text" or variety(name) < rows]
+    if not time or not (repeats := census.repeats(*time)):
+        return tuple(name for name in named[:1] if variety(name) <= rows / 2)
+    others = [name for name in free if free[name] == "text" and name not in named]
+    others.sort(key=lambda name: variety(name) == rows)  # a remark in every row comes last
     chosen: list[str] = []
-    repeats = frame.duplicated(list(time)).sum()
-    for name in labels:
-        left = frame.duplicated([*time, *chosen, name]).sum()
-        if left < repeats and (name in named or repeats - left >= len(frame) / 20):
+    for name in named + others:
+        left = repeats and census.repeats(*time, *chosen, name)
+        if left < repeats and (name in named or repeats - left >= rows / 20):
             chosen, repeats = [*chosen, name], left
     if spare and not chosen:  # a numeric code will do if it has few values and parts all repeats
-        most = 2 * frame.groupby(list(time), observed=True).size().max()
-        codes = [name for name in free if frame[name].nunique() <= most < len(frame)]
-        chosen = [name for name in codes if not frame.duplicated([*time, name]).any()][:1]
+        most = 2 * census.groups(*time)[1]
+        codes = (name for name in free if most < rows and variety(name) <= most)
+        chosen = list(islice((name for name in codes if not census.repeats(*time, name)), 1))
     return tuple(chosen)
 
 
-def _value_columns(table: Table, free: dict[str, Content], long: bool) -> tuple[str, ...]:
+def _value_columns(census: Census, free: dict[str, Content], long: bool) -> tuple[str, ...]:
     if exact := [name for name in free if _VALUE_NAME.fullmatch(name)]:
         return (exact[0],)
     numbers = [name for name, content in free.items() if content == "number"]
-    numbers = [name for name in numbers if not _is_row_number(table.frame[name])] or numbers
+    numbers = [name for name in numbers if not _is_row_number(census, name)] or numbers
     if not numbers:
         raise InputError(
-            f"there is no numeric column to forecast among {_listed(list(table.frame))}"
+            f"there is no numeric column to forecast among {_listed(list(census.table.frame))}"
         )
     if long and len(numbers) > 1:
         raise InputError(f"{_listed(numbers)} all hold numbers; choose with --value")
     return tuple(numbers)
 
 
-def _is_row_number(column: pd.Series) -> bool:
-    unnamed = re.fullmatch(r"(?i)column 1|unnamed: 0|index|#|no\.?|nr\.?|row|id", column.name)
-    return bool(unnamed) and _counts(column)
+def _is_row_number(census: Census, name: str) -> bool:
+    unnamed = re.fullmatch(r"(?i)column 1|unnamed: 0|index|#|no\.?|nr\.?|row|id", name)
+    return bool(unnamed) and _counts(census, name)
 
 
 def _listed(names: list[str]) -> str:

@@ -3,17 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
+import pyarrow as pa
 
 from fovecast import InputError, Predictor, kit
 from fovecast_tables.backtesting import backtest_panel
 from fovecast_tables.batch import warn_of
 from fovecast_tables.cluster import forecast_dask
+from fovecast_tables.dtypes import times_like
 from fovecast_tables.forecasting import check_levels, forecast_panel
 from fovecast_tables.options import Options
 from fovecast_tables.panel import Panel
 from fovecast_tables.report import Report
-from fovecast_tables.table import Table, is_polars
+from fovecast_tables.table import Table, is_polars, time_dtype
 
 DEFAULT_MODEL = "auto"
 DEFAULT_LEVELS = (80.0, 95.0)
@@ -33,7 +34,7 @@ def forecast(
     Parameters
     ----------
     frame
-        A pandas, polars or Dask frame.
+        A pandas, polars or Dask frame, or an Arrow table.
     horizon
         The number of steps.
     model
@@ -74,7 +75,7 @@ def backtest(
     jobs: int = 1,
     **options: Any,
 ) -> Any:
-    """Rank one or several models against seasonal naive, on a pandas or polars frame.
+    """Rank one or several models against seasonal naive, on a frame in memory.
 
     `fovecast.backtest` describes `windows`, `step` and `refit`, and `forecast` the rest.
 
@@ -100,20 +101,13 @@ def backtest(
 def _like(frame: Any, report: Report, time: tuple[str, ...]) -> Any:
     """Return the report's table as the kind of `frame`, with times of the type that it had."""
     table = report.table
+    if time:
+        table["ds"] = times_like(table["ds"], time_dtype(frame, time))
     if is_polars(frame):
         import polars
 
-        result, given = (
-            polars.from_pandas(table),
-            frame.collect_schema().get(time[0]) if time else None,
-        )
-        temporal = len(time) == 1 and given is not None and given.is_temporal()
-        return result.cast({"ds": given}) if temporal else result
-    if len(time) == 1:
-        given = Table.from_frame(frame.iloc[:0]).frame.dtypes.get(time[0])
-        if isinstance(given, pd.PeriodDtype):
-            table["ds"] = table["ds"].dt.to_period(given.freq)
-        elif pd.api.types.is_datetime64_any_dtype(given):
-            table["ds"] = table["ds"].astype(given)
+        return polars.from_pandas(table)
+    if isinstance(frame, pa.Table):
+        return pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata()
     table.attrs.update(failures=report.failures, notes=report.notes)
     return table

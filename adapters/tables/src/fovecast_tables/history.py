@@ -57,7 +57,8 @@ class Layout:
     @classmethod
     def of(cls, panel: Panel) -> "Layout":
         """Take the usual calendar from the longest series."""
-        stamps = np.unique(panel.series(int(np.diff(panel.offsets).argmax())).stamps)
+        longest = panel.series(int(np.diff(panel.offsets).argmax())).stamps
+        stamps = np.unique(longest if panel.longest is None else panel.longest)
         axis = panel.axis
         usual: Calendar | None = None if axis.dated else Steps(float(stamps[0]), 1.0, dated=False)
         if len(stamps) > 1:

@@ -2,10 +2,12 @@
 
 import re
 from contextlib import suppress
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast_tables.table import Table, as_text, to_arrow
@@ -34,6 +36,7 @@ _SHAPES = {
     for mark, group in (".,", ",.")
 }
 _MAYBE_GROUPED = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}|[-+]?[0-9]{1,3}|"
+_MOST_SPELLINGS = 10_000  # a column with more holds no numbers, and these show it
 
 
 def looks_like_number(cell: str) -> bool:
@@ -46,10 +49,34 @@ def read_numbers(column: pd.Series, table: Table, decimal: str | None) -> tuple[
     """Return the column as floats, and its decimal mark if the text shows one.
 
     A percent sign is dropped, so that 12% reads as 12. Parentheses mean a negative number.
+    Cells that already are numbers keep their value, whatever the mark is.
     """
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
         return column.to_numpy(dtype=np.float64, na_value=np.nan), None
-    text = as_text(column)
+    typed = _are_numbers(column)
+    if not typed.any():
+        return _from_text(as_text(column), table, decimal)
+    numbers = np.full(len(column), np.nan)
+    numbers[typed] = column[typed].to_numpy(dtype=np.float64)
+    numbers[~typed], mark = _from_text(as_text(column[~typed]), table, decimal)
+    return numbers, mark
+
+
+def spellings(column: pd.Series) -> pd.Series:
+    """Return one cell for each way in which numbers are written, which show the decimal mark."""
+    text = as_text(column[~_are_numbers(column)])
+    shapes = {"digits": text.str.replace("[0-9]", "1", regex=True), "zero": text.str.match(r"\D*0")}
+    return text[~pd.DataFrame(shapes).duplicated()].head(_MOST_SPELLINGS)
+
+
+def _are_numbers(column: pd.Series) -> NDArray[np.bool_]:
+    if column.dtype != object:
+        return np.zeros(len(column), dtype=bool)
+    kinds = (float, int, Decimal, np.floating, np.integer, np.bool_)
+    return np.array([isinstance(cell, kinds) for cell in column], dtype=bool)
+
+
+def _from_text(text: pd.Series, table: Table, decimal: str | None) -> tuple[Array, str | None]:
     if decimal != "," and not text.head(1000).str.fullmatch(_MAYBE_GROUPED).all():
         with suppress(pa.ArrowInvalid):
             plain = to_arrow(text.mask(text == "")).cast(pa.float64())

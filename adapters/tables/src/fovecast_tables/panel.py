@@ -13,7 +13,7 @@ from fovecast_tables.columns import assign_roles
 from fovecast_tables.numbers import read_numbers
 from fovecast_tables.options import Options
 from fovecast_tables.table import Table, as_text
-from fovecast_tables.times import Axis, read_times
+from fovecast_tables.times import Axis, Times, read_times
 
 
 @attrs.frozen(eq=False)
@@ -41,6 +41,8 @@ class Panel:
         The rows of all series.
     options
         The options, with all that was worked out filled in.
+    longest
+        Where these are only some of a table's series, the stamps of the longest of them all.
     """
 
     names: list[Any]
@@ -51,14 +53,20 @@ class Panel:
     unit: str
     notes: tuple[str, ...]
     melted: bool
+    longest: Array | None = None
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
         """Find the columns of a table and read them."""
         table, options = assign_roles(table, options)
+        return cls.of(table, options, read_times(table, options))
+
+    @classmethod
+    def of(cls, table: Table, options: Options, times: Times) -> "Panel":
+        """Read a table whose roles and times are known."""
         frame, decimal = table.frame, options.decimal
         codes, names = _series_codes(table, options.id)
-        stamps, axis, dates = read_times(table, options, codes)
+        stamps = times.within(codes)
         columns, marks = [], set()
         for name in (*options.value, *options.exog):
             numbers, mark = read_numbers(frame[name], table, decimal)
@@ -80,10 +88,10 @@ class Panel:
             None, stamps[source], values[order], exog[source], frame.index.to_numpy()[source]
         )
         offsets = np.append(0, np.bincount(codes, minlength=len(names)).cumsum())
-        order_found = dates.order or options.date_order
+        order_found = times.order or options.date_order
         options = attrs.evolve(options, decimal=decimal, date_order=order_found)
-        notes = table.notes + dates.notes
-        return cls(names, offsets, rows, axis, options, table.unit, notes, table.melted)
+        notes = table.notes + times.notes
+        return cls(names, offsets, rows, times.axis, options, table.unit, notes, table.melted)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -127,18 +135,23 @@ class Panel:
         return f"{', '.join(words)}; {len(self):,} series"
 
 
-def _series_codes(table: Table, ids: tuple[str, ...]) -> tuple[NDArray[np.intp], list[Any]]:
-    if not ids:
-        return np.zeros(len(table.frame), dtype=np.intp), [None]
+def series_keys(table: Table, ids: tuple[str, ...]) -> pd.Series:
+    """Return the name of each row's series: a number, or the text of the `ids` joined by '/'."""
     keys = table.frame[ids[0]]
     if len(ids) > 1 or not pd.api.types.is_numeric_dtype(keys):
         keys = as_text(keys)
         for name in ids[1:]:
             keys = keys + "/" + as_text(table.frame[name])
         keys = keys.mask(keys == "")
-    codes, names = pd.factorize(keys)
-    if codes.min() < 0:
-        raise table.fault(table.frame[ids[0]], codes < 0, "names no series; fill it in")
+    if keys.hasnans:
+        raise table.fault(table.frame[ids[0]], keys.isna(), "names no series; fill it in")
+    return keys
+
+
+def _series_codes(table: Table, ids: tuple[str, ...]) -> tuple[NDArray[np.intp], list[Any]]:
+    if not ids:
+        return np.zeros(len(table.frame), dtype=np.intp), [None]
+    codes, names = pd.factorize(series_keys(table, ids))
     if len(ids) > 1 and len(table.frame[list(ids)].apply(as_text).drop_duplicates()) > len(names):
         raise InputError(f"two series get one name when {' and '.join(ids)} are joined by '/'")
     return codes, names.tolist()

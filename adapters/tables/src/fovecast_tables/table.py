@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from fovecast import InputError
+from fovecast_tables.dtypes import TEXT, plain
 
-TEXT = pd.StringDtype("pyarrow")
+_YEARS = 1500, 2199  # whole numbers in this range are more likely years than row numbers
 
 
 @attrs.frozen(eq=False)
@@ -29,6 +30,8 @@ class Table:
         What was skipped or assumed on the way here.
     melted
         Whether the times ran across the header, so that these columns are not the file's own.
+    years
+        The column made of an unnamed index of years. It is the time, unless another column is.
     """
 
     frame: pd.DataFrame
@@ -36,25 +39,19 @@ class Table:
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
     melted: bool = False
+    years: str | None = None
 
     @classmethod
-    def from_frame(cls, data: Any) -> "Table":
-        """Take a pandas or polars frame. A pandas index becomes columns unless it only counts."""
-        if is_polars(data):
-            frame = (data.collect() if hasattr(data, "collect") else data).to_pandas()
-        elif isinstance(data, pd.Series):
-            frame = data.to_frame("y" if data.name is None else data.name)
-        elif isinstance(data, pd.DataFrame):
-            frame = data
-        else:
-            found = f"{type(data).__module__.partition('.')[0]}.{type(data).__name__}"
-            raise InputError(f"a pandas or polars frame is needed, not a {found}")
-        index = frame.index
-        counts = index.names == [None] and pd.api.types.is_integer_dtype(index)
-        if not counts and not set(index.names) <= set(frame.columns):
-            frame = frame.reset_index(allow_duplicates=True)
-        frame = frame.set_axis(column_names(list(frame.columns)), axis=1)
-        return cls(frame.set_axis(pd.RangeIndex(1, len(frame) + 1)))
+    def from_frame(cls, data: Any, years: bool | None = None) -> "Table":
+        """Take a pandas, polars or Arrow frame; `years` overrides what its index seems to hold."""
+        frame = to_pandas(data)
+        years = holds_years(frame.index) if years is None else years
+        cells = with_index(frame).set_axis(pd.RangeIndex(1, len(frame) + 1))
+        columns = {name: plain(column) for name, column in cells.items()}
+        added = "year" if years and "year" not in map(str.casefold, columns) else None
+        if added:
+            columns[added] = pd.Series(frame.index, cells.index)
+        return cls(pd.DataFrame(columns, cells.index, copy=False), years=added)
 
     def find(self, name: str) -> str:
         """Return the column that the user means by `name`."""
@@ -71,6 +68,47 @@ class Table:
         cell = "" if pd.isna(column.iloc[first]) else str(column.iloc[first])[:60]
         place = f"{self.unit} {column.index[first]}, column {column.name!r}"
         return InputError(f"{place}: {cell!r} {problem}")
+
+
+def to_pandas(data: Any) -> pd.DataFrame:
+    """Return any frame that fits in memory as a pandas frame."""
+    if is_polars(data):
+        return (data.collect() if hasattr(data, "collect") else data).to_pandas()
+    if isinstance(data, pa.Table):
+        return data.to_pandas(date_as_object=False)
+    if isinstance(data, pd.Series):
+        return data.to_frame("y" if data.name is None else data.name)
+    if isinstance(data, pd.DataFrame):
+        return data
+    found = f"{type(data).__module__.partition('.')[0]}.{type(data).__name__}"
+    raise InputError(f"a pandas, polars or Arrow frame is needed, not a {found}")
+
+
+def with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Name the columns, and make columns of the index unless it is unnamed whole numbers."""
+    if not _is_bare(frame.index) and not set(frame.index.names) <= set(frame.columns):
+        frame = frame.reset_index(allow_duplicates=True)
+    return frame.set_axis(column_names(list(frame.columns)), axis=1)
+
+
+def time_dtype(data: Any, time: tuple[str, ...]) -> Any:
+    """Return the pandas dtype that a frame's times have, or None unless they are one column."""
+    if is_polars(data):
+        data = data.lazy().head(0).collect().to_arrow()
+    if isinstance(data, pa.Table):
+        data = data.slice(0, 0).to_pandas(types_mapper=pd.ArrowDtype)
+    return with_index(to_pandas(data).iloc[:0]).dtypes.get(time[0]) if len(time) == 1 else None
+
+
+def holds_years(index: pd.Index) -> bool:
+    """Tell an unnamed index of years from one that only numbers the rows."""
+    if not _is_bare(index) or index.empty or index.hasnans:
+        return False
+    return bool(_YEARS[0] <= index.min() and index.max() <= _YEARS[1])
+
+
+def _is_bare(index: pd.Index) -> bool:
+    return index.names == [None] and bool(pd.api.types.is_integer_dtype(index))
 
 
 def is_polars(data: Any) -> bool:

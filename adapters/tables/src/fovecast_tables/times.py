@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from fovecast import Array, InputError
 from fovecast_tables import zones
@@ -44,43 +45,59 @@ class Axis:
         return str(self.column(np.array([stamp]))[0]).removesuffix(" 00:00:00")
 
 
-def read_times(table: Table, options: Options, series: Any) -> tuple[Array, Axis, Dates]:
-    """Read the columns `options.time`; `series` holds a code for the series of each row."""
+@attrs.frozen(eq=False)
+class Times:
+    """The time of each row, and the order of the fields of written dates.
+
+    If `local`, the stamps are readings of the clocks in the axis's zone, and not yet instants.
+    """
+
+    stamps: Array
+    axis: Axis
+    local: bool = False
+    order: str | None = None
+    notes: tuple[str, ...] = ()
+
+    def within(self, series: NDArray[np.intp]) -> Array:
+        """Return the final stamps, given a code for the series of each row."""
+        if self.axis.kind == "rows":
+            counts: Array = pd.Series(series).groupby(series).cumcount().to_numpy(np.float64)
+            return counts
+        if not self.local:
+            return self.stamps
+        # Of two equal clock readings, the earlier in the series' own direction is summer time.
+        rows = pd.DataFrame({"series": series, "wall": self.stamps})
+        walls = rows.groupby("series")["wall"]
+        forward = walls.transform("first") <= walls.transform("last")
+        again = np.where(forward, rows.duplicated(keep="first"), rows.duplicated(keep="last"))
+        return zones.from_wall(self.stamps, self.axis.zone, ~again)
+
+
+def read_times(table: Table, options: Options) -> Times:
+    """Read the columns `options.time`."""
     if not options.time:
-        rows = pd.Series(series).groupby(series).cumcount().to_numpy(dtype=np.float64)
-        return rows, Axis("rows"), Dates(rows)
+        return Times(np.zeros(len(table.frame)), Axis("rows"))
     column = _joined(table, options.time)
     zone = options.timezone and zones.check_zone(options.timezone)
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if pd.api.types.is_datetime64_any_dtype(column):
+        _require_times(table, column, column.notna())
         dates = Dates(zones.to_stamps(column))
-        _require_times(table, column, dates.wall)
         if column.dt.tz is not None:
-            return dates.wall, Axis("dates", zone or pa.lib.tzinfo_to_string(column.dt.tz)), dates
+            return Times(dates.wall, Axis("dates", zone or pa.lib.tzinfo_to_string(column.dt.tz)))
     else:
         found = _from_text(table, column, options)
         if not isinstance(found, Dates):
-            return (
-                found,
-                Axis("years" if YEAR_NAME.fullmatch(column.name) else "numbers"),
-                Dates(found),
-            )
+            return Times(found, Axis("years" if YEAR_NAME.fullmatch(column.name) else "numbers"))
         dates = found
     if dates.offsets is not None:
         instants = dates.wall - dates.offsets
-        return instants, Axis("dates", zone or zones.zone_with(instants, dates.offsets)), dates
-    if zone is None:
-        return dates.wall, Axis("dates"), dates
-    # Of two equal clock readings, the earlier in the file's own direction is summer time.
-    keep = "first" if dates.wall[0] <= dates.wall[-1] else "last"
-    again = pd.DataFrame({"series": series, "wall": dates.wall}).duplicated(keep=keep).to_numpy()
-    instants = zones.from_wall(dates.wall, zone, ~again, skipped="NaT")
-    if np.isnan(instants).any():
-        raise table.fault(
-            column, np.isnan(instants), f"does not exist in {zone}, whose clocks skip it"
-        )
-    return instants, Axis("dates", zone), dates
+        axis = Axis("dates", zone or zones.zone_with(instants, dates.offsets))
+        return Times(instants, axis, False, dates.order, dates.notes)
+    if zone and (skipped := np.isnan(zones.from_wall(dates.wall, zone, skipped="NaT"))).any():
+        raise table.fault(column, skipped, f"does not exist in {zone}, whose clocks skip it")
+    return Times(dates.wall, Axis("dates", zone or None), bool(zone), dates.order, dates.notes)
 
 
 def _joined(table: Table, names: tuple[str, ...]) -> pd.Series:
@@ -102,13 +119,13 @@ def _joined(table: Table, names: tuple[str, ...]) -> pd.Series:
 
 def _from_text(table: Table, column: pd.Series, options: Options) -> Dates | Array:
     if not pd.api.types.is_numeric_dtype(column):
-        column = as_text(column)
-        _require_times(table, column, np.where(column == "", np.nan, 0))
-        sample = list(column.iloc[:: max(len(column) // 50, 1)])
+        text = as_text(column)
+        _require_times(table, text, text != "")
+        sample = list(text.iloc[:: max(len(text) // 50, 1)])
         if np.mean([looks_like_number(cell) for cell in sample]) <= 0.5 or _dotted_months(sample):
-            return read_dates(column, table, options.date_order)
+            return read_dates(text, table, options.date_order)
     numbers, _ = read_numbers(column, table, options.decimal)
-    _require_times(table, column, numbers)
+    _require_times(table, column, np.isfinite(numbers))
     low, high = numbers.min(), numbers.max()
     compact = 1800_01 <= low <= high < 2200_00 or 1800_01_01 <= low <= high < 2200_00_00
     if compact and all(n % 1 == 0 and read_date(f"{n:.0f}", "ymd") for n in np.unique(numbers)):
@@ -134,6 +151,6 @@ def _dotted_months(sample: list[str]) -> bool:
     return all(re.fullmatch(pattern, cell) for cell in sample)
 
 
-def _require_times(table: Table, column: pd.Series, stamps: Array) -> None:
-    if not np.isfinite(stamps).all():
-        raise table.fault(column, ~np.isfinite(stamps), "is no time; fill it in or remove the row")
+def _require_times(table: Table, column: pd.Series, valid: Any) -> None:
+    if not valid.all():
+        raise table.fault(column, ~valid, "is no time; fill it in or remove the row")

@@ -1,18 +1,18 @@
 """Read the files that people export: text in any dialect, workbooks and Parquet."""
 
-import io
 import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from fovecast import InputError
 from fovecast_tables.options import Options
 from fovecast_tables.panel import Panel
 from fovecast_tables.reading import sources
+from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.delimited import read_delimited
+from fovecast_tables.reading.parquet import Parquet
 from fovecast_tables.reading.workbooks import read_workbook
 from fovecast_tables.table import Table
 
@@ -37,28 +37,21 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
 def read_table(path: str | os.PathLike[str], options: Options) -> Table:
     """Read the cells of a file. Its format is told by its content, not by its name."""
     if os.fspath(path) != "-" and os.path.isdir(path):  # noqa: PTH112
-        return _read_parquet(path, path)
-    data = sources.read_bytes(path)
+        return _read_folder(Path(path))
+    data, budget = sources.read_bytes(path)
     if data.startswith(b"PAR1"):
-        return _read_parquet(io.BytesIO(data), path)
+        return _read_parquet(Parquet.from_bytes(data, os.fspath(path)), budget)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(data, options.sheet)
-    return read_delimited(*sources.to_utf8(data, options.encoding))
+        return read_workbook(data, options.sheet, budget)
+    return read_delimited(*sources.to_utf8(data, options.encoding), budget)
 
 
-def _read_parquet(source: Any, path: str | os.PathLike[str]) -> Table:
-    import pyarrow.parquet as pq
+def _read_folder(folder: Path) -> Table:
+    files = Parquet.from_path(folder)
+    size = sum(Path(fragment.path).stat().st_size for fragment in files.fragments)
+    return _read_parquet(files, Budget(size))
 
-    try:
-        if isinstance(source, io.BytesIO):
-            parts = [pq.read_metadata(source)]
-        else:
-            parts = [fragment.metadata for fragment in pq.ParquetDataset(source).fragments]
-        # Runs of equal values take no room in the file, so the cells are counted as well.
-        groups = [part.row_group(i) for part in parts for i in range(part.num_row_groups)]
-        sources.check_size(
-            sum(max(g.total_byte_size, 8 * g.num_rows * g.num_columns) for g in groups)
-        )
-        return Table.from_frame(pq.read_table(source).to_pandas(date_as_object=False))
-    except (pa.ArrowException, OSError) as cause:
-        raise InputError(f"cannot read {path} as Parquet: {str(cause).splitlines()[0]}") from None
+
+def _read_parquet(files: Parquet, budget: Budget) -> Table:
+    files.check(budget)
+    return Table.from_frame(files.read())

@@ -11,14 +11,16 @@ import pyarrow.csv
 
 from fovecast import InputError
 from fovecast_tables.cells import content_of
+from fovecast_tables.dtypes import TEXT
+from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.framing import HEAD_ROWS, find_header, frame_rows, framed
-from fovecast_tables.table import TEXT, Table
+from fovecast_tables.table import Table
 
 _DELIMITERS = "\t;|, "
 _NONE = "\x1f"  # splits nothing
 
 
-def read_delimited(data: bytes, notes: tuple[str, ...]) -> Table:
+def read_delimited(data: bytes, notes: tuple[str, ...], budget: Budget) -> Table:
     """Read UTF-8 text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
     lines = data[: 2**22].decode(errors="ignore").split("\n", HEAD_ROWS)
     lines = lines[:-1] if len(lines) > HEAD_ROWS or (len(data) > 2**22 and lines[1:]) else lines
@@ -26,11 +28,15 @@ def read_delimited(data: bytes, notes: tuple[str, ...]) -> Table:
         raise InputError("the file holds JSON, markup or PDF; export it as CSV, Excel or Parquet")
     hint = re.fullmatch(r'"?sep=(.)"?\W*', lines[0])
     delimiter = hint[1] if hint else _delimiter(lines)
+    height = data.count(b"\n") + 1
+    breaks = data.count(delimiter.encode())
+    budget.check_cells(height, breaks // height + 1)
     if delimiter != " " and len(lines) >= HEAD_ROWS:
         with suppress(pa.ArrowInvalid):  # ragged rows are left to the slower reader
             return _read_quickly(data, lines, delimiter, notes)
     text = data.decode().removesuffix("\n").split("\n")
     rows, numbers = _split(text, delimiter)
+    budget.check_cells(len(rows), max(map(len, rows[:HEAD_ROWS])))  # short rows will be padded
     return frame_rows(rows, numbers, "line", None if delimiter == _NONE else delimiter, notes)
 
 

@@ -10,11 +10,13 @@ import pandas as pd
 
 from fovecast import InputError
 from fovecast_tables.cells import TIME_NAME, Content, are_times, content_of, usual_content
-from fovecast_tables.table import TEXT, Table, column_names
+from fovecast_tables.dtypes import TEXT
+from fovecast_tables.table import Table, column_names
 
 HEAD_ROWS = 200
 """The header is looked for in this many rows."""
 
+_HEAD_CELLS = 200  # these show whether times run across a row
 _TOTAL = re.compile(
     r"(?i)(grand |sub)?(totals?|totale|sum|summe|gesamt\w*|somme|average|mean|count|"
     r"合计|合計|итого)\b.*"
@@ -78,7 +80,7 @@ def _is_data(row: list[str], usual: list[Content]) -> bool:
 
 
 def _spans_times(row: list[str]) -> bool:
-    times = [cell for cell in row if content_of(cell) in ("number", "date")]
+    times = [cell for cell in row[:_HEAD_CELLS] if content_of(cell) in ("number", "date")]
     return len(times) > 2 and are_times(times)
 
 

@@ -15,10 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from fovecast import InputError
+from fovecast_tables.reading.budget import Budget, check_size
 
-MAX_BYTES = 4 * 2**30
-"""The largest file that is read, and the largest size that it may unpack to."""
-
+_CHUNK = 2**20
 _PACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -34,17 +33,8 @@ _MARKS = {
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
 
 
-def check_size(size: int) -> None:
-    """Refuse data past the limit."""
-    if size > MAX_BYTES:
-        raise InputError(
-            f"the data take more than the limit of {MAX_BYTES / 2**30:g} GiB; "
-            "use partitioned Parquet with --scheduler"
-        )
-
-
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """Return the content of a file or, for ``'-'``, of standard input, unpacked."""
+def read_bytes(path: str | os.PathLike[str]) -> tuple[bytes, Budget]:
+    """Return the unpacked content of a file or, for ``'-'``, of standard input, and its budget."""
     try:
         if os.fspath(path) == "-":
             data = _drain(sys.stdin.buffer)
@@ -54,9 +44,13 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
                 data = _drain(file)
     except OSError as cause:
         raise InputError(f"cannot read {path}: {cause.strerror}") from None
+    budget = Budget(len(data))
     try:
-        return _unpacked(data)
+        return _unpacked(data, budget), budget
+    except InputError:
+        raise
     except (
+        ValueError,
         OSError,
         EOFError,
         RuntimeError,
@@ -69,35 +63,37 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 def _drain(stream: Any) -> bytes:
     whole = io.BytesIO()
-    while chunk := stream.read(2**24):
+    while chunk := stream.read(_CHUNK):
         check_size(whole.tell() + len(chunk))
         whole.write(chunk)
     return whole.getvalue()
 
 
-def _unpacked(data: bytes) -> bytes:
+def _unpacked(data: bytes, budget: Budget) -> bytes:
     for magic, opener in _PACKERS.items():
         if data.startswith(magic):
-            return _unzipped(_drain(opener(io.BytesIO(data))))
-    return _unzipped(data)
+            return _unzipped(_measured(opener(io.BytesIO(data)), budget), budget)
+    return _unzipped(data, budget)
 
 
-def _unzipped(data: bytes) -> bytes:
+def _measured(stream: Any, budget: Budget) -> bytes:
+    """Unpack a stream twice: first only to count, so that a refusal takes no memory."""
+    while stream.read(_CHUNK):
+        budget.check_unpacked(stream.tell())
+    stream.seek(0)
+    return _drain(stream)
+
+
+def _unzipped(data: bytes, budget: Budget, nested: bool = False) -> bytes:
     """Return the only file in a zip archive, or the archive itself, which may be a workbook."""
     if not data.startswith(b"PK\x03\x04"):
         return data
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_size(sum(member.file_size for member in archive.infolist()))
+        budget.check_unpacked(sum(member.file_size for member in archive.infolist()))
         files = [n for n in archive.namelist() if not n.endswith("/") and "__MACOSX" not in n]
-        return _unzipped_member(archive, files[0]) if len(files) == 1 else data
-
-
-def _unzipped_member(archive: zipfile.ZipFile, name: str) -> bytes:
-    data = archive.read(name)
-    if data.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(io.BytesIO(data)) as inner:
-            check_size(sum(member.file_size for member in inner.infolist()))
-    return data
+        if nested or len(files) != 1:
+            return data
+        return _unzipped(_drain(archive.open(files[0])), budget, nested=True)
 
 
 def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
@@ -132,7 +128,7 @@ def _refuse_damaged_utf8(data: bytes, first_fault: int) -> None:
     """Refuse text that is mostly UTF-8, since any code page would garble all of its names."""
     text = data[: 2**24].decode(errors="replace")
     faults = text.count("\ufffd")
-    if len(re.findall(r"[^\x00-\x7f]", text)) > 10 * faults:
+    if len(text) - len(text.encode("ascii", "ignore")) > 10 * faults:
         line = data.count(b"\n", 0, first_fault) + 1
         raise InputError(
             f"line {line} is not UTF-8, though the rest is; mend it, or give --encoding"

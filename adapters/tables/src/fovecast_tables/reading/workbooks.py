@@ -1,32 +1,33 @@
 """Read a sheet of an Excel or OpenDocument workbook."""
 
-import io
+import os
+import pickle
+import subprocess
+import sys
 from datetime import datetime, timedelta
+from typing import Any
 
+import attrs
 import numpy as np
+import pandas as pd
 
 from fovecast import InputError
+from fovecast_tables.reading import sheets
+from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.framing import frame_rows
 from fovecast_tables.table import Table
 
+# What the parser may take: the least for any file, and far more than a real workbook needs.
+_LEAST_MEMORY, _MEMORY_PER_BYTE = 450 * 2**20, 250
+_LEAST_SECONDS, _BYTES_PER_SECOND = 5, 200_000
 
-def read_workbook(data: bytes, sheet: str | None) -> Table:
+
+def read_workbook(data: bytes, sheet: str | None, budget: Budget) -> Table:
     """Read the named sheet, or else the only one that holds numbers."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = [
-            name for name in book.sheet_names if sheet is None or name.lower() == sheet.lower()
-        ]
-        sheets = {name: book.get_sheet_by_name(name) for name in names}
-        cells = {name: found.to_python() for name, found in sheets.items()}
-    except CalamineError as cause:
-        raise InputError(
-            f"the file is an archive, but not a workbook that can be read: {cause}"
-        ) from None
-    if sheet and not names:
-        raise InputError(f"there is no sheet {sheet!r}; there are {', '.join(book.sheet_names)}")
+    names, found = _parse(data, sheet, budget)
+    if sheet and not found:
+        raise InputError(f"there is no sheet {sheet!r}; there are {', '.join(names)}")
+    cells = {name: rows for name, (_, rows) in found.items()}
     numeric = [
         name
         for name, rows in cells.items()
@@ -37,10 +38,49 @@ def read_workbook(data: bytes, sheet: str | None) -> Table:
         raise InputError(f"the sheets {', '.join(filled)} all hold data; choose one with --sheet")
     if not filled:
         raise InputError("the workbook is empty")
-    rows = [[_text(cell) for cell in row] for row in cells[filled[0]]]
-    top = (sheets[filled[0]].start or (0, 0))[0] + 1
-    notes = (f"the sheet {filled[0]!r} was read",) * (len(book.sheet_names) > 1)
-    return frame_rows(rows, range(top, top + len(rows)), "row", None, notes)
+    top, typed = found[filled[0]]
+    budget.check_cells(len(typed), len(typed[0]))
+    rows = [[_text(cell) for cell in row] for row in typed]
+    notes = (f"the sheet {filled[0]!r} was read",) * (len(names) > 1)
+    table = frame_rows(rows, range(top, top + len(rows)), "row", None, notes)
+    fractions = {
+        text: cell
+        for row, texts in zip(typed, rows, strict=True)
+        for cell, text in zip(row, texts, strict=True)
+        if isinstance(cell, float) and not cell.is_integer()
+    }
+    columns = {name: _restored(column, fractions) for name, column in table.frame.items()}
+    return attrs.evolve(table, frame=pd.DataFrame(columns))
+
+
+def _parse(data: bytes, sheet: str | None, budget: Budget) -> tuple[list[str], dict[str, Any]]:
+    """Run `sheets.parse` in a process of its own."""
+    memory = max(_LEAST_MEMORY, _MEMORY_PER_BYTE * budget.size)
+    seconds = _LEAST_SECONDS + budget.size // _BYTES_PER_SECOND
+    run = subprocess.run(
+        [sys.executable, "-P", sheets.__file__],
+        input=pickle.dumps((memory, seconds, data, sheet, budget.cells)),
+        capture_output=True,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+        check=False,
+    )
+    if run.returncode:
+        raise InputError(
+            f"the sheets span more cells than the limit for a file of {budget.size:,} bytes; "
+            "delete stray cells far from the table, choose a sheet with --sheet, or export as CSV"
+        )
+    answer: str | tuple[list[str], dict[str, Any]] = pickle.loads(run.stdout)
+    if isinstance(answer, str):
+        raise InputError(f"the file is an archive, but not a workbook that can be read: {answer}")
+    return answer
+
+
+def _restored(column: pd.Series, fractions: dict[str, float]) -> pd.Series:
+    """Put typed fractions back in place of their text, so that no decimal mark bears on them."""
+    texts = column.tolist()
+    if fractions.keys().isdisjoint(texts):
+        return column
+    return pd.Series([fractions.get(text, text) for text in texts], column.index, object)
 
 
 def _text(cell: object) -> str:

@@ -1,0 +1,153 @@
+"""A table that lies in Dask partitions, and is read as it would be in one piece."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+import dask
+import dask.dataframe
+import numpy as np
+import pandas as pd
+
+from fovecast import InputError
+from fovecast_tables.census import Census
+from fovecast_tables.columns import find_roles, times_down
+from fovecast_tables.dtypes import plain
+from fovecast_tables.numbers import read_numbers, spellings
+from fovecast_tables.options import Options
+from fovecast_tables.panel import Panel, series_keys
+from fovecast_tables.table import Table, as_text, holds_years
+from fovecast_tables.times import Times, read_times
+
+KEY, ROW, _STAMP = "__series__", "__row__", "__stamp__"
+
+
+class Partitions(Census):
+    """The census of delayed pandas frames. Its `table` is only their first row."""
+
+    def __init__(self, frames: Sequence[Any]) -> None:
+        shapes = dask.compute(*map(dask.delayed(_shape), frames))
+        ends = np.cumsum([length for length, _ in shapes]).tolist()
+        years = all(years for length, years in shapes if length)
+        self.length = ends[-1] if ends else 0
+        self.parts = [
+            dask.delayed(_numbered)(frame, end - length, years)
+            for frame, end, (length, _) in zip(frames, ends, shapes, strict=True)
+            if length
+        ]
+        if not self.parts:
+            raise InputError("there are no rows of data")
+        super().__init__(dask.delayed(_first_row)(self.parts[0]).compute())
+
+    def __len__(self) -> int:
+        return self.length
+
+    def every(self, stride: int) -> pd.DataFrame:
+        """Return every `stride`-th row, from the first."""
+        return self.gather(lambda frame: frame[(frame.index - 1) % stride == 0])
+
+    def distinct(self, *names: str) -> pd.DataFrame:
+        """Return the first row with each combination of cells in these columns."""
+        return self.gather(lambda frame: frame[list(names)].drop_duplicates()).drop_duplicates()
+
+    def groups(self, *names: str, dropna: bool = False) -> tuple[int, int]:
+        """Count the combinations of cells in these columns, and the rows of the commonest."""
+        hashes = self.map(functools.partial(_hashes, list(names), dropna))
+        sizes = hashes["hash"].value_counts(sort=False, split_out=hashes.npartitions)
+        count, largest = dask.compute(sizes.count(), sizes.max())
+        return int(count), int(largest) if count else 0
+
+    def gather(self, select: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        """Fetch the few rows that `select` takes from each partition."""
+        found = dask.compute(*(dask.delayed(select)(part.frame) for part in self.parts))
+        return pd.concat([rows for rows in found if len(rows)] or found).apply(plain)
+
+    def map(self, convert: Callable[[Table], pd.DataFrame]) -> Any:
+        """Return the lazy Dask frame of the converted partitions."""
+        parts = list(map(dask.delayed(convert), self.parts))
+        return dask.dataframe.from_delayed(parts, convert(self.table).iloc[:0], verify_meta=False)
+
+
+def _shape(frame: pd.DataFrame) -> tuple[int, bool]:
+    return len(frame), holds_years(frame.index)
+
+
+def _numbered(frame: pd.DataFrame, before: int, years: bool) -> Table:
+    table = Table.from_frame(frame, years)
+    return attrs.evolve(table, frame=table.frame.set_axis(table.frame.index + before))
+
+
+def _first_row(table: Table) -> Table:
+    return attrs.evolve(table, frame=table.frame.iloc[:1])
+
+
+def _hashes(names: list[str], dropna: bool, table: Table) -> pd.DataFrame:
+    cells = table.frame[names].dropna() if dropna else table.frame[names]
+    # A null turns the whole numbers of its partition into floats.
+    cells = cells.astype(dict.fromkeys(cells.select_dtypes("number"), np.float64))
+    return pd.util.hash_pandas_object(cells, index=False).to_frame("hash")
+
+
+@attrs.frozen(eq=False)
+class Reading:
+    """All that the whole table settles, so that no partition guesses from its own rows.
+
+    Attributes
+    ----------
+    options
+        With every role filled in.
+    marks
+        The decimal mark of each column of numbers.
+    written, times
+        The distinct times as they are written, and as they were read. Typed times can be read in
+        one way only, so that `written` is None and `times` holds just the first.
+    """
+
+    options: Options
+    marks: dict[str, str]
+    written: pd.MultiIndex | None
+    times: Times
+
+    @classmethod
+    def of(cls, census: Partitions, options: Options) -> "Reading":
+        """Find the columns, and the way in which each is written."""
+        first = census.table
+        roles = options if times_down(first, options)[0].melted else find_roles(census, options)
+        if not (roles.id and roles.time and len(roles.value) == 1):
+            raise InputError(
+                "Dask takes a long table; name its columns with --id, --time and --value"
+            )
+        marks = {name: _mark(census, name, roles.decimal) for name in roles.value + roles.exog}
+        if all(map(pd.api.types.is_datetime64_any_dtype, first.frame[list(roles.time)].dtypes)):
+            return cls(roles, marks, None, read_times(first, roles))
+        written = census.distinct(*roles.time)
+        times = read_times(Table(written), roles)
+        return cls(roles, marks, pd.MultiIndex.from_frame(written), times)
+
+    def rows(self, table: Table) -> pd.DataFrame:
+        """Read a partition into columns that can be shuffled by `KEY`."""
+        frame, options = table.frame, self.options
+        if self.written is None:
+            stamps = read_times(table, options).stamps
+        else:
+            written = pd.MultiIndex.from_frame(frame[list(options.time)])
+            stamps = self.times.stamps[self.written.get_indexer(written)]
+        keys = series_keys(table, options.id)
+        ids = {name: as_text(frame[name]) if options.id[1:] else keys for name in options.id}
+        numbers = {n: read_numbers(frame[n], table, mark)[0] for n, mark in self.marks.items()}
+        columns = {KEY: keys, ROW: frame.index, _STAMP: stamps, **ids, **numbers}
+        return pd.DataFrame(columns).reset_index(drop=True)
+
+    def panel(self, rows: pd.DataFrame) -> Panel:
+        """Return whole series, in whatever order a shuffle left their `rows`."""
+        rows = rows.set_index(ROW).sort_index()
+        times = attrs.evolve(self.times, stamps=rows[_STAMP].to_numpy())
+        return Panel.of(Table(rows), self.options, times)
+
+
+def _mark(census: Partitions, name: str, decimal: str | None) -> str:
+    if decimal is None and not pd.api.types.is_numeric_dtype(census.table.frame[name]):
+        examples = census.gather(lambda frame: spellings(frame[name]).to_frame())[name]
+        _, decimal = read_numbers(examples, census.table, None)
+    return decimal or "."
