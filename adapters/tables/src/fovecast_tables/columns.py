@@ -13,7 +13,7 @@ from fovecast_tables.cells import TIME_NAME, Content, are_times, content_of
 from fovecast_tables.census import Census
 from fovecast_tables.datewords import read_date
 from fovecast_tables.options import Options
-from fovecast_tables.table import Table, as_text
+from fovecast_tables.table import Table, as_text, column_names
 from fovecast_tables.times import YEAR_NAME
 
 _ID_NAME = re.compile(
@@ -78,9 +78,13 @@ def times_down(table: Table, options: Options) -> tuple[Table, Options]:
     frame = table.frame
     if not labels and not years:
         frame, labels = frame.assign(row=frame.index), ["row"]
-    long = frame.melt(labels + years, across, column, "value", ignore_index=False)
-    melted = attrs.evolve(table, frame=long[as_text(long["value"]) != ""], melted=True, years=None)
-    return melted, attrs.evolve(options, time=(*years, column), value="value", id=labels)
+    *_, column, value = column_names([*frame, column, "value"])
+    long = frame.melt(labels + years, across, column, value, ignore_index=False)
+    long = long[as_text(long[value]) != ""]
+    if long.empty:
+        raise InputError("there are no values under the times in the header")
+    melted = attrs.evolve(table, frame=long, melted=True, years=None)
+    return melted, attrs.evolve(options, time=(*years, column), value=value, id=labels)
 
 
 def _time_columns(census: Census, free: dict[str, Content], has_value: bool) -> tuple[str, ...]:

@@ -42,9 +42,9 @@ def main() -> None:
     confine(memory, seconds)
     try:
         answer: object = parse(*request)
-    except MemoryError:
-        raise
     except BaseException as cause:  # a panic in the parser is no Exception
+        if isinstance(cause, MemoryError) or "limit exceeded" in str(cause):
+            raise
         answer = str(cause)
     pickle.dump(answer, sys.stdout.buffer)
 

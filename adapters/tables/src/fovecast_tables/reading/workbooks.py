@@ -89,5 +89,6 @@ def _text(cell: object) -> str:
         digits = np.format_float_positional(cell, trim="-")
         return digits + "0" * (digits[-4:-3] == ".")  # 1.234 could pass for thousands
     if isinstance(cell, datetime):  # fractions of a day fall just short of whole seconds
-        return str((cell + timedelta(milliseconds=500)).replace(microsecond=0))
+        half = min(timedelta(milliseconds=500), datetime.max - cell)
+        return str((cell + half).replace(microsecond=0))
     return str(cell).strip()
