@@ -8,12 +8,13 @@ import zipfile
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from fovecast import InputError
-from fovecast_tables import read
+from fovecast import FovecastWarning, InputError
+from fovecast_tables import forecast, read
 
 MEGABYTE = b"0\n" * 2**19
 
@@ -53,6 +54,7 @@ HUGE = {
     "many rows": lambda: gzip.compress(MEGABYTE) * 20,
     "many columns": lambda: b"0," * 10**5 + b"\n" + b"1," * 10**5,
     "short rows under a long header": lambda: b"a," * 5000 + b"\n" + b"1,2\n" * 5000 + b"3",
+    "blank lines in a wide table": lambda: (b"1," * 999 + b"1\n") * 200 + b"\n" * 10**5,
     "a run in Parquet": lambda: parquet(np.zeros(5_000_000, np.int8)),
     "a long list in Parquet": lambda: parquet(
         pa.ListArray.from_arrays([0, 5_000_000], np.zeros(5_000_000, np.int8))
@@ -78,3 +80,11 @@ def test_a_far_cell_in_another_sheet_can_be_left_unread(tmp_path):
 def test_a_modest_table_may_pack_as_well_as_it_likes(tmp_path):
     (tmp_path / "zeros").write_bytes(gzip.compress(MEGABYTE))
     assert len(read(tmp_path / "zeros")) == 2**19
+
+
+def test_the_series_of_a_table_share_the_absent_rows():
+    frame = pd.DataFrame({"unique_id": np.arange(400) // 4, "ds": [0, 1, 2, 50_000] * 100, "y": 1})
+    assert list(forecast(frame[:4], 1, "naive").ds) == [50_001]
+    frame.loc[3, "ds"] = 500
+    with pytest.warns(FovecastWarning, match="99 series failed.*dwarfs"):
+        assert list(forecast(frame, 1, "naive").ds) == [501]

@@ -38,8 +38,8 @@ class Replay:
         known = self.rows(first, max(start + len(given), self.length))
         rows = known.copy()
         np.copyto(rows[start - first :][: len(given)], given, where=~np.isnan(given))
-        same = np.isclose(rows, known, rtol=1e-12, atol=0, equal_nan=True).all(axis=1)
-        revised = first + np.flatnonzero(~same[: self.length - first])
+        same = np.isclose(rows, known, rtol=1e-12, atol=0, equal_nan=True)  # but for rounding
+        revised = first + np.nonzero(~same[: self.length - first])[0]
         new = as_series(rows)[self.length - first :]
         if len(revised) or (refit and (len(new) or self.batches[1:])):
             whole = np.vstack([self.rows(min(first, 0), first), rows])

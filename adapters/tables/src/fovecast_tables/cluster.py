@@ -10,11 +10,12 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from fovecast import Array, InputError, PluginError, Predictor
+from fovecast import InputError, PluginError, Predictor
 from fovecast_tables.batch import warn_of
 from fovecast_tables.dtypes import TEXT, times_like
 from fovecast_tables.forecasting import forecast_panel, output_columns
 from fovecast_tables.options import Options
+from fovecast_tables.panel import Extent
 from fovecast_tables.reading.parquet import Parquet
 from fovecast_tables.report import Report, long_frame
 from fovecast_tables.table import time_dtype
@@ -28,7 +29,7 @@ class _Plan:
     """What each partition is to do; `empty` is a result with no rows."""
 
     reading: "Reading"
-    longest: Array
+    whole: Extent
     empty: pd.DataFrame
     model: Predictor
     horizon: int
@@ -37,7 +38,7 @@ class _Plan:
     def run(self, part: pd.DataFrame) -> Report:
         if part.empty:
             return Report(self.empty, {}, ())
-        panel = attrs.evolve(self.reading.panel(part), longest=self.longest)
+        panel = attrs.evolve(self.reading.panel(part), whole=self.whole)
         report = forecast_panel(panel, self.model, self.horizon, self.levels)
         if report.table.empty:
             return Report(self.empty, report.failures, report.notes)
@@ -133,18 +134,21 @@ def _prepare(
     frames: Sequence[Any], options: Options, model: Predictor, horizon: int, levels: Sequence[float]
 ) -> tuple[Any, _Plan]:
     """Read delayed pandas frames as one table, and bring the rows of each series together."""
+    import dask
+
     from fovecast_tables.partitions import KEY, ROW, Partitions, Reading
 
     census = Partitions(frames)
     reading = Reading.of(census, options)
     rows = census.map(reading.rows)
     series = rows.groupby(KEY)[ROW].agg(["size", "min"])
-    name = (series["size"] * len(census) - series["min"]).idxmax().compute()  # the first longest
+    rank = series["size"] * len(census) - series["min"]  # highest for the first of the longest
+    name, count = dask.compute(rank.idxmax(), rank.count())
     longest = reading.panel(rows[rows[KEY] == name].compute())
     stamps, columns = longest.rows.stamps, output_columns(levels)
     example = {longest.names[0]: (stamps, np.zeros((len(stamps), len(columns))))}
     empty = long_frame(example, longest.axis, columns).iloc[:0]
     if isinstance(name, str):
         empty = empty.astype({"unique_id": TEXT})
-    plan = _Plan(reading, stamps, empty, model, horizon, levels)
+    plan = _Plan(reading, Extent(len(census), int(count), stamps), empty, model, horizon, levels)
     return rows.shuffle(on=KEY, ignore_index=True), plan

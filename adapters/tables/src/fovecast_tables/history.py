@@ -13,6 +13,8 @@ from fovecast_tables.panel import Panel, Rows
 from fovecast_tables.times import Axis
 
 _MOST_ABSENT = 100_000  # absent rows allowed beyond ten for each row that is there
+# The series of a table share these, and so many for each of its rows, since each costs time.
+_SHARED_ABSENT, _ABSENT_PER_ROW = 1_000_000, 100
 
 
 @attrs.frozen(eq=False)
@@ -47,23 +49,28 @@ class History:
 
 @attrs.frozen
 class Layout:
-    """What the series of a table share; `usual` is the calendar for a series of one row."""
+    """What the series of a table share.
+
+    `usual` is the calendar for a series of one row, and `absent` each one's share of absent rows.
+    """
 
     axis: Axis
     options: Options
     unit: str
     usual: Calendar | None
+    absent: int
 
     @classmethod
     def of(cls, panel: Panel) -> "Layout":
         """Take the usual calendar from the longest series."""
-        longest = panel.series(int(np.diff(panel.offsets).argmax())).stamps
-        stamps = np.unique(longest if panel.longest is None else panel.longest)
+        extent = panel.extent()
+        stamps = np.unique(extent.longest)
         axis = panel.axis
         usual: Calendar | None = None if axis.dated else Steps(float(stamps[0]), 1.0, dated=False)
         if len(stamps) > 1:
             usual = infer_calendar(stamps, axis.zone, axis.dated)
-        return cls(axis, panel.options, panel.unit, usual)
+        share = (_SHARED_ABSENT + _ABSENT_PER_ROW * extent.rows) // extent.series
+        return cls(axis, panel.options, panel.unit, usual, min(share, _MOST_ABSENT))
 
     def seasons(self, history: History) -> tuple[float, ...]:
         """Return the periods that were asked for, or those of the calendar that the data span."""
@@ -102,7 +109,7 @@ class Layout:
         if calendar.even and len(positions):
             start = float(positions[0]) if after is None else after + 1
             size = int(positions[-1] - start) + 1
-            if size > 10 * len(positions) + _MOST_ABSENT:
+            if size > 10 * len(positions) + (self.absent if after is None else _MOST_ABSENT):
                 at = int(new.start) + int(np.diff(positions, prepend=start).argmax())
                 raise InputError(
                     f"{self._place(rows, at)} follows a gap that dwarfs the data; is it a slip?"

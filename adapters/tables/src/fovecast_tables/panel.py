@@ -28,6 +28,15 @@ class Rows:
 
 
 @attrs.frozen(eq=False)
+class Extent:
+    """The numbers of rows and of series in a table, and the stamps of its longest series."""
+
+    rows: int
+    series: int
+    longest: Array
+
+
+@attrs.frozen(eq=False)
 class Panel:
     """The series of a table, in order of first appearance, each sorted by time.
 
@@ -41,8 +50,8 @@ class Panel:
         The rows of all series.
     options
         The options, with all that was worked out filled in.
-    longest
-        Where these are only some of a table's series, the stamps of the longest of them all.
+    whole
+        Where these are only some of a table's series, the extent of them all.
     """
 
     names: list[Any]
@@ -53,7 +62,7 @@ class Panel:
     unit: str
     notes: tuple[str, ...]
     melted: bool
-    longest: Array | None = None
+    whole: Extent | None = None
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
@@ -109,6 +118,11 @@ class Panel:
         return Rows(
             self.names[i], rows.stamps[span], rows.values[span], rows.exog[span], rows.numbers[span]
         )
+
+    def extent(self) -> Extent:
+        """Measure the table that these series belong to."""
+        longest = self.series(int(np.diff(self.offsets).argmax()))
+        return self.whole or Extent(len(self.rows.stamps), len(self), longest.stamps)
 
     def describe(self) -> str:
         """Say which columns were used, and how many series they hold."""

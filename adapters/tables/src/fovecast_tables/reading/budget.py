@@ -7,10 +7,12 @@ from fovecast import InputError
 MAX_BYTES = 4 * 2**30
 """The largest file that is read, and the largest size that it may unpack to."""
 
-_FREE_BYTES, _FREE_CELLS = 32 * 2**20, 3_000_000  # any file may have these; they take seconds
+# Any file may have this much, which takes a few seconds and a few hundred MB.
+_FREE_BYTES, _FREE_CELLS, _FREE_COLUMNS = 32 * 2**20, 2_000_000, 2_000
 _BYTES_PER_BYTE = 100  # tables pack 3 to 30 times, and mere repetition some hundreds of times
-_CELLS_PER_BYTE = 25  # a long table of mostly zeros reaches about 10 in Parquet
-_ROWS_PER_COLUMN = 200  # the least that a column is charged, for the work that each one takes
+_CELLS_PER_BYTE = 25  # leaves room for a long table of mostly zeros in Parquet
+_LOOSE_CELLS_PER_BYTE = 5  # a cell that is a Python object costs about five times as much
+_BYTES_PER_COLUMN = 8  # a short name and one value
 
 
 def check_size(size: int) -> None:
@@ -29,22 +31,27 @@ class Budget:
     size: int
 
     @property
-    def cells(self) -> int:
-        """The most cells, empty ones included."""
-        return max(_FREE_CELLS, _CELLS_PER_BYTE * self.size)
+    def unpacked(self) -> int:
+        """The most bytes that it may unpack to."""
+        return max(_FREE_BYTES, _BYTES_PER_BYTE * self.size)
+
+    def cells(self, loose: bool = False) -> int:
+        """Return the most cells, empty ones included; `loose` ones are read one by one."""
+        return max(_FREE_CELLS, (_LOOSE_CELLS_PER_BYTE if loose else _CELLS_PER_BYTE) * self.size)
 
     def check_unpacked(self, size: int) -> None:
         """Refuse to unpack to `size` bytes, if that is out of proportion."""
         check_size(size)
-        if size > (most := max(_FREE_BYTES, _BYTES_PER_BYTE * self.size)):
+        if size > self.unpacked:
             raise InputError(
                 f"a file of {self.size:,} bytes unpacks to more than its limit of "
-                f"{most / 2**20:,.0f} MiB; if that is meant, unpack it first or pack it less"
+                f"{self.unpacked / 2**20:,.0f} MiB; unpack it first, or pack it less"
             )
 
-    def check_cells(self, rows: int, columns: int) -> None:
-        """Refuse a table of this shape, if that is out of proportion."""
-        if max(rows, _ROWS_PER_COLUMN) * (columns + 1) > self.cells:  # a row costs one cell more
+    def check_cells(self, rows: int, columns: int, loose: bool = False) -> None:
+        """Refuse a table of this shape, if that is out of proportion. A row costs one more cell."""
+        wide = columns > max(_FREE_COLUMNS, self.size // _BYTES_PER_COLUMN)
+        if wide or rows * (columns + 1) > self.cells(loose):
             raise InputError(
                 f"{rows:,} rows of {columns:,} cells are past the limit for a file of "
                 f"{self.size:,} bytes; remove stray cells, or save it as a long table in plain CSV"

@@ -29,14 +29,15 @@ def read_delimited(data: bytes, notes: tuple[str, ...], budget: Budget) -> Table
     hint = re.fullmatch(r'"?sep=(.)"?\W*', lines[0])
     delimiter = hint[1] if hint else _delimiter(lines)
     height = data.count(b"\n") + 1
-    breaks = data.count(delimiter.encode())
-    budget.check_cells(height, breaks // height + 1)
+    width = data.count(delimiter.encode()) // height + 1
+    budget.check_cells(height, width)
     if delimiter != " " and len(lines) >= HEAD_ROWS:
         with suppress(pa.ArrowInvalid):  # ragged rows are left to the slower reader
-            return _read_quickly(data, lines, delimiter, notes)
+            return _read_quickly(data, lines, delimiter, notes, budget)
+    budget.check_cells(height, 1 if delimiter == " " else width, loose=True)
     text = data.decode().removesuffix("\n").split("\n")
     rows, numbers = _split(text, delimiter)
-    budget.check_cells(len(rows), max(map(len, rows[:HEAD_ROWS])))  # short rows will be padded
+    budget.check_cells(len(rows), max(map(len, rows)), loose=True)  # short rows will be padded
     return frame_rows(rows, numbers, "line", None if delimiter == _NONE else delimiter, notes)
 
 
@@ -87,11 +88,14 @@ def _is_one_column(lines: list[str], filled: list[str], delimiter: str) -> bool:
     return alone and all(content in ("number", "empty") for content in whole)
 
 
-def _read_quickly(data: bytes, lines: list[str], delimiter: str, notes: tuple[str, ...]) -> Table:
+def _read_quickly(
+    data: bytes, lines: list[str], delimiter: str, notes: tuple[str, ...], budget: Budget
+) -> Table:
     rows, numbers = _split(lines, delimiter)
     header = find_header(rows)
     first = numbers[header.start]
     names = [str(i) for i in range(len(rows[header.start]))]
+    budget.check_cells(data.count(b"\n"), len(names))  # blank lines will be padded
     body = pyarrow.csv.read_csv(
         io.BytesIO(data),
         pyarrow.csv.ReadOptions(skip_rows=first - 1, column_names=names),

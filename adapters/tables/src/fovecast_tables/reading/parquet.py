@@ -121,14 +121,19 @@ def _of_many_files(schema: pa.Schema, keys: list[str]) -> pa.Schema:
 def _dictionary_bytes(fragment: Any) -> int:
     """Measure the text that is stored once in a dictionary, as it will be when spelt out."""
     metadata, size = fragment.metadata, 0
+    columns = [metadata.schema.column(place) for place in range(metadata.num_columns)]
     for i in range(metadata.num_row_groups):
-        chunks = map(metadata.row_group(i).column, range(metadata.num_columns))
-        for place, chunk in enumerate(chunks):
-            size += max(metadata.schema.column(place).length, 0) * chunk.num_values
-            if chunk.physical_type == "BYTE_ARRAY" and chunk.has_dictionary_page:
-                name = [chunk.path_in_schema]
-                file = pq.ParquetFile(fragment.open(), metadata=metadata, read_dictionary=name)
-                size += sum(map(_spelt_out, file.read_row_group(i, name).column(0).chunks))
+        chunks = list(map(metadata.row_group(i).column, range(len(columns))))
+        size += sum(max(a.length, 0) * b.num_values for a, b in zip(columns, chunks, strict=True))
+        names = [
+            chunk.path_in_schema
+            for chunk in chunks
+            if chunk.physical_type == "BYTE_ARRAY" and chunk.has_dictionary_page
+        ]
+        if names:
+            with pq.ParquetFile(fragment.open(), metadata=metadata, read_dictionary=names) as file:
+                coded = file.read_row_group(i, names).columns
+            size += sum(_spelt_out(cells) for column in coded for cells in column.chunks)
     return size
 
 

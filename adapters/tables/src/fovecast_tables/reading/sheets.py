@@ -38,7 +38,7 @@ def parse(data: bytes, wanted: str | None, cells: int) -> tuple[list[str], dict[
 
 def main() -> None:
     """Answer the request on standard input with what `parse` gives, or with why it failed."""
-    memory, seconds, *request = pickle.load(sys.stdin.buffer)
+    memory, seconds, longest, *request = pickle.load(sys.stdin.buffer)
     confine(memory, seconds)
     try:
         answer: object = parse(*request)
@@ -46,7 +46,9 @@ def main() -> None:
         if isinstance(cause, MemoryError) or "limit exceeded" in str(cause):
             raise
         answer = str(cause)
-    pickle.dump(answer, sys.stdout.buffer)
+    if len(packed := pickle.dumps(answer)) > longest:  # many cells may share one long text
+        raise MemoryError
+    sys.stdout.buffer.write(packed)
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ def read_workbook(data: bytes, sheet: str | None, budget: Budget) -> Table:
     if not filled:
         raise InputError("the workbook is empty")
     top, typed = found[filled[0]]
-    budget.check_cells(len(typed), len(typed[0]))
+    budget.check_cells(len(typed), len(typed[0]), loose=True)
     rows = [[_text(cell) for cell in row] for row in typed]
     notes = (f"the sheet {filled[0]!r} was read",) * (len(names) > 1)
     table = frame_rows(rows, range(top, top + len(rows)), "row", None, notes)
@@ -59,14 +59,16 @@ def _parse(data: bytes, sheet: str | None, budget: Budget) -> tuple[list[str], d
     seconds = _LEAST_SECONDS + budget.size // _BYTES_PER_SECOND
     run = subprocess.run(
         [sys.executable, "-P", sheets.__file__],
-        input=pickle.dumps((memory, seconds, data, sheet, budget.cells)),
+        input=pickle.dumps(
+            (memory, seconds, budget.unpacked, data, sheet, budget.cells(loose=True))
+        ),
         capture_output=True,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         check=False,
     )
     if run.returncode:
         raise InputError(
-            f"the sheets span more cells than the limit for a file of {budget.size:,} bytes; "
+            f"the sheets hold more than the limit for a file of {budget.size:,} bytes; "
             "delete stray cells far from the table, choose a sheet with --sheet, or export as CSV"
         )
     answer: str | tuple[list[str], dict[str, Any]] = pickle.loads(run.stdout)
