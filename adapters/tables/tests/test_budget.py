@@ -57,7 +57,7 @@ HUGE = {
     "blank lines in a wide table": lambda: (b"1," * 999 + b"1\n") * 200 + b"\n" * 10**5,
     "a run in Parquet": lambda: parquet(np.zeros(5_000_000, np.int8)),
     "a long list in Parquet": lambda: parquet(
-        pa.ListArray.from_arrays([0, 5_000_000], np.zeros(5_000_000, np.int8))
+        pa.ListArray.from_arrays([0, 6_000_000], np.zeros(6_000_000, np.int8))
     ),
     "a long word in Parquet": lambda: parquet(repeated("x" * 10**5, 10**5)),
     "a far cell": lambda: workbook("Z200000"),
@@ -80,6 +80,15 @@ def test_a_far_cell_in_another_sheet_can_be_left_unread(tmp_path):
 def test_a_modest_table_may_pack_as_well_as_it_likes(tmp_path):
     (tmp_path / "zeros").write_bytes(gzip.compress(MEGABYTE))
     assert len(read(tmp_path / "zeros")) == 2**19
+
+
+def test_many_series_of_mostly_zeros_are_read_from_a_small_parquet_file(tmp_path):
+    rows = np.arange(1_500_000)
+    sales = np.random.default_rng(0).poisson(0.02, len(rows))
+    table = pa.table({"unique_id": rows // 300, "ds": rows % 300, "y": sales})
+    pq.write_table(table, tmp_path / "sales", compression="zstd")
+    assert (tmp_path / "sales").stat().st_size < 200_000
+    assert read(tmp_path / "sales").y.sum() == sales.sum()
 
 
 def test_the_series_of_a_table_share_the_absent_rows():

@@ -7,12 +7,12 @@ from fovecast import InputError
 MAX_BYTES = 4 * 2**30
 """The largest file that is read, and the largest size that it may unpack to."""
 
-# Any file may have this much, which takes a few seconds and a few hundred MB.
-_FREE_BYTES, _FREE_CELLS, _FREE_COLUMNS = 32 * 2**20, 2_000_000, 2_000
-_BYTES_PER_BYTE = 100  # tables pack 3 to 30 times, and mere repetition some hundreds of times
-_CELLS_PER_BYTE = 25  # leaves room for a long table of mostly zeros in Parquet
-_LOOSE_CELLS_PER_BYTE = 5  # a cell that is a Python object costs about five times as much
-_BYTES_PER_COLUMN = 8  # a short name and one value
+# Each limit is a pair: what any file may have, which takes a few seconds and a few hundred MB,
+# and what it may have for each of its own bytes.
+_UNPACKED = 32 * 2**20, 100  # tables pack 3 to 30 times, and mere repetition some hundreds
+_CELLS = 5_000_000, 150  # a long table of mostly zeros has about 50 in Parquet
+_LOOSE_CELLS = 1_500_000, 5  # as Python objects they cost far more, and a workbook has under 1
+_COLUMNS = 1_000, 1 / 8  # a short name and one value take 8 bytes
 
 
 def check_size(size: int) -> None:
@@ -33,11 +33,11 @@ class Budget:
     @property
     def unpacked(self) -> int:
         """The most bytes that it may unpack to."""
-        return max(_FREE_BYTES, _BYTES_PER_BYTE * self.size)
+        return self._most(*_UNPACKED)
 
     def cells(self, loose: bool = False) -> int:
         """Return the most cells, empty ones included; `loose` ones are read one by one."""
-        return max(_FREE_CELLS, (_LOOSE_CELLS_PER_BYTE if loose else _CELLS_PER_BYTE) * self.size)
+        return self._most(*(_LOOSE_CELLS if loose else _CELLS))
 
     def check_unpacked(self, size: int) -> None:
         """Refuse to unpack to `size` bytes, if that is out of proportion."""
@@ -50,9 +50,11 @@ class Budget:
 
     def check_cells(self, rows: int, columns: int, loose: bool = False) -> None:
         """Refuse a table of this shape, if that is out of proportion. A row costs one more cell."""
-        wide = columns > max(_FREE_COLUMNS, self.size // _BYTES_PER_COLUMN)
-        if wide or rows * (columns + 1) > self.cells(loose):
+        if columns > self._most(*_COLUMNS) or rows * (columns + 1) > self.cells(loose):
             raise InputError(
                 f"{rows:,} rows of {columns:,} cells are past the limit for a file of "
                 f"{self.size:,} bytes; remove stray cells, or save it as a long table in plain CSV"
             )
+
+    def _most(self, free: int, per_byte: float) -> int:
+        return max(free, int(per_byte * self.size))

@@ -19,7 +19,7 @@ from fovecast import FovecastError, InputError
 from fovecast_tables.reading.budget import Budget, check_size
 
 _PIECE_ROWS = 2_000_000  # a worker holds a few hundred MB while it forecasts this many
-_BYTES_PER_CELL = 64  # longer text is charged as several cells
+_BYTES_PER_CELL = 32  # about what a cell of numbers takes on its way to a model
 
 
 @attrs.frozen(eq=False)
@@ -73,13 +73,17 @@ class Parquet:
             files = [fragment.metadata for fragment in self.fragments]
             groups = [file.row_group(i) for file in files for i in range(file.num_row_groups)]
             chunks = [group.column(i) for group in groups for i in range(group.num_columns)]
-            rows = max(sum(group.num_rows for group in groups), 1)
-            cells = sum(chunk.num_values for chunk in chunks)
-            check_size(8 * cells)
-            budget.check_unpacked(sum(chunk.total_uncompressed_size for chunk in chunks))
-            budget.check_cells(rows, max(cells // rows, len(self.schema)))
-            text = sum(map(_dictionary_bytes, self.fragments))
-            budget.check_cells(rows, (cells + text // _BYTES_PER_CELL) // rows)
+            rows = sum(group.num_rows for group in groups)
+            cells = sum(chunk.num_values for chunk in chunks)  # a list has many in one column
+            size = sum(chunk.total_uncompressed_size for chunk in chunks)
+            check_size(max(size, 8 * cells))
+            budget.check_cells(rows, len(self.schema))
+            spare = budget.cells() - max(cells, size // _BYTES_PER_CELL)
+            if spare < 0 or sum(map(_dictionary_bytes, self.fragments)) > spare * _BYTES_PER_CELL:
+                raise InputError(
+                    f"the lists or the text in {self.name} are past the limit for a file of "
+                    f"{budget.size:,} bytes; leave those columns out"
+                )
 
     def read(self) -> pd.DataFrame:
         """Read all rows."""
