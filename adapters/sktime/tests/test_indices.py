@@ -102,3 +102,9 @@ def test_a_detrender_gives_every_residual_and_inverts_them(kind):
     residuals = detrender.transform(y[:62])
     assert_allclose(residuals, [0] + [2] * 60 + [4], atol=1e-9)
     assert_allclose(detrender.inverse_transform(residuals), y[:62], atol=1e-9)
+
+
+@pytest.mark.parametrize("labels", [[0, 1, 10**10, 10**11], [0, 1, 1, 2], DAYS[[0, 1, 1, 2]]])
+def test_a_transformer_takes_labels_that_are_no_times_row_by_row(labels):
+    found = FovecastTransformer("lags(2)").fit_transform(pd.Series([1.0, 2, 3, 4], labels))
+    assert_allclose(found, [[1, 1], [2, 1], [3, 2], [4, 3]])

@@ -135,3 +135,17 @@ def test_an_index_that_numbers_rows_is_not():
     frame = pd.DataFrame({"date": DAYS, "sales": VALUES}, range(2000, 2020))
     assert naive(frame).iloc[:, :2].to_numpy().tolist() == [[DAYS.shift(1)[-1], pytest.approx(19)]]
     assert cells(naive(pd.Series(VALUES, range(100, 120))).ds) == [20]
+
+
+@pytest.mark.parametrize("kind", [pa.timestamp("s"), pa.timestamp("us", PARIS)])
+def test_times_past_the_calendar_are_refused(kind):
+    times = pa.array([0, 1, 10**15 if kind.unit == "s" else 2**62], kind)
+    with pytest.raises(InputError, match=r"row 3, column 'ds'.*no year"):
+        naive(pa.table({"ds": times, "y": [1, 2, 3]}))
+
+
+def test_the_narrowest_and_the_widest_numbers():
+    half = pd.DataFrame({"code": np.float16([1, 2] * 20), "ds": DAYS.repeat(2), "y": np.float16(3)})
+    assert cells(naive(half).unique_id) == [1, 2]
+    wide = pl.DataFrame({"y": [1, 1250]}).cast(getattr(pl, "Int128", pl.Int64))
+    assert cells(naive(wide)["forecast"]) == [pytest.approx(1250)]

@@ -15,7 +15,7 @@ from fovecast_sktime.indices import Ruler, steps_from
 from fovecast_sktime.rows import as_rows, as_series, spread
 from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, seasons
 
-_LONGEST_GAP = 100_000  # steps; after more, the past has no bearing, and bridging it is costly
+_MOST_ABSENT = 100_000  # beyond ten for each row; labels that lie further apart are no times
 
 
 class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[misc]
@@ -34,10 +34,10 @@ class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[
     }
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> "BaseFovecastTransformer":
-        ruler = Ruler.of(X.index)
-        self._seen, self._spacing = X.iloc[:, 0].astype(np.float64), ruler.grid
+        self._seen, self._spacing = X.iloc[:, 0].astype(np.float64), Ruler.of(X.index).grid
+        places = _places(X.index, self._spacing)
         season = seasons(self._setting("season"), X.index, self._spacing)
-        series = as_series(spread(ruler.steps(X.index), as_rows(X)), season)
+        series = as_series(as_rows(X) if places is None else spread(places, as_rows(X)), season)
         fitted = self._component().fit(series)
         if not (hasattr(fitted, "apply") or hasattr(fitted, "transform")):
             raise InputError(
@@ -70,11 +70,19 @@ class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[
         if new.index.dtype == seen.index.dtype:
             past = seen[seen.index < new.index[0]]
             for known in (pd.concat([past, new]), new) if len(past) else (new,):
-                with suppress(InputError):  # labels between the steps of fit are another series
-                    places = steps_from(known.index[0], known.index, self._spacing)
-                    if places[-len(new)] <= _LONGEST_GAP + 2 * len(past):
-                        return places, known
-        return steps_from(new.index[0], new.index, Ruler.of(new.index).grid), new
+                if (places := _places(known.index, self._spacing)) is not None:
+                    return places, known
+        places = _places(new.index, Ruler.of(new.index).grid)
+        return np.arange(len(new)) if places is None else places, new
+
+
+def _places(index: pd.Index, spacing: Any) -> NDArray[np.intp] | None:
+    """Return the position of each label, or None unless they lie on a grid with few gaps."""
+    if index.is_unique:
+        with suppress(InputError):
+            places = steps_from(index[0], index, spacing)
+            return places if places[-1] <= _MOST_ABSENT + 10 * len(index) else None
+    return None
 
 
 class FovecastTransformer(BaseFovecastTransformer):

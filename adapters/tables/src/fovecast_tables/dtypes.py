@@ -20,6 +20,8 @@ def plain(column: pd.Series) -> pd.Series:
         cells = plain(pa.array(column).to_pandas(date_as_object=False))
     elif pd.api.types.is_object_dtype(dtype) and pd.api.types.infer_dtype(column) != "string":
         cells = _from_objects(column)
+    elif dtype == np.float16:  # pandas cannot count or group these
+        cells = column.astype(np.float64)
     else:
         return column
     return cells.set_axis(column.index).rename(column.name)

@@ -73,7 +73,7 @@ class Table:
 def to_pandas(data: Any) -> pd.DataFrame:
     """Return any frame that fits in memory as a pandas frame."""
     if is_polars(data):
-        return (data.collect() if hasattr(data, "collect") else data).to_pandas()
+        return _from_polars(data).to_pandas()
     if isinstance(data, pa.Table):
         return data.to_pandas(date_as_object=False)
     if isinstance(data, pd.Series):
@@ -94,7 +94,7 @@ def with_index(frame: pd.DataFrame) -> pd.DataFrame:
 def time_dtype(data: Any, time: tuple[str, ...]) -> Any:
     """Return the pandas dtype that a frame's times have, or None unless they are one column."""
     if is_polars(data):
-        data = data.lazy().head(0).collect().to_arrow()
+        data = _from_polars(data.head(0)).to_arrow()
     if isinstance(data, pa.Table):
         data = data.slice(0, 0).to_pandas(types_mapper=pd.ArrowDtype)
     return with_index(to_pandas(data).iloc[:0]).dtypes.get(time[0]) if len(time) == 1 else None
@@ -105,6 +105,13 @@ def holds_years(index: pd.Index) -> bool:
     if not _is_bare(index) or index.empty or index.hasnans:
         return False
     return bool(_YEARS[0] <= index.min() and index.max() <= _YEARS[1])
+
+
+def _from_polars(data: Any) -> Any:
+    """Collect a frame. Arrow has no 128-bit integers, so they pass as their digits."""
+    frame = data.lazy().collect()
+    wide = [name for name, kind in frame.schema.items() if str(kind) in ("Int128", "UInt128")]
+    return frame.cast(dict.fromkeys(wide, str))
 
 
 def _is_bare(index: pd.Index) -> bool:

@@ -1,6 +1,7 @@
 """Turn the time columns of a table into stamps, and stamps back into a column."""
 
 import re
+from datetime import MAXYEAR, MINYEAR
 from typing import Any
 
 import attrs
@@ -83,6 +84,9 @@ def read_times(table: Table, options: Options) -> Times:
         column = column.dt.to_timestamp()
     if pd.api.types.is_datetime64_any_dtype(column):
         _require_times(table, column, column.notna())
+        years = (column.dt.tz_convert(None) if column.dt.tz else column).dt.year
+        if not (usable := years.between(MINYEAR, MAXYEAR)).all():
+            raise table.fault(years, ~usable, "is no year of the calendar; check the unit of time")
         dates = Dates(zones.to_stamps(column))
         if column.dt.tz is not None:
             return Times(dates.wall, Axis("dates", zone or pa.lib.tzinfo_to_string(column.dt.tz)))
