@@ -271,3 +271,14 @@ def test_the_size_is_limited_before_and_after_unpacking(read, monkeypatch, kind)
     monkeypatch.setattr(budget, "MAX_BYTES", 47_000)
     with pytest.raises(InputError, match="limit"):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "values"),
+    [
+        ("hour,y\n2024-03-30,1\n2024-03-30,2\n2024-03-31,3\n", [1, 2, 3]),
+        ("value,2020,2021,2022\na,1,2,3\nb,4,5,6\n", [1, 2, 3, 4, 5, 6]),
+    ],
+)
+def test_a_column_may_have_the_name_of_another_role(read, content, values):
+    assert list(read(content).y) == values

@@ -99,7 +99,8 @@ def _time_columns(census: Census, free: dict[str, Content], has_value: bool) -> 
     if len(dates) > 1:
         raise InputError(f"{_listed(dates)} all hold dates; choose one with --time")
     if dates:
-        clocks = [name for name, content in free.items() if content == "clock"] or named("hour")
+        hours = [name for name in named("hour") if name not in dates]
+        clocks = [name for name, content in free.items() if content == "clock"] or hours
         repeats = clocks and census.repeats(dates[0])
         return (dates[0], clocks[0]) if repeats or "clock" in free.values() else (dates[0],)
     if years := [name for name in free if YEAR_NAME.fullmatch(name)]:
