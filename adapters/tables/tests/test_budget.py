@@ -56,9 +56,6 @@ HUGE = {
     "short rows under a long header": lambda: b"a," * 5000 + b"\n" + b"1,2\n" * 5000 + b"3",
     "blank lines in a wide table": lambda: (b"1," * 999 + b"1\n") * 200 + b"\n" * 10**5,
     "a run in Parquet": lambda: parquet(np.zeros(5_000_000, np.int8)),
-    "a long list in Parquet": lambda: parquet(
-        pa.ListArray.from_arrays([0, 6_000_000], np.zeros(6_000_000, np.int8))
-    ),
     "a long word in Parquet": lambda: parquet(repeated("x" * 10**5, 10**5)),
     "a far cell": lambda: workbook("Z200000"),
     "the farthest cell": lambda: workbook("XFD1048576"),
@@ -75,6 +72,17 @@ def test_it_is_refused_with_the_limit(tmp_path, kind):
 def test_a_far_cell_in_another_sheet_can_be_left_unread(tmp_path):
     (tmp_path / "book").write_bytes(workbook("XFD1048576"))
     assert read(tmp_path / "book", sheet="Sheet").y.iloc[-1] == 43.5
+
+
+def test_lists_in_parquet_are_left_unread_and_text_of_any_encoding_is_read(tmp_path):
+    lists = pa.ListArray.from_arrays([0, 1, 6_000_000], np.zeros(6_000_000, np.int8))
+    table = pa.table({"extra": lists, "unique_id": ["a", "a"], "y": [1, 2]})
+    coding = {
+        "use_dictionary": ["extra.list.element"],
+        "column_encoding": {"unique_id": "DELTA_BYTE_ARRAY"},
+    }
+    pq.write_table(table, tmp_path / "sales", **coding)
+    assert read(tmp_path / "sales").to_numpy().tolist() == [["a", 0, 1], ["a", 1, 2]]
 
 
 def test_a_modest_table_may_pack_as_well_as_it_likes(tmp_path):

@@ -141,6 +141,17 @@ def test_reading_raises_only_our_own_errors(tmp_path, make, rounds):
     assert 0 < readable < rounds
 
 
+def test_no_byte_of_a_parquet_footer_can_end_the_process(tmp_path):
+    data = FRAME[["y"]].to_parquet(store_schema=False)
+    readable = 0
+    for at in range(len(data) - 8 - int.from_bytes(data[-8:-4], "little"), len(data)):
+        (tmp_path / "file").write_bytes(data[:at] + b"\0" + data[at + 1 :])
+        with suppress(FovecastError):
+            read(tmp_path / "file")
+            readable += 1
+    assert readable
+
+
 def read_and_lay_out(path, options):
     read(path, **options)
     panel = Panel.from_table(read_table(path, Options(**options)), Options(**options))

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -24,7 +24,7 @@ _BYTES_PER_CELL = 32  # about what a cell of numbers takes on its way to a model
 
 @attrs.frozen(eq=False)
 class Parquet:
-    """Parquet files, or parts of them, with the schema of the whole table."""
+    """Parquet files, or parts of them, with the schema of the whole table's flat columns."""
 
     name: str
     fragments: list[Any]
@@ -35,7 +35,7 @@ class Parquet:
         """Open the content of one file."""
         with _errors(name):
             fragment = ds.ParquetFileFormat().make_fragment(pa.py_buffer(data))
-            return cls(name, [fragment], fragment.physical_schema)
+            return cls(name, [fragment], _flat(fragment.physical_schema))
 
     @classmethod
     def from_path(cls, path: Path) -> "Parquet":
@@ -47,7 +47,7 @@ class Parquet:
                 raise InputError(f"there are no Parquet files in {path}")
             found.sort(key=lambda fragment: _natural(fragment.path))
             files = [fragment.path for fragment in found]
-            stored = [fragment.physical_schema for fragment in found]
+            stored = [_flat(fragment.physical_schema) for fragment in found]
             schema = pa.unify_schemas(stored, promote_options="permissive")
             folders = (part for file in files for part in Path(file).relative_to(root).parts[:-1])
             keys = dict.fromkeys(unquote(part.split("=")[0]) for part in folders if "=" in part)
@@ -70,19 +70,18 @@ class Parquet:
     def check(self, budget: Budget) -> None:
         """Refuse data that are too large, though runs of equal values take no room in a file."""
         with _errors(self.name):
+            # Not the metadata of column chunks: where those are damaged, pyarrow ends the process.
             files = [fragment.metadata for fragment in self.fragments]
             groups = [file.row_group(i) for file in files for i in range(file.num_row_groups)]
-            chunks = [group.column(i) for group in groups for i in range(group.num_columns)]
-            rows = sum(group.num_rows for group in groups)
-            cells = sum(chunk.num_values for chunk in chunks)  # a list has many in one column
-            size = sum(chunk.total_uncompressed_size for chunk in chunks)
+            rows, size = sum(g.num_rows for g in groups), sum(g.total_byte_size for g in groups)
+            cells = rows * len(self.schema)
             check_size(max(size, 8 * cells))
             budget.check_cells(rows, len(self.schema))
-            spare = budget.cells() - max(cells, size // _BYTES_PER_CELL)
-            if spare < 0 or sum(map(_dictionary_bytes, self.fragments)) > spare * _BYTES_PER_CELL:
+            spare = (budget.cells() - cells) * _BYTES_PER_CELL
+            if size > spare or sum(map(_text_bytes, self.fragments)) > spare:
                 raise InputError(
-                    f"the lists or the text in {self.name} are past the limit for a file of "
-                    f"{budget.size:,} bytes; leave those columns out"
+                    f"the cells of {self.name} are longer than the limit for a file of "
+                    f"{budget.size:,} bytes; leave out the columns of long text"
                 )
 
     def read(self) -> pd.DataFrame:
@@ -106,6 +105,14 @@ def _errors(name: str) -> Iterator[None]:
         raise InputError(f"cannot read {name} as Parquet: {reason}") from None
 
 
+def _flat(schema: pa.Schema) -> pa.Schema:
+    """Leave out lists and records, which are no times, names or values, and may have any size."""
+    kept = [
+        field for field in schema if not getattr(field.type, "storage_type", field.type).num_fields
+    ]
+    return pa.schema(kept, schema.metadata)
+
+
 def _natural(path: str) -> list[Any]:
     """Sort part.2 before part.10, as they were written."""
     return [int(word) if i % 2 else word for i, word in enumerate(re.split(r"([0-9]+)", path))]
@@ -122,28 +129,22 @@ def _of_many_files(schema: pa.Schema, keys: list[str]) -> pa.Schema:
     return schema.with_metadata({"pandas": json.dumps(noted)})
 
 
-def _dictionary_bytes(fragment: Any) -> int:
-    """Measure the text that is stored once in a dictionary, as it will be when spelt out."""
-    metadata, size = fragment.metadata, 0
-    columns = [metadata.schema.column(place) for place in range(metadata.num_columns)]
-    for i in range(metadata.num_row_groups):
-        chunks = list(map(metadata.row_group(i).column, range(len(columns))))
-        size += sum(max(a.length, 0) * b.num_values for a, b in zip(columns, chunks, strict=True))
-        names = [
-            chunk.path_in_schema
-            for chunk in chunks
-            if chunk.physical_type == "BYTE_ARRAY" and chunk.has_dictionary_page
-        ]
-        if names:
-            with pq.ParquetFile(fragment.open(), metadata=metadata, read_dictionary=names) as file:
-                coded = file.read_row_group(i, names).columns
-            size += sum(_spelt_out(cells) for column in coded for cells in column.chunks)
+def _text_bytes(fragment: Any) -> int:
+    """Measure text as it will be when spelt out, though a dictionary stores each word once."""
+    metadata, flat = fragment.metadata, set(_flat(fragment.physical_schema).names)
+    columns = [column for column in metadata.schema if column.path in flat]
+    size: int = sum(max(column.length, 0) for column in columns) * metadata.num_rows
+    names = [column.path for column in columns if column.physical_type == "BYTE_ARRAY"]
+    file = pq.ParquetFile(fragment.open(), metadata=metadata, read_dictionary=names)
+    # Some encodings cannot be read as a dictionary, and damage is reported when the rows are read.
+    with file, suppress(OSError, pa.ArrowException):
+        for i in range(metadata.num_row_groups):
+            for column in file.read_row_group(i, names).columns:
+                size += sum(map(_spelt_out, column.chunks))
     return size
 
 
 def _spelt_out(cells: pa.Array) -> int:
-    if pa.types.is_struct(cells.type):
-        return sum(map(_spelt_out, cells.flatten()))
     if not pa.types.is_dictionary(cells.type):
-        return _spelt_out(cells.values) if hasattr(cells, "values") else int(cells.nbytes)
+        return int(cells.nbytes)
     return int(pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0)
