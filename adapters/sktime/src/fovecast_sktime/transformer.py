@@ -1,16 +1,21 @@
 """Any Fovecast filter or representation as an sktime transformer."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from sktime.transformations.base import BaseTransformer
 
 import fovecast
-from fovecast import InputError, Series
-from fovecast_sktime.indices import spacing_of, steps_from
+from fovecast import InputError
+from fovecast_sktime.indices import Ruler, steps_from
+from fovecast_sktime.rows import as_rows, as_series, spread
 from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, seasons
+
+_MOST_ABSENT = 100_000  # beyond ten for each row; labels that lie further apart are no times
 
 
 class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[misc]
@@ -29,8 +34,10 @@ class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[
     }
 
     def _fit(self, X: pd.DataFrame, y: Any = None) -> "BaseFovecastTransformer":
-        self._seen, self._spacing = X.iloc[:, 0].astype(np.float64), spacing_of(X.index)
-        series = Series(self._seen, seasons(self._setting("season"), X.index, self._spacing))
+        self._seen, self._spacing = X.iloc[:, 0].astype(np.float64), Ruler.of(X.index).grid
+        places = _places(X.index, self._spacing)
+        season = seasons(self._setting("season"), X.index, self._spacing)
+        series = as_series(as_rows(X) if places is None else spread(places, as_rows(X)), season)
         fitted = self._component().fit(series)
         if not (hasattr(fitted, "apply") or hasattr(fitted, "transform")):
             raise InputError(
@@ -39,37 +46,50 @@ class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[
         self.fitted_ = fitted
         return self
 
+    def update(self, X: Any, y: Any = None, update_params: bool = True) -> Any:
+        """Remember more data. The parameters stay, so that each feature keeps its meaning."""
+        return super().update(X, y, update_params=True)  # or sktime would pass the data over
+
     def _update(self, X: pd.DataFrame, y: Any = None) -> "BaseFovecastTransformer":
         self._seen = X.iloc[:, 0].astype(np.float64).combine_first(self._seen)
         return self
 
     def _transform(self, X: pd.DataFrame, y: Any = None) -> pd.DataFrame:
-        past = self._past(X.index)
-        values = np.concatenate([past, X.iloc[:, 0].to_numpy(dtype=np.float64, na_value=np.nan)])
+        places, known = self._with_past(X.iloc[:, 0].astype(np.float64))
+        values, wanted = spread(places, known.to_numpy()), places[-len(X) :]
         if hasattr(self.fitted_, "apply"):
-            return pd.DataFrame(self.fitted_.apply(values)[len(past) :], X.index, X.columns)
-        features = self.fitted_.transform(values)[len(past) :]
+            return pd.DataFrame(self.fitted_.apply(values)[wanted], X.index, X.columns)
+        features = self.fitted_.transform(values)[wanted]
         return pd.DataFrame(
             features, X.index, [f"{X.columns[0]}_{k}" for k in range(features.shape[1])]
         )
 
-    def _past(self, index: pd.Index) -> Any:
-        """Return the values seen so far that lead right up to `index`, if any do."""
-        if index.dtype != self._seen.index.dtype:
-            return np.empty(0)
-        past = self._seen[self._seen.index < index[0]]
-        try:
-            joined = len(past) and steps_from(past.index[-1], index[:1], self._spacing)[0] == 1
-        except InputError:
-            joined = False
-        return past.to_numpy() if joined else np.empty(0)
+    def _with_past(self, new: pd.Series) -> tuple[NDArray[np.intp], pd.Series]:
+        """Put the values seen earlier before `new`, if it goes on from them, and place them all."""
+        seen = self._seen
+        if new.index.dtype == seen.index.dtype:
+            past = seen[seen.index < new.index[0]]
+            for known in (pd.concat([past, new]), new) if len(past) else (new,):
+                if (places := _places(known.index, self._spacing)) is not None:
+                    return places, known
+        places = _places(new.index, Ruler.of(new.index).grid)
+        return np.arange(len(new)) if places is None else places, new
+
+
+def _places(index: pd.Index, spacing: Any) -> NDArray[np.intp] | None:
+    """Return the position of each label, or None unless they lie on a grid with few gaps."""
+    if index.is_unique:
+        with suppress(InputError):
+            places = steps_from(index[0], index, spacing)
+            return places if places[-1] <= _MOST_ABSENT + 10 * len(index) else None
+    return None
 
 
 class FovecastTransformer(BaseFovecastTransformer):
     """Transform a series with any Fovecast filter or representation.
 
     Each output row depends on that row and earlier ones alone. Data that follow on from those of
-    ``fit`` and ``update`` are transformed as their continuation.
+    ``fit`` and ``update`` are transformed as their continuation. An absent row acts as a NaN.
 
     Parameters
     ----------
