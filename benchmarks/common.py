@@ -34,10 +34,11 @@ def main(*parts: Part) -> None:
     for name in options.parts or by_name:
         print(f"\n### {name}\n\n{(by_name[name].__doc__ or '').splitlines()[0]}\n", flush=True)
         with threadpool_limits(1):
-            _print_table(by_name[name](options))
+            print_table(by_name[name](options))
 
 
-def _print_table(rows: Iterable[Row]) -> None:
+def print_table(rows: Iterable[Row]) -> None:
+    """Print rows as a Markdown table, each as soon as it comes."""
     for position, row in enumerate(rows):
         if position == 0:
             print(f"| {' | '.join(row)} |\n{'|---' * len(row)}|")
