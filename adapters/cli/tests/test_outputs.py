@@ -105,7 +105,7 @@ def test_a_table_that_finds_no_room_leaves_the_state(run):
     "line",
     [
         "forecast sales.csv -H 1 -o out.xlsx",
-        "forecast sales.csv -H 1 -o out.csv.xz",
+        "forecast sales.csv -H 1 -o out.csv.zip",
         "forecast sales.csv -H 1 --plot-components x.gif",
         "forecast sales.csv -H 1 --save .",
         "update state new.csv -H 1 -o state",

@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, Generic, TypeVar
 
 import attrs
+import pyarrow as pa
 from threadpoolctl import ThreadpoolController
 
 from fovecast import FovecastError, FovecastWarning, InputError, PluginError, kit
@@ -39,6 +40,7 @@ def run_all(
     """
     if not isinstance(jobs, int) or not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"jobs must be from 1 to 1,024, or -1 for all cores, not {jobs!r}")
+    pa.default_memory_pool().release_unused()  # Arrow would keep what reading the table took
     remaining, size = iter(tasks), min(total // 50 + 1, _LARGEST_CHUNK)
     chunks = iter(lambda: list(islice(remaining, size)), [])
     done: Iterator[Outcome[Result]]

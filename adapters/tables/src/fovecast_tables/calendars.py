@@ -3,6 +3,8 @@
 A calendar numbers its times by consecutive *positions*.
 """
 
+import functools
+from collections.abc import Callable
 from typing import Any, ClassVar, TypeAlias
 
 import attrs
@@ -14,6 +16,20 @@ from fovecast_tables.zones import DAY, SECOND, WEEK, from_wall, to_wall
 _YEAR = 365.25 * DAY
 _JITTER = 0.1  # a time may miss its place by this share of a step
 _UNITS = (("week", WEEK), ("day", DAY), ("hour", 3600e6), ("minute", 60e6), ("second", SECOND))
+
+
+def _remembered(convert: Callable[[Any, Array], Array]) -> Callable[[Any, Array], Array]:
+    """Keep the latest few results, since the series of a table often share their times."""
+
+    @functools.lru_cache(maxsize=4)
+    def once(calendar: Any, packed: bytes) -> Array:
+        return convert(calendar, np.frombuffer(packed))
+
+    @functools.wraps(convert)
+    def remembered(calendar: Any, times: Array) -> Array:
+        return once(calendar, np.asarray(times, np.float64).tobytes()).copy()
+
+    return remembered
 
 
 @attrs.frozen
@@ -31,6 +47,7 @@ class Steps:
     slots: tuple[int, ...] = (0,)
     even: ClassVar[bool] = True
 
+    @_remembered
     def positions(self, stamps: Array) -> Array:
         """Return the position of each stamp, or NaN for one that is not on the calendar."""
         exact = (to_wall(stamps, self.zone) - self.origin) / self.step
@@ -44,6 +61,7 @@ class Steps:
             abs(exact - nearest) <= _JITTER, turns * len(self.slots) + ranks[slot], np.nan
         )
 
+    @_remembered
     def stamps(self, positions: Array) -> Array:
         """Return the stamp of each position."""
         turns, rank = np.divmod(positions.astype(np.int64), len(self.slots))
@@ -95,6 +113,7 @@ class Months:
     loose: bool = False
     even: ClassVar[bool] = True
 
+    @_remembered
     def positions(self, stamps: Array) -> Array:
         """Return the position of each stamp, or NaN for one that is not on the calendar."""
         days = to_wall(stamps, self.zone) // DAY
@@ -106,6 +125,7 @@ class Months:
             found = np.where(self._days(first + rank) == days, first + rank, found)
         return found
 
+    @_remembered
     def stamps(self, positions: Array) -> Array:
         """Return the stamp of each position."""
         return from_wall(self._days(positions) * DAY + self.clock, self.zone)

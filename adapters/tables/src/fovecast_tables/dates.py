@@ -35,7 +35,7 @@ def read_dates(text: pd.Series, table: Table, order: str | None) -> Dates:
     with suppress(pa.ArrowInvalid):  # ISO 8601 with no zone
         return Dates(cells.cast(pa.timestamp("us")).cast(pa.int64()).to_numpy().astype(np.float64))
 
-    distinct = cells.dictionary_encode()
+    distinct = cells.combine_chunks().dictionary_encode()
     parts = pc.extract_regex(distinct.dictionary, DATE_AND_CLOCK)
     days, clocks = (parts.field(name).dictionary_encode() for name in ("date", "clock"))
     day_of, clock_of = (part.indices.take(distinct.indices).to_numpy() for part in (days, clocks))

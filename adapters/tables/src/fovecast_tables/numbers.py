@@ -79,8 +79,9 @@ def _are_numbers(column: pd.Series) -> NDArray[np.bool_]:
 def _from_text(text: pd.Series, table: Table, decimal: str | None) -> tuple[Array, str | None]:
     if decimal != "," and not text.head(1000).str.fullmatch(_MAYBE_GROUPED).all():
         with suppress(pa.ArrowInvalid):
-            plain = to_arrow(text.mask(text == "")).cast(pa.float64())
-            return plain.to_numpy(zero_copy_only=False), None
+            empty = text == ""
+            plain = to_arrow(text.mask(empty) if empty.any() else text).cast(pa.float64())
+            return plain.to_numpy(), None
 
     codes, distinct = pd.factorize(text)
     cells = list(distinct)

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from fovecast import InputError
 from fovecast_tables.dtypes import TEXT, plain
@@ -134,10 +135,15 @@ def column_names(header: list[Any]) -> list[str]:
 
 def as_text(column: pd.Series) -> pd.Series:
     """Return a column as trimmed text, empty where it was null."""
-    return column.astype(TEXT).fillna("").str.strip()
+    chunks = []
+    for chunk in to_arrow(column if column.dtype == TEXT else column.astype(TEXT)).chunks:
+        trimmed = pc.utf8_trim_whitespace(chunk.fill_null(""))
+        chunks.append(chunk if trimmed.equals(chunk) else trimmed)  # most text needs no second copy
+    cells = pd.arrays.ArrowStringArray(pa.chunked_array(chunks, pa.large_string()))
+    return pd.Series(cells, column.index, name=column.name)
 
 
-def to_arrow(text: pd.Series) -> pa.Array:
-    """Return a text column as one Arrow array."""
+def to_arrow(text: pd.Series) -> pa.ChunkedArray:
+    """Return a text column as Arrow holds it."""
     cells = pa.array(text)
-    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+    return cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])

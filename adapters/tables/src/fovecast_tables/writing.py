@@ -10,16 +10,10 @@ from fovecast import InputError, kit
 
 _FORMULA = r"[=@\t\r]|[-+](?![0-9]+$)"
 
-# CSV under one of these endings would mislead whatever opens it. Any other ending is free.
-_OTHER_FORMATS = (
-    "xlsx xlsm xlsb xls ods json jsonl xml feather arrow orc h5 npy npz pkl "
-    "zip bz2 xz zst 7z tar png jpg jpeg svg pdf wav flac ogg mp3"
-)
-
 
 def check_table_path(path: Path) -> None:
     """Refuse a name that promises a format that is not written."""
-    if path.suffix.lower().lstrip(".") in _OTHER_FORMATS.split():
+    if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".json", ".zip", ".png"):
         raise InputError(
             f"cannot write {path.suffix} files; name a .csv, .tsv, .gz or .parquet file"
         )

@@ -1,7 +1,6 @@
 """Split text into cells."""
 
 import csv
-import io
 import re
 from contextlib import suppress
 
@@ -14,7 +13,7 @@ from fovecast_tables.cells import content_of
 from fovecast_tables.dtypes import TEXT
 from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.framing import HEAD_ROWS, find_header, frame_rows, framed
-from fovecast_tables.table import Table
+from fovecast_tables.table import Table, as_text
 
 _DELIMITERS = "\t;|, "
 _NONE = "\x1f"  # splits nothing
@@ -97,7 +96,7 @@ def _read_quickly(
     names = [str(i) for i in range(len(rows[header.start]))]
     budget.check_cells(data.count(b"\n"), len(names))  # blank lines will be padded
     body = pyarrow.csv.read_csv(
-        io.BytesIO(data),
+        pa.py_buffer(data),
         pyarrow.csv.ReadOptions(skip_rows=first - 1, column_names=names),
         pyarrow.csv.ParseOptions(
             delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=b'"' in data
@@ -106,6 +105,6 @@ def _read_quickly(
     )
     if b' "' in data or body.num_rows != data.count(b"\n") + (data[-1:] != b"\n") - first + 1:
         raise pa.ArrowInvalid("quotes are padded, or span lines")
-    cells = body.to_pandas(types_mapper=lambda _: TEXT).apply(lambda column: column.str.strip())
+    cells = body.to_pandas(types_mapper=lambda _: TEXT).apply(as_text)
     cells.index = pd.RangeIndex(first, first + len(cells))
     return framed(cells, header, "line", None if delimiter == _NONE else delimiter, notes)
