@@ -85,3 +85,13 @@ def test_a_bad_file_leaves_the_state_and_a_bad_state_is_refused(run, sales):
     assert "cut short" in run("update state sales.csv -H 3").err
     fovecast.save(fovecast.Naive().fit([1, 2]), "state")
     assert "holds no calendar" in run("update state sales.csv -H 3").err
+
+
+def test_a_new_item_grows_into_a_season_that_it_did_not_span(run):
+    pytest.importorskip("fovecast_net")
+    days = np.arange(900)
+    frame = pd.DataFrame({"ds": pd.date_range("2020", periods=900), "y": 9 + np.sin(days / 58.13)})
+    frame[:4].to_csv("first.csv", index=False)
+    frame.to_csv("all.csv", index=False)
+    run("forecast first.csv -H 3 -m foveal_net --save young")
+    assert run("update young all.csv -H 3").out == run("forecast all.csv -H 3 -m foveal_net").out

@@ -96,7 +96,8 @@ def uses(component: object) -> frozenset[str]:
     """Return which of ``'season'``, ``'time'`` and ``'exog'`` a component can make use of.
 
     A component declares them in an attribute `uses`. It adds ``'positive'`` if it takes
-    positive values only, and a generator adds ``'clips'`` if it can be fitted on a list of series.
+    positive values only, and ``'long_seasons'`` if it is to be told of seasons that the series
+    does not span yet. A generator adds ``'clips'`` if it can be fitted on a list of series.
     """
     declared = getattr(component, "uses", ())
     return frozenset(() if isinstance(declared, property) else declared)

@@ -30,6 +30,7 @@ _HOMES = {
     "hmm": "hmm hmm_states hmm_process",
     "mlp": "mlp",
     "multiscale": "atrous_haar mar entropy_filter wavelet_threshold",
+    "net": "foveal_net structural",
     "processes": "fgn arfima mackey_glass cosines",
     "scattering": "scattering scattering_inverse",
     "smoothing": "ets theta",

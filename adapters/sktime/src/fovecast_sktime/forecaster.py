@@ -69,7 +69,8 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
         model = self._component()
         self._ruler, self._name = Ruler.of(y.index), y.name
         self._regressors = None if X is None or "exog" not in fovecast.uses(model) else X.columns
-        season = seasons(self._setting("season"), y.index, self._ruler.grid)
+        long = "long_seasons" in fovecast.uses(model)
+        season = seasons(self._setting("season"), y.index, self._ruler.grid, long)
         series = as_series(spread(self._ruler.steps(y.index), self._rows(y, X)), season)
         self._replay = Replay.fit(model, series, self._setting("horizon"))
         self.fitted_ = self._replay.latest

@@ -46,8 +46,10 @@ def regressor_tags(used: bool) -> dict[str, bool]:
     return {"capability:exogenous": used, "capability:non_contiguous_X": not used}
 
 
-def seasons(given: float | Sequence[float] | None, index: pd.Index, spacing: Any) -> Any:
-    """Return the seasons that were given, or else those of the frequency that the data span."""
+def seasons(
+    given: float | Sequence[float] | None, index: pd.Index, spacing: Any, long: bool = False
+) -> Any:
+    """Return the given seasons, or else the frequency's; only `long` ones may outlast the data."""
     implied = seasons_of(spacing)
-    fitting = tuple(period for period in implied if period <= len(index)) or implied[:1]
+    fitting = tuple(period for period in implied if long or period <= len(index)) or implied[:1]
     return fitting if given is None else given

@@ -3,9 +3,9 @@
 import functools
 import pickle
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import attrs
 import pyarrow as pa
@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from fovecast import FovecastError, FovecastWarning, InputError, PluginError, kit
 
-Task = TypeVar("Task")
+Stage: TypeAlias = Callable[[Any], Any]
 Result = TypeVar("Result")
 
 _LARGEST_CHUNK = 250
@@ -28,31 +28,35 @@ class Outcome(Generic[Result]):
 
 
 def run_all(
-    job: Callable[[Task], Result],
-    tasks: Iterable[tuple[Any, Task]],
+    job: Callable[[Any], Result],
+    tasks: Iterable[tuple[Any, Any]],
     total: int,
     jobs: int = 1,
     on_results: Callable[[dict[Any, Result]], None] = lambda _: None,
+    after: Sequence[Stage] = (),
 ) -> Outcome[Result]:
     """Call `job` on each named task, and show `on_results` each batch of results as it comes.
 
-    `jobs` is the number of processes, or -1 for all cores.
+    `jobs` is the number of processes, or -1 for all cores. A job may come `after` other stages,
+    each of which hands its result to the next. A stage is run on a whole batch in one go, so that
+    its code and data stay in the processor's cache.
     """
     if not isinstance(jobs, int) or not (jobs == -1 or 1 <= jobs <= 1024):
         raise InputError(f"jobs must be from 1 to 1,024, or -1 for all cores, not {jobs!r}")
     pa.default_memory_pool().release_unused()  # Arrow would keep what reading the table took
     remaining, size = iter(tasks), min(total // 50 + 1, _LARGEST_CHUNK)
     chunks = iter(lambda: list(islice(remaining, size)), [])
+    stages = (*after, job)
     done: Iterator[Outcome[Result]]
     if jobs == 1 or total == 1:
-        done = (_run_chunk(job, chunk) for chunk in chunks)
+        done = (_run_chunk(stages, chunk) for chunk in chunks)
     else:
         import joblib
 
         workers = min(joblib.effective_n_jobs(jobs), total)
         with joblib.parallel_config("loky", inner_max_num_threads=1):
             pool = joblib.Parallel(workers, return_as="generator", batch_size=1, max_nbytes=None)
-            calls = (joblib.delayed(_run_packed)(job, pickle.dumps(chunk)) for chunk in chunks)
+            calls = (joblib.delayed(_run_packed)(stages, pickle.dumps(chunk)) for chunk in chunks)
             done = map(pickle.loads, pool(calls))
     whole: Outcome[Result] = Outcome({}, {})
     for part in done:
@@ -71,24 +75,25 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _run_packed(job: Callable[[Any], Any], chunk: bytes) -> bytes:
+def _run_packed(stages: Sequence[Stage], chunk: bytes) -> bytes:
     """Take and give plain pickles, since joblib's own pickler is slow on many small arrays."""
-    return pickle.dumps(_run_chunk(job, pickle.loads(chunk)))
+    return pickle.dumps(_run_chunk(stages, pickle.loads(chunk)))
 
 
-def _run_chunk(job: Callable[[Task], Result], chunk: list[tuple[Any, Task]]) -> Outcome[Result]:
-    outcome: Outcome[Result] = Outcome({}, {})
+def _run_chunk(stages: Sequence[Stage], chunk: list[tuple[Any, Any]]) -> Outcome[Any]:
+    values, failures = dict(chunk), {}
     with _thread_pools().limit(limits=1, user_api="blas"):
-        for name, task in chunk:
-            try:
-                outcome.results[name] = job(task)
-            except PluginError:
-                raise
-            except FovecastError as cause:
-                outcome.failures[name] = str(cause)
-            except Exception as cause:  # a fault in a plugin must not cost the other series
-                outcome.failures[name] = f"{type(cause).__name__}: {cause}"
-    return outcome
+        for stage in stages:
+            for name in list(values):
+                try:
+                    values[name] = stage(values.pop(name))
+                except PluginError:
+                    raise
+                except FovecastError as cause:
+                    failures[name] = str(cause)
+                except Exception as cause:  # a fault in a plugin must not cost the other series
+                    failures[name] = f"{type(cause).__name__}: {cause}"
+    return Outcome(values, {name: failures[name] for name, _ in chunk if name in failures})
 
 
 def warn_of(failures: dict[Any, str], warn: Callable[..., None] = warnings.warn) -> None:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from fovecast import Array, FittedPredictor, InputError, Predictor, kit, spec_of
+from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, kit, spec_of, uses
 from fovecast_tables.batch import run_all
 from fovecast_tables.calendars import Calendar, Uneven
 from fovecast_tables.history import History, Layout
@@ -26,6 +26,18 @@ class Learnt:
     calendar: Calendar
     position: float
     value: float
+
+
+@attrs.frozen(eq=False)
+class _Ready:
+    """A model, the number of `steps` to forecast, what is `known` of them, and those shown."""
+
+    learnt: Learnt
+    facts: Facts
+    steps: int
+    known: dict[str, Array | None]
+    stamps: Array
+    views: tuple[str, ...]
 
 
 @attrs.frozen(eq=False)
@@ -91,7 +103,8 @@ def forecast_panel(
     def take_in(results: dict[Any, _Result]) -> None:
         learnt.update({name: result.learnt for name, result in results.items() if result.learnt})
 
-    outcome = run_all(job, tasks, len(names), jobs, take_in)
+    stages = job.learn, job.forecast
+    outcome = run_all(job.tabulate, tasks, len(names), jobs, take_in, after=stages)
     results = outcome.results
     table = long_frame(
         {name: (result.stamps, result.columns) for name, result in results.items()},
@@ -113,12 +126,14 @@ class _Job:
     views: tuple[str, ...]
     viewed: Any
 
-    def __call__(self, task: tuple[Rows | None, Learnt | None]) -> _Result:
+    def learn(self, task: tuple[Rows | None, Learnt | None]) -> _Ready:
+        """Fit or update a series' model, and work out the steps to forecast."""
         rows, before = task
         if before is None:
             assert rows is not None
             history = self.layout.history(rows)
-            fitted = self.model.fit(history.series(self.layout.seasons(history)), self.horizon)
+            seasons = self.layout.seasons(history, long="long_seasons" in uses(self.model))
+            fitted = self.model.fit(history.series(seasons), self.horizon)
             facts = Facts.of(history, fitted.summary())
         else:
             history, facts = self._news(rows, before)
@@ -128,20 +143,28 @@ class _Job:
             last = history.known - 1
             learnt = Learnt(fitted, history.calendar, history.positions[last], history.values[last])
         positions, exog = self._future(history, learnt.position)
-        time = None if history.calendar.even else positions
-        forecast = fitted.forecast(len(positions), time=time, exog=exog)
-        tails = [0.5 + side * level / 200 for level in self.levels for side in (-1, 1)]
-        columns = np.vstack([forecast.point, forecast.quantile(tails)])[:, -self.horizon :]
+        known = {"time": None if history.calendar.even else positions, "exog": exog}
         stamps = history.calendar.stamps(positions[-self.horizon :])
+        views = self.views if rows and rows.name == self.viewed else ()
+        return _Ready(learnt, facts, len(positions), known, stamps, views)
+
+    def forecast(self, ready: _Ready) -> tuple[_Ready, Forecast]:
+        """Forecast those steps."""
+        return ready, ready.learnt.fitted.forecast(ready.steps, **ready.known)
+
+    def tabulate(self, made: tuple[_Ready, Forecast]) -> _Result:
+        """Take the columns of the table from a forecast, and any views from its model."""
+        ready, forecast = made
+        tails = [0.5 + side * level / 200 for level in self.levels for side in (-1, 1)]
+        columns = np.concatenate([forecast.point[None], forecast.quantile(tails)])
         views = {}
-        for name in self.views if rows and rows.name == self.viewed else ():
-            if not hasattr(fitted, name):
+        for name in ready.views:
+            if not hasattr(ready.learnt.fitted, name):
                 raise InputError(f"{spec_of(self.model)} has no {name} to show")
-            view = getattr(fitted, name)
-            views[name] = (
-                view() if name == "weights" else view(len(positions), time=time, exog=exog)
-            )
-        return _Result(stamps, columns.T, facts, learnt if self.keep else None, views)
+            view = getattr(ready.learnt.fitted, name)
+            views[name] = view() if name == "weights" else view(ready.steps, **ready.known)
+        learnt = ready.learnt if self.keep else None
+        return _Result(ready.stamps, columns.T[-self.horizon :].copy(), ready.facts, learnt, views)
 
     def _news(self, rows: Rows | None, before: Learnt) -> tuple[History, Facts]:
         """Return the rows that come after those already learnt."""
@@ -179,6 +202,7 @@ class _Job:
                     "add rows that have regressors and an empty value"
                 )
             return history.positions[later][: self.horizon], exog
-        pending = np.append(last, history.positions[later])
+        pending = history.positions[later]
         step = calendar.step if isinstance(calendar, Uneven) else 1
-        return np.append(pending[1:], pending[-1] + step * np.arange(1, self.horizon + 1)), None
+        ahead = (pending[-1] if len(pending) else last) + step * np.arange(1.0, self.horizon + 1)
+        return np.concatenate([pending, ahead]), None

@@ -72,12 +72,15 @@ class Layout:
         share = (_SHARED_ABSENT + _ABSENT_PER_ROW * extent.rows) // extent.series
         return cls(axis, panel.options, panel.unit, usual, min(share, _MOST_ABSENT))
 
-    def seasons(self, history: History) -> tuple[float, ...]:
-        """Return the periods that were asked for, or those of the calendar that the data span."""
+    def seasons(self, history: History, long: bool = False) -> tuple[float, ...]:
+        """Return the periods that were asked for, or those of the calendar.
+
+        The calendar's must be spanned by the data, unless `long` ones are wanted too.
+        """
         implied = (
             (1,) if self.axis.kind == "years" and _yearly(history) else history.calendar.seasons()
         )
-        fitting = tuple(period for period in implied if period <= history.known)
+        fitting = tuple(period for period in implied if long or period <= history.known)
         return self.options.season or fitting or implied[:1]
 
     def history(
@@ -95,7 +98,7 @@ class Layout:
         if calendar is None:
             raise InputError("one date does not show the frequency; at least 2 rows are needed")
         positions = calendar.positions(rows.stamps)
-        if not (np.diff(positions, prepend=-np.inf) > 0).all():
+        if np.isnan(positions[:1]).any() or not (positions[1:] > positions[:-1]).all():
             at = int(np.argmin(np.diff(positions, prepend=-np.inf) > 0))
             raise InputError(f"{self._place(rows, at)} is not on the series' calendar ({calendar})")
         if np.isinf(rows.values).any():
@@ -122,17 +125,17 @@ class Layout:
                 )
                 values, exog = _spread(values, places, size), _spread(exog, places, size)
         missing = np.isnan(values)
-        known = len(values) - int(np.argmin(np.append(missing[::-1], False)))
+        known = int((~missing).nonzero()[0].max(initial=-1)) + 1
         closed = (
             int(absent[:known].sum()) if isinstance(calendar, Steps) and calendar.cycle > 1 else 0
         )
-        if np.isnan(exog[:known]).any():
+        if exog.size and np.isnan(exog[:known]).any():
             exog = np.vstack([self._carried(exog[:known], ~missing[:known]), exog[known:]])
         gaps = int(missing[: known if exog.shape[1] else None].sum()) - closed
         return History(calendar, positions, values, exog, known, gaps, closed)
 
     def _merged(self, rows: Rows) -> Rows:
-        repeats = np.flatnonzero(np.diff(rows.stamps) == 0)
+        repeats = (rows.stamps[1:] == rows.stamps[:-1]).nonzero()[0]
         if not len(repeats):
             return rows
         rule, at = self.options.duplicates, int(repeats[0])

@@ -121,7 +121,7 @@ def _is_bare(index: pd.Index) -> bool:
 
 def is_polars(data: Any) -> bool:
     """Tell a polars frame, without importing polars."""
-    return type(data).__module__.startswith("polars") and hasattr(data, "columns")
+    return type(data).__module__.startswith("polars") and hasattr(type(data), "columns")
 
 
 def column_names(header: list[Any]) -> list[str]:

@@ -1,0 +1,124 @@
+"""The cost of `foveal_net` on whole tables, and the soundness of its tails and paths.
+
+``--data`` is a suite folder; see ``suite.py``.
+"""
+
+import argparse
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import fovecast
+import fovecast_tables
+import suite
+from common import Row, main, measured, timed
+from fovecast import Array
+
+TABLES = {  # frequency, season, horizon
+    "car_parts": ("MS", 12, 12),
+    "hospital": ("MS", 12, 12),
+    "m3_monthly": ("MS", 12, 18),
+    "m4_hourly": ("h", 24, 48),
+}
+SEASONS = {
+    "fev/ETT_1H": (24, 168),
+    "fev/proenfo_gfc12": (24, 168),
+    "gift/m4_hourly/H/short": (24, 168),
+    "gift/hierarchical_sales/D/short": (7, 365.25),
+    "gift/m4_weekly/W/short": (52.18,),
+    "gift/car_parts/M/short": (12,),
+    "gift/hospital/M/short": (12,),
+    "chronos2/monash_m3_monthly": (12,),
+    "chronos2/monash_m3_yearly": (1,),
+}
+
+
+def _lightgbm(frame: pd.DataFrame, frequency: str, season: int, horizon: int) -> pd.DataFrame:
+    from lightgbm import LGBMRegressor
+    from mlforecast import MLForecast
+    from mlforecast.lag_transforms import RollingMean
+
+    model = MLForecast(
+        LGBMRegressor(n_jobs=1, verbose=-1),
+        frequency,
+        lags=[1, 2, 3, season, 2 * season],
+        lag_transforms={1: [RollingMean(3), RollingMean(season)]},
+    )
+    with warnings.catch_warnings(action="ignore"):  # of series too short for its lags
+        return model.fit(frame).predict(horizon)
+
+
+def cost(options: argparse.Namespace) -> Iterator[Row]:
+    """CPU seconds for whole tables, beside mlforecast with LightGBM; the least of three runs."""
+    totals = np.zeros(2)
+    for name, (frequency, season, horizon) in TABLES.items():
+        frame = pd.read_parquet(options.data / "sets" / f"{name}.parquet").astype({"y": float})
+        frame = frame[frame.groupby("unique_id", observed=True).cumcount(False) >= horizon]
+        frame = frame[["unique_id", "ds", "y"]].dropna().astype({"unique_id": str})
+        runs = (
+            partial(fovecast_tables.forecast, frame, horizon, "foveal_net"),
+            partial(_lightgbm, frame, frequency, season, horizon),
+        )
+        ours, peer = (timed(run, 1 if options.quick else 3)[1] for run in runs)
+        totals += ours, peer
+        yield {"table": name, "foveal_net": ours, "LightGBM": peer, "ratio": ours / peer}
+    ours, peer = totals
+    yield {"table": "all", "foveal_net": ours, "LightGBM": peer, "ratio": ours / peer}
+
+
+def many(options: argparse.Namespace) -> Iterator[Row]:
+    """Series of 36 months, 12 ahead: time in a warm process, and the command's peak memory."""
+    months, rng = pd.date_range("2020-01-01", periods=36, freq="MS"), np.random.default_rng(0)
+    for count in (100, 1000, 10_000) if options.quick else (100, 1000, 10_000, 100_000):
+        rates = rng.lognormal(3, 1, (count, 1)) * (1.3 + np.sin(np.arange(36) * np.pi / 6))
+        frame = pd.DataFrame(
+            {
+                "unique_id": np.repeat([f"item{i}" for i in range(count)], 36),
+                "ds": np.tile(months, count),
+                "y": rng.poisson(rates).ravel(),
+            }
+        )
+        run = partial(fovecast_tables.forecast, frame, 12, "foveal_net")
+        seconds = timed(run, 3 if count <= 1000 else 1)[1]
+        with tempfile.TemporaryDirectory() as folder:
+            frame.to_csv(path := Path(folder) / "table.csv", index=False)
+            words = ["forecast", str(path), "-H", "12", "-m", "foveal_net", "-o", f"{path}.csv"]
+            megabytes = measured([sys.executable, "-m", "fovecast_cli", *words])[1]
+        yield {"series": count, "ms a series": 1000 * seconds / count, "MB": megabytes}
+
+
+def calibration(options: argparse.Namespace) -> Iterator[Row]:
+    """Coverage of wide intervals, and of the 80% interval of the horizon's total from paths."""
+    model, rng = fovecast.create("foveal_net"), np.random.default_rng(0)
+    for task in suite.read_tasks(options.data):
+        if task["name"] not in SEASONS:
+            continue
+        hits, steps, totals = [], [], []
+        for window in suite.windows(options.data, task):
+            pasts, futures = (part.groupby("unique_id", observed=True)["y"] for part in window)
+            for (_, past), (_, future) in zip(pasts, futures, strict=True):
+                if future.isna().any() or past.isna().all():
+                    continue
+                series, y = fovecast.Series(past, SEASONS[task["name"]]), future.to_numpy()
+                forecast = model.fit(series).forecast(len(y))
+                hits.append([_inside(y, *forecast.interval(level)) for level in (0.95, 0.99)])
+                paths = forecast.paths(400, seed=0)
+                for found, draws in ((totals, paths), (steps, rng.permuted(paths, axis=0))):
+                    found.append(_inside(y.sum(), *np.quantile(draws.sum(axis=1), [0.1, 0.9])))
+        shares = [*np.mean(hits, axis=0), np.mean(totals), np.mean(steps)]
+        names = ("95% interval", "99% interval", "total", "total, steps independent")
+        yield {"task": task["name"]} | {n: f"{s:.1%}" for n, s in zip(names, shares, strict=True)}
+
+
+def _inside(values: Array, lower: Array, upper: Array) -> float:
+    return float(np.mean((lower <= values) & (values <= upper)))
+
+
+if __name__ == "__main__":
+    main(cost, many, calibration)

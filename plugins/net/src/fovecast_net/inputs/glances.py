@@ -1,0 +1,138 @@
+"""The foveal view of the past: sharp near the origin and the target's phase, and coarse beyond.
+
+A glance gives *levels*, which the series might take; *sizes* of its movements; and plain *facts*.
+"""
+
+import math
+
+import numpy as np
+
+from fovecast import Array, kit
+
+_DEPTH = 64
+_SPANS = np.array([1, 3, 8, 24, _DEPTH])
+_CYCLES = 15
+
+
+@kit.compiled
+def recent(values: Array, origin: int) -> tuple[Array, Array, Array]:
+    """Describe the latest values, and how they moved."""
+    x = _latest(values, origin, 1.0, _DEPTH)
+    short, long = _ordered(x[:21]), _ordered(x)
+    levels = (
+        *(x[min(1, len(x) - 1)], x[min(2, len(x) - 1)], x[min(3, len(x) - 1)]),
+        *(_share(_ordered(x[:3]), 0.5), _share(_ordered(x[:7]), 0.5)),
+        *(short[0], _share(short, 0.5), short[-1]),
+        *(long[0], _share(long, 0.15), _share(long, 0.5), _share(long, 0.85), long[-1]),
+    )
+
+    changes, strides = _changes(x, 1), _changes(x, 4)
+    steps, ordered = _means(np.abs(changes)), _ordered(np.abs(changes))
+    bends, leaps = _means(np.abs(_changes(changes, 1))), _means(np.abs(strides))
+    zeros, still, signs = _means(_zeros(x)), _means(_zeros(changes)), _means(np.sign(changes))
+    resolution = ordered[min(int(still[4] * len(changes) + 0.5), len(changes) - 1)]
+    sizes = (
+        *(steps[0], steps[1], steps[2], steps[3], steps[4], _share(ordered, 0.5), resolution),
+        *(bends[2], bends[4], leaps[2], leaps[4]),
+    )
+
+    run, never_falls = 0, 1.0 * (signs[4] + still[4] > 0.999)
+    while run < len(changes) and changes[run] == 0:
+        run += 1
+    facts = (
+        *(zeros[0], zeros[1], zeros[2], zeros[3], zeros[4]),
+        *(still[2], still[4], math.log1p(run) / 2),
+        *(signs[1], signs[2], signs[3], signs[4], never_falls),
+    )
+    return np.array(levels), np.array(sizes), np.array(facts)
+
+
+@kit.compiled
+def far(values: Array, origin: int) -> Array:
+    """Give quantiles of the whole past, and zero."""
+    x = _ordered(_latest(values, origin, max(origin / _DEPTH, 1.0), _DEPTH))
+    return np.array((x[0], _share(x, 0.1), _share(x, 0.5), _share(x, 0.9), x[-1], 0.0))
+
+
+@kit.compiled
+def in_phase(values: Array, period: float, origin: int, step: int) -> tuple[Array, Array]:
+    """Describe the values whole periods before the target, or the latest if there are none."""
+    end = origin + step - int(math.ceil(step / period) * period + 0.5)
+    x = _latest(values, end, period, _CYCLES)
+    before = _latest(values, end - 1, period, 2)
+    after = _latest(values, min(end + 1, origin), period, 2)
+    unknown = len(x) == 0
+    x = _latest(values, origin, 1.0, 1) if unknown else x
+    before, after = before if len(before) else x, after if len(after) else x
+    ordered, zeros, cycles = _ordered(x), _means(_zeros(x)), (origin + 1) / period * (period > 1)
+    levels = (
+        *(x[0], x[min(1, len(x) - 1)], x[min(2, len(x) - 1)]),
+        *(before[0], before[min(1, len(before) - 1)], after[0], after[min(1, len(after) - 1)]),
+        *(ordered[0], _share(ordered, 0.2), _share(ordered, 0.5), _share(ordered, 0.8)),
+        ordered[-1],
+    )
+    facts = (
+        *(math.log(period) / 2, math.log1p(cycles) / 2, min(cycles, 3.0) - 1, 1.0 * unknown),
+        *(min(step / period, 2.0), math.cos(2 * math.pi * step / period), zeros[1], zeros[4]),
+    )
+    return np.array(levels), np.array(facts)
+
+
+@kit.compiled
+def _latest(values: Array, end: int, stride: float, most: int) -> Array:
+    """List at most so many known values, `stride` apart, from `end` backwards."""
+    found, count, turn, t = np.zeros(most), 0, 0, end
+    while count < most and t >= 0:
+        if not np.isnan(values[t]):
+            found[count] = values[t]
+            count += 1
+        turn += 1
+        t = end - int(turn * stride + 0.5)
+    return found[:count]
+
+
+@kit.compiled
+def _changes(x: Array, lag: int) -> Array:
+    """Return the changes over `lag` values, latest first, or a zero if there are too few."""
+    changes = np.zeros(max(len(x) - lag, 1))
+    for i in range(len(x) - lag):
+        changes[i] = x[i] - x[i + lag]
+    return changes
+
+
+@kit.compiled
+def _ordered(x: Array) -> Array:
+    """Sort by insertion: for so few values it is quick, and it compiles far sooner than NumPy's."""
+    ordered = np.zeros(len(x))
+    for i in range(len(x)):
+        place = i
+        while place and ordered[place - 1] > x[i]:
+            ordered[place] = ordered[place - 1]
+            place -= 1
+        ordered[place] = x[i]
+    return ordered
+
+
+@kit.compiled
+def _zeros(x: Array) -> Array:
+    marks = np.zeros(len(x))
+    for i in range(len(x)):
+        marks[i] = x[i] == 0
+    return marks
+
+
+@kit.compiled
+def _share(ordered: Array, share: float) -> float:
+    place = share * (len(ordered) - 1)
+    return float(ordered[math.floor(place)] + ordered[math.ceil(place)]) / 2
+
+
+@kit.compiled
+def _means(x: Array) -> Array:
+    """Average the first so many values for each of the spans, or all if there are fewer."""
+    means, total, count = np.zeros(len(_SPANS)), 0.0, 0
+    for i, span in enumerate(_SPANS):
+        while count < min(span, len(x)):
+            total, count = total + x[count], count + 1
+        means[i] = total / count
+    return means

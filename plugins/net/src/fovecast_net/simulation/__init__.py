@@ -1,0 +1,1 @@
+"""Invented series, made of the parts that real ones have."""

@@ -1,0 +1,53 @@
+"""How a hidden movement becomes a recorded number."""
+
+import numpy as np
+
+from fovecast import Array
+from fovecast_net.simulation.dice import Dice
+
+_WIDEST = 12.0  # in logarithms: keeps a runaway trend within what numbers and counts can hold
+
+
+def growing(path: Array) -> Array:
+    """Let the parts of `path` multiply."""
+    return np.exp(np.clip(path, -_WIDEST, _WIDEST))
+
+
+def counts(dice: Dice, rate: Array) -> Array:
+    """Count events at this rate: Poisson, or negative binomial."""
+    if dice.chance(0.75):
+        shape = dice.between(0.7, 30) * max(float(rate[0]), 1) ** 0.5
+        rate = rate * dice.rng.gamma(shape, 1 / shape, dice.n)
+    return dice.rng.poisson(rate).astype(np.float64)
+
+
+def intermittent(dice: Dice, rate: Array) -> Array:
+    """Take rare orders, each for several units or for whole packs."""
+    orders = dice.rng.poisson(rate)
+    units = orders + dice.rng.poisson(orders * dice.between(0.1, 8) * growing(0.6 * dice.normal()))
+    return np.asarray(units * dice.pick({1.0: 8, 2.0: 1, 5.0: 1, dice.between(1, 50): 2}))
+
+
+def cumulative(dice: Dice, rate: Array) -> Array:
+    """Add up counts, of which some are reported late and in a lump."""
+    total = counts(dice, rate).cumsum()
+    return stuck(dice, total) if dice.chance(0.3) else total
+
+
+def rounded(dice: Dice, values: Array) -> Array:
+    """Record with a resolution that may be as coarse as the usual change."""
+    resolution = dice.between(0.005, 2) * usual_change(values)
+    return np.round(values / resolution) * resolution
+
+
+def stuck(dice: Dice, values: Array) -> Array:
+    """Repeat the last reading for a while, as a stuck sensor does."""
+    values = values.copy()
+    for spell in dice.spells(dice.between(1, 8), dice.between(2, 3 + dice.n / 40)):
+        values[spell] = values[spell.start]
+    return values
+
+
+def usual_change(values: Array) -> float:
+    """Return the mean size of a step, or 1 for values that never move."""
+    return float(np.abs(np.diff(values)).sum() / len(values)) or 1.0

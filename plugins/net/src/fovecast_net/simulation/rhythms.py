@@ -1,0 +1,105 @@
+"""Seasons: their shapes, and the ways in which they change. A period need not be a whole number."""
+
+import numpy as np
+import scipy
+
+from fovecast import Array
+from fovecast_net.simulation.dice import Dice, lagging
+
+_FINEST = 512  # points that describe one cycle; a longer one is interpolated between them
+
+
+def waves(dice: Dice, size: int) -> Array:
+    """Shape a cycle from harmonics that weaken with their order."""
+    orders = np.arange(1, size // 2 + 1)
+    heights = orders ** -dice.uniform(0.6, 2.6) * (orders <= dice.between(3, 80))
+    turns = dice.rng.standard_normal((len(orders), 2)) @ [1, 1j]
+    return np.fft.irfft(np.append(0, heights * turns), size)
+
+
+def peaks(dice: Dice, size: int) -> Array:
+    """Shape a cycle from a few peaks or dips, such as rush hours or a feast."""
+    count = dice.rng.integers(1, 5)
+    away = (np.arange(size)[:, None] / size - dice.rng.random(count) + 0.5) % 1 - 0.5
+    widths = 0.4 / size + dice.between(0.005, 0.12) * dice.rng.lognormal(0, 0.5, count)
+    shape: Array = np.exp(-((away / widths) ** 2)) @ dice.rng.normal(0.8, 0.8, count)
+    return shape
+
+
+def plateau(dice: Dice, size: int) -> Array:
+    """Shape a cycle that is on for a part of the time, such as opening hours, or a ramp."""
+    phase = (np.arange(size) + 0.5) / size / dice.uniform(0.15, 0.9)
+    top = 1 + dice.sometimes(0.5, 0.2, 2) * dice.rng.normal() * (phase - 0.5)
+    edge = dice.between(2, 40) * np.sin(np.pi * np.minimum(phase, 1))
+    shape: Array = np.tanh(edge) * top
+    return shape
+
+
+def unrelated(dice: Dice, size: int) -> Array:
+    """Shape a cycle whose steps have nothing to do with their neighbours."""
+    return dice.rng.laplace(size=size)
+
+
+def pattern(dice: Dice, period: float, wobble: float = 0) -> Array:
+    """Repeat one shape of mean 0 and variance 1."""
+    size = max(min(round(period), _FINEST), 2)
+    kind = dice.pick({waves: 4, peaks: 1.5, plateau: 1.5, unrelated: 3 if size <= 13 else 0.1})
+    shape = kind(dice, size)
+    shape = shape + shape.std() * dice.between(0.02, 0.4) * _standard(waves(dice, size))
+    if size <= 60:
+        shape += shape.std() * dice.sometimes(0.5, 0.03, 0.4) * unrelated(dice, size)
+    return repeat(dice, _standard(shape), period, wobble)
+
+
+def repeat(dice: Dice, shape: Array, period: float, wobble: float = 0) -> Array:
+    """Lay `shape` end to end, from a random phase; it is early or late by `wobble` cycles."""
+    turns = (np.arange(dice.n) + dice.rng.integers(1 + int(period))) / period
+    if wobble:
+        turns += wobble * dice.smooth(period * dice.between(0.4, 5))
+    place = (turns - np.floor(turns)) * len(shape)
+    return np.asarray(np.interp(place, np.arange(len(shape) + 1), np.append(shape, shape[0])))
+
+
+def season(dice: Dice, period: float, unrest: float) -> Array:
+    """Repeat a shape whose timing, strength and form change, by about the share `unrest`."""
+    path = pattern(dice, period, unrest * dice.sometimes(0.25 * (period > 7), 0.03, 0.25))
+    if dice.chance(0.7):
+        for memory in (dice.between(0.3, 3), dice.between(3, 60)):
+            path *= np.exp(unrest * dice.between(0.2, 1.2) * dice.smooth(period * memory))
+    if dice.chance(0.7):
+        path += unrest * dice.between(0.3, 2) * echoes(dice, period)
+    return path
+
+
+def swell(dice: Dice, period: float, unrest: float) -> Array:
+    """Rise and fall once or twice in a period, as the temperature does in a year."""
+    angles = 2 * np.pi * (np.arange(dice.n) / period + dice.rng.random())
+    shape = np.sin(angles) + dice.between(0.03, 1.2) * np.sin(2 * angles + dice.uniform(0, 7))
+    return shape * (1.3 + unrest * dice.smooth(period))
+
+
+def echoes(dice: Dice, period: float) -> Array:
+    """Let each cycle take after the one before: a seasonal AR(1) process of variance 1."""
+    size, keep = max(round(period), 2), np.exp(-1 / dice.between(0.7, 40))
+    longer = Dice(dice.rng, (dice.n // size + 2) * size)
+    news = longer.reverting(dice.between(0.2, 0.3 + size / 4)).reshape(-1, size)
+    cycles = scipy.signal.lfilter(
+        [np.sqrt(1 - keep**2)], [1, -keep], news[1:], axis=0, zi=keep * news[:1]
+    )[0]
+    places = np.arange(dice.n) * size / period
+    return np.asarray(np.interp(places, np.arange(cycles.size), cycles.ravel()))
+
+
+def days_off(dice: Dice, day: float) -> Array:
+    """Give 1 on days off and 0 on working days: weekends, and now and then a holiday."""
+    week = np.zeros(7)
+    week[5:] = dice.uniform(0.3, 1) if dice.chance(0.6) else 1, 1
+    week += dice.between(0.01, 0.2) * dice.rng.standard_normal(7)
+    days = ((np.arange(dice.n) + dice.rng.integers(1 + int(7 * day))) / day).astype(int)
+    holiday = dice.rng.random(days[-1] + 1) < dice.sometimes(0.6, 0.005, 0.04)
+    off = np.where(holiday[days], 1, week[days % 7])
+    return lagging(off, day * dice.between(0.01, 0.2))
+
+
+def _standard(shape: Array) -> Array:
+    return (shape - float(shape.mean())) / (float(shape.std()) or 1.0)

@@ -1,0 +1,86 @@
+"""The simulator as a component."""
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from fovecast import Array, SeriesLike, Summary, kit, spec_of
+from fovecast_net.seasons import choose_seasons
+from fovecast_net.simulation import accidents, invention
+from fovecast_net.simulation.dice import Dice
+
+_SUBJECTS = {subject.__name__: subject for subject in invention.SUBJECTS}
+_SHORTEST = 8  # the parts of a series need room; a shorter sample is the end of such a series
+
+
+@attrs.frozen
+class Structural:
+    """Invented series with trends, seasons, noise and accidents: what `foveal_net` learnt from.
+
+    Each seed draws another process, as well as its values.
+
+    Parameters
+    ----------
+    periods
+        The seasons that a series may have, in steps; they need not be whole numbers. `fit` takes
+        them from the data if there are none.
+    subject
+        ``'economy'``, ``'sales'``, ``'sensor'``, ``'activity'``, ``'process'``, ``'outbreak'``,
+        ``'market'``, ``'steady'`` or ``'clockwork'``. By default the seed draws one.
+    accidents
+        Whether outliers, shifts, outages, launches and the like may befall the series.
+    gaps
+        Whether some values are missing, as NaN.
+    """
+
+    periods: tuple[float, ...] = attrs.field(
+        default=(),
+        converter=kit.settings.numbers,
+        validator=kit.settings.satisfies(
+            lambda periods: len(periods) <= 3 and all(2 <= period <= 1e5 for period in periods),
+            "at most three, each from 2 to 100,000 steps",
+        ),
+    )
+    subject: str | None = attrs.field(default=None, validator=kit.settings.one_of(*_SUBJECTS))
+    accidents: bool = attrs.field(default=True, validator=kit.settings.flag)
+    gaps: bool = attrs.field(default=False, validator=kit.settings.flag)
+    uses: ClassVar = ("season",)
+    examples: ClassVar = ("structural", "structural(periods=(7, 365.25), subject='sales')")
+
+    def sample(self, n: int, seed: int | None = None) -> Array:
+        """Draw `n` values."""
+        dice = Dice(kit.random_source(seed), max(kit.check_length(n), _SHORTEST))
+        periods = tuple(sorted(self.periods))
+        values = (_SUBJECTS[self.subject] if self.subject else invention.anything)(dice, periods)
+        if self.accidents:
+            values = invention.befall(dice, values, periods, dice.n - 1)
+        if self.gaps:
+            accidents.gaps(dice, values)
+        return values[-n:]
+
+    def fit(self, y: SeriesLike) -> "Resembling":
+        """Take the seasons, the mean and the spread of `y`."""
+        data, *_ = kit.prepare(self, y, finds_seasons=True)
+        periods = self.periods or [max(p, 2) for p in choose_seasons(data.with_gaps, data.seasons)]
+        spread = data.scale.unit * float(np.ptp(data.values) > 0)
+        return Resembling(attrs.evolve(self, periods=periods), data.scale.center, spread)
+
+
+@attrs.frozen
+class Resembling:
+    """A simulator whose samples are each moved to a given mean and standard deviation."""
+
+    process: Structural
+    mean: float
+    std: float
+
+    def sample(self, n: int, seed: int | None = None) -> Array:
+        """Draw `n` values in the data's units."""
+        values = self.process.sample(n, seed)
+        known = values[~np.isnan(values)]
+        return self.mean + self.std * kit.Scale.of(known).apply(values) if len(known) else values
+
+    def summary(self) -> Summary:
+        """Give the process, and the mean and the deviation of its samples."""
+        return {"model": spec_of(self.process), "mean": self.mean, "std": self.std}

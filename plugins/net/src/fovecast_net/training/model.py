@@ -1,0 +1,102 @@
+"""The network in torch, and its loss. `fovecast_net.network` is its twin in NumPy."""
+
+from itertools import pairwise
+
+import torch
+from torch import Tensor, nn
+
+from fovecast_net.distribution import PROBABILITIES
+from fovecast_net.inputs import EXPERTS, LEVELS, WIDTH, Floats
+from fovecast_net.network import LEAST_GAP, OUTPUTS, STARTS, WIDEST_GAP
+
+_PROBABILITIES = torch.tensor(PROBABILITIES, dtype=torch.float32)
+_SCORES = torch.special.ndtri(_PROBABILITIES)
+_EMPHASIS = (0.09 / (_PROBABILITIES * (1 - _PROBABILITIES))).clamp(min=1) ** 0.5  # on the far tails
+_SQUEEZE = 6.0  # errors beyond so many units count logarithmically
+
+
+class Model(nn.Module):
+    """See `fovecast_net.network.Network`. A `sample` of inputs sets their centres and scales."""
+
+    centres: Tensor
+    scales: Tensor
+
+    def __init__(self, width: int, blocks: int, sample: Tensor) -> None:
+        super().__init__()
+        sizes = [WIDTH, *[width] * (2 * blocks + 1), OUTPUTS]
+        self.linears = [nn.Linear(*pair) for pair in pairwise(sizes)]
+        self.layers = nn.ModuleList(self.linears)
+        self.register_buffer("centres", _squeezed(sample).mean(0))
+        self.register_buffer("scales", 1 / (_squeezed(sample).std(0) + 0.1))
+        with torch.no_grad():  # start out near the consensus of the experts
+            preferences, sternness, _, widening, *_ = self.linears[-1].bias.zero_().hsplit(STARTS)
+            preferences[EXPERTS + 3 :], sternness[:], widening[:] = -2, 1, -1
+            self.linears[-1].weight.zero_()
+
+    def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the quantiles of each row, and the shares of the sources of its error."""
+        entry, *middle, last = self.linears
+        hidden = entry((_squeezed(inputs) - self.centres) * self.scales)
+        for inner, outer in zip(middle[::2], middle[1::2], strict=True):
+            hidden = hidden + outer(inner(hidden).relu())
+        hidden = hidden * (hidden.square().mean(1, keepdim=True) + 1e-6).rsqrt()
+        preferences, sternness, offset, widening, gaps, shares = last(hidden).hsplit(STARTS)
+
+        errors = inputs[:, LEVELS : LEVELS + 3 * EXPERTS].reshape(-1, 3, EXPERTS)
+        blame = (sternness[..., None] * errors).sum(1)
+        weights = (preferences - nn.functional.pad(blame, (0, LEVELS - EXPERTS))).softmax(1)
+        median = (weights * inputs[:, :LEVELS]).sum(1, keepdim=True) + offset
+        below, above = (widening + gaps).clamp(LEAST_GAP, WIDEST_GAP).exp().chunk(2, dim=1)
+        lower, upper = median - below.flip(1).cumsum(1).flip(1), median + above.cumsum(1)
+        return torch.cat([lower, median, upper], 1), shares.softmax(1)
+
+    @torch.no_grad()
+    def arrays(self) -> list[Floats]:
+        """Return each layer's matrix and bias, with the scaling of the inputs folded in."""
+        layers = [[layer.weight.T, layer.bias] for layer in self.linears]
+        layers[0][0] = layers[0][0] * self.scales[:, None]
+        layers[0][1] = layers[0][1] - self.centres @ layers[0][0]
+        return [part.detach().contiguous().numpy() for layer in layers for part in layer]
+
+
+def _squeezed(inputs: Tensor) -> Tensor:
+    levels = inputs[:, :LEVELS]
+    return torch.cat([(1 + levels.abs()).log().copysign(levels), inputs[:, LEVELS:]], 1)
+
+
+def pinball(quantiles: Tensor, truth: Tensor, floor: Tensor) -> Tensor:
+    """Score quantiles after a monotone squeeze, which tames outliers and moves no optimum.
+
+    Where the truth is at the floor, a quantile below it is right, since it will be raised to it.
+    """
+    miss = _SQUEEZE * ((truth[:, None] / _SQUEEZE).asinh() - (quantiles / _SQUEEZE).asinh())
+    miss = torch.where((truth <= floor)[:, None], miss.clamp(max=0), miss)
+    return (_EMPHASIS * (_PROBABILITIES * miss - miss.clamp(max=0))).mean()
+
+
+def dependence(
+    quantiles: Tensor, shares: Tensor, truth: Tensor, floor: Tensor, correlations: Tensor
+) -> Tensor:
+    """Score how well the shares predict the product of the normal scores of two steps.
+
+    Rows come in pairs from one origin, and `correlations` has a row for each pair. A value at the
+    floor says only that its score is below a bound. It gets the mean of such scores, and that
+    weakens the product by the share of the variance that is kept.
+    """
+    with torch.no_grad():
+        bound = _normal_scores(quantiles, floor)
+        mass, density = torch.special.ndtr(bound), (-0.5 * bound**2).exp() / (2 * torch.pi) ** 0.5
+        kept = (1 - mass + bound * density + density**2 / mass).view(-1, 2)
+        scores = torch.where(truth <= floor, -density / mass, _normal_scores(quantiles, truth))
+        # This has the mean of the product, and less noise where the two move together.
+        product = (kept.sum(1) - scores.view(-1, 2).diff()[:, 0] ** 2) / 2
+    loadings = (shares + 1e-8).sqrt().reshape(len(kept), 2, -1)
+    expected = (loadings[:, 0] * loadings[:, 1] * correlations).sum(1) * kept[:, 0] * kept[:, 1]
+    return nn.functional.mse_loss(expected, product)
+
+
+def _normal_scores(quantiles: Tensor, values: Tensor) -> Tensor:
+    gaps = quantiles.diff().clamp(min=1e-6)
+    passed = ((values[:, None] - quantiles[:, :-1]) / gaps).clamp(0, 1)
+    scores: Tensor = _SCORES[0] + passed @ _SCORES.diff()
+    return scores

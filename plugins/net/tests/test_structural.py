@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from fovecast import InputError, Series
+from fovecast_net import Structural
+from fovecast_net.simulation import accidents, invention, measuring, motions, rhythms
+from fovecast_net.simulation.dice import Dice
+
+NAMES = [subject.__name__ for subject in invention.SUBJECTS]
+
+
+def dice(n, seed=0):
+    return Dice(np.random.default_rng(seed), n)
+
+
+@pytest.mark.parametrize("subject", NAMES)
+@pytest.mark.parametrize("periods", [(), (2,), (7, 365.25), (24, 168), (5000,)])
+def test_every_subject_is_finite_at_any_length(subject, periods):
+    for seed, n in enumerate([1, 2, 9, 30, 400, 5000] * 5):
+        sample = Structural(periods, subject).sample(n, seed)
+        assert sample.shape == (n,) and np.isfinite(sample).all()
+
+
+def test_a_reverting_path_has_the_moments_of_its_process():
+    path = dice(100_000).reverting(5)
+    assert path.var() == pytest.approx(1, abs=0.05)
+    assert np.corrcoef(path[5:], path[:-5])[0, 1] == pytest.approx(np.exp(-1), abs=0.02)
+
+
+def test_a_period_need_not_be_whole():
+    path = rhythms.pattern(dice(5000), 12.5)
+    np.testing.assert_allclose(path[25:], path[:-25], atol=1e-9)
+    assert not np.allclose(path[12:], path[:-12], atol=0.01)
+
+
+def test_sales_are_counts_and_often_intermittent():
+    samples = np.array([Structural(12, "sales").sample(100, seed) for seed in range(100)])
+    assert samples.min() == 0
+    assert 0.15 < np.mean((samples == 0).mean(axis=1) > 0.5) < 0.6
+
+
+def test_totals_and_saturating_growth_never_fall():
+    assert (np.diff(measuring.cumulative(dice(200), np.full(200, 3.0))) >= 0).all()
+    curve = motions.saturating_growth(dice(200))
+    assert (np.diff(curve) >= 0).all() and 0 <= curve[0] < curve[-1] <= 1
+
+
+def befallen(accident, *more):
+    values = 10 + dice(200, seed=1).rng.random(200)
+    changed = values.copy()
+    accident(dice(200, seed=2), changed, *more)
+    return changed, np.flatnonzero(changed != values)
+
+
+def test_accidents_strike_where_they_should():
+    assert befallen(accidents.launch)[0][0] == befallen(accidents.discontinued)[0][-1] == 0
+    assert set(befallen(accidents.closed_days, 7)[1] % 7) < set(range(7))
+    assert list(befallen(accidents.late_outlier, 150)[1]) == [150]
+    assert befallen(accidents.incomplete_period, 150)[0][150] < 9
+    assert befallen(accidents.late_outage, 150)[0][150] == 0
+    assert np.isnan(Structural(gaps=True).sample(500, seed=0)).any()
+
+
+def test_fit_takes_the_season_and_the_units():
+    y = 500 + 20 * np.sin(np.arange(300) * 2 * np.pi / 15)
+    fitted = Structural().fit(Series(y))
+    sample = fitted.sample(100, seed=0)
+    assert fitted.process.periods == (15,)
+    assert (sample.mean(), sample.std()) == pytest.approx((y.mean(), y.std()))
+
+
+@pytest.mark.parametrize("settings", [{"periods": 1}, {"subject": "weather"}])
+def test_a_bad_setting_is_refused(settings):
+    with pytest.raises(InputError, match=next(iter(settings))):
+        Structural(**settings)
