@@ -51,7 +51,7 @@ def test_a_predictor_gives_the_same_numbers_by_every_route(component, command):
     )
     later = (
         command("update", "state", "y.csv", "-H", 6).forecast,
-        forecaster.update(Y[110:]).predict(),
+        forecaster.update(Y[110:], update_params=False).predict(),
     )
     assert_allclose(later, [wanted.update(Y[110:]).forecast(6).point] * 2, rtol=1e-5)
 

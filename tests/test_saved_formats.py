@@ -4,6 +4,7 @@ The files in ``saved/`` are never rewritten. To add files for new components, or
 format, run this module with the name of a new folder.
 """
 
+import pickle
 import shutil
 import sys
 from pathlib import Path
@@ -57,6 +58,11 @@ def test_a_saved_model_gives_what_it_gave(path):
         np.testing.assert_allclose(
             outputs(fitted), wanted, rtol=1e-4, atol=1e-4 * abs(wanted).max()
         )
+
+
+def test_what_the_first_release_pickled_goes_on():
+    for fitted, wanted in pickle.loads((SAVED / "0.1.0/predictors.pickle").read_bytes()):
+        np.testing.assert_allclose(outputs(fitted), wanted, rtol=1e-4)
 
 
 def test_every_component_has_a_saved_file():

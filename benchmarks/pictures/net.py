@@ -9,7 +9,7 @@ CASES = {  # periods, length, values shown, horizon
     "economy": ((12,), 120, 120, 18),
     "sales": ((7, 365.25), 500, 140, 28),
     "activity": ((24, 168), 1500, 400, 96),
-    "sensor": ((24, 168), 1500, 400, 96),
+    "outbreak": ((7,), 200, 200, 28),
 }
 
 figure, axes = plt.subplots(2, 2, figsize=(10, 4.6))
@@ -21,6 +21,6 @@ for plot, (subject, (periods, n, shown, h)) in zip(axes.flat, CASES.items(), str
     plot.plot(t[-h:], forecast.point, label="median")
     plot.fill_between(t[-h:], *forecast.interval(0.8), alpha=0.25, label="80% interval")
     plot.set_title(subject, fontsize=10)
-axes[0, 0].legend()
+axes[1, 1].legend()
 figure.tight_layout()
 figure.savefig("docs/pictures/net.png", dpi=90)

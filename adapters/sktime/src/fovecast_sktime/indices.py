@@ -95,7 +95,8 @@ def _frequencies(index: pd.DatetimeIndex) -> Iterator[Any]:
     yield from filter(None, dict.fromkeys(map(pd.infer_freq, runs)))
     least = (index[1:] - index[:-1]).min()
     span = (index[-1] - index[0]).total_seconds()
-    for guess in map(pd.tseries.frequencies.to_offset, (*_CALENDARS, least)):
+    days = f"{max(least.round('D').days, 1)}D"  # of the calendar, which clock changes do not shift
+    for guess in map(pd.tseries.frequencies.to_offset, (*_CALENDARS, days, least)):
         if len(index) * _seconds(guess) >= _LEAST_FILLED * span:
             yield guess
 

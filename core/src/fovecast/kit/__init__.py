@@ -17,6 +17,7 @@ from fovecast.kit.filtering import Filtering, FilterState, filter
 from fovecast.kit.intake import prepare
 from fovecast.kit.intervals import ErrorModel
 from fovecast.kit.moments import expected_variance
+from fovecast.kit.pickling import grown
 from fovecast.kit.predicting import Fitted, ForecastState, predictor
 from fovecast.kit.readout import PointReadout, Readout
 from fovecast.kit.representing import Features, FeatureState, lagged, representation
@@ -56,6 +57,7 @@ __all__ = [
     "filter",
     "fit_features",
     "forecast_span",
+    "grown",
     "lagged",
     "predictor",
     "prepare",

@@ -14,6 +14,7 @@ from fovecast.kit.bridging import LONGEST_GAP, OpenGap, PointState
 from fovecast.kit.data import Batch, Future, Scale, Scaling, Training
 from fovecast.kit.intake import Intake, prepare
 from fovecast.kit.intervals import ErrorModel
+from fovecast.kit.pickling import grown
 from fovecast.kit.wandering import Walk
 from fovecast.protocols import Summary
 from fovecast.series import SeriesLike, as_series
@@ -62,6 +63,7 @@ class LastValue:
         return LastValue(float(new.values[-1]))
 
 
+@grown
 @attrs.frozen(eq=False, repr=False)
 class Fitted:
     """A fitted predictor: the method's `state`, which works in scaled units, and its guards.

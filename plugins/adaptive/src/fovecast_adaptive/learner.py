@@ -44,6 +44,7 @@ def _descend(
     return predictions, theta, squares, count, discount
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Learner:
     """The coefficients θ, the step μ, and the errors of about the last `memory` predictions.

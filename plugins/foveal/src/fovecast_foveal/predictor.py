@@ -145,6 +145,7 @@ class Warp:
         return values if self.floor is None else np.exp(np.minimum(values, 300))
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class FovealState:
     """A readout of the warped series, whose far steps are held near the `extent` of the data."""

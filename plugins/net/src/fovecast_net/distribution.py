@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from fovecast import Array
+from fovecast_net.inputs import Indices
 
 PROBABILITIES = np.array([0.005, 0.025, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.975, 0.995])
 """The quantiles that the network gives."""
@@ -22,7 +23,7 @@ SOURCES = len(MEMORIES) + 1
 _LOGITS = np.log(PROBABILITIES / (1 - PROBABILITIES))
 
 
-def correlations(steps: Array, other_steps: Array) -> Array:
+def correlations(steps: Indices, other_steps: Indices) -> Array:
     """Return how each source correlates between two steps, with shape (len(steps), SOURCES)."""
     near, far = np.sort([steps, other_steps], axis=0)[..., None]
     fading = np.exp((near - far) / MEMORIES) * _deviations(near) / _deviations(far)

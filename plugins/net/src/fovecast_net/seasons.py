@@ -39,12 +39,12 @@ def choose_seasons(values: Array, given: tuple[float, ...]) -> tuple[float, ...]
     expected = [period for period in given if SHORTEST <= period < n - 1]
     if not lines:
         return tuple(expected[:2])
-    candidates = list(expected)
-    odd = {f: s for f, s in lines.items() if not any(_same_season(1 / f, p, n) for p in expected)}
+    seen = [p for p in expected if any(_is_harmonic(f, p, n) for f in lines)]
+    odd = {f: s for f, s in lines.items() if not any(_same_season(1 / f, p, n) for p in seen)}
     for period in _fundamentals(odd, n, expected):
-        if not any(_same_season(period, other, n) for other in candidates):
-            candidates.append(period)
-    worth = {period: _BENEFIT * (period in expected) for period in sorted(candidates)}
+        if not any(_same_season(period, other, n) for other in seen):
+            seen.append(period)
+    worth = {period: _BENEFIT * (period in expected) for period in sorted({*expected, *seen})}
     for frequency, share in lines.items():
         if owner := next((p for p in worth if _is_harmonic(frequency, p, n)), None):
             worth[owner] += share * (_TRUST if owner in expected else 1)

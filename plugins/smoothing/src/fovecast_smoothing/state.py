@@ -31,6 +31,7 @@ def recent(data: kit.Training) -> kit.Training:
     return data.tail(max(1000, round(8 * max(data.seasons[:2], default=0))))
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Smoother:
     """The rates and states of a model, in the layout of `recursion`, and how well it fits.
