@@ -34,6 +34,10 @@ SCALARS: dict[type, str] = {float: "<f8", complex: "<c16"}
 COLLECTIONS = (tuple, list, frozenset)
 MAPPINGS = (dict, OrderedDict, Counter)
 
+_SMALL = (
+    128  # bytes; such an array is its own key, which is quicker than a digest and hardly larger
+)
+
 
 def encode(value: Any, buffer: bytearray) -> dict[str, Any]:
     """Return the JSON description of the tables of `value`, and append their rows to `buffer`."""
@@ -123,8 +127,10 @@ class _Encoder:
         dtype, shape = arrays[0].dtype, arrays[0].shape
         if dtype.kind not in NUMERIC:
             raise _refusal(f"numpy:ndarray of {dtype}")
-        keys = _digests(arrays) if frozen else _identities(arrays)
-        numbers, new = self._enter({"kind": "array", "dtype": dtype.str, "shape": shape}, keys)
+        layout = {"kind": "array", "dtype": dtype.str, "shape": shape}
+        if frozen and arrays[0].nbytes <= _SMALL:
+            return self._rows(layout, np.array(arrays, dtype))
+        numbers, new = self._enter(layout, _digests(arrays) if frozen else _identities(arrays))
         for place in new.tolist():
             self.buffer += arrays[place].tobytes()
         return numbers
