@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import json
+import pickle
 import zipfile
 from collections import Counter, OrderedDict
 
@@ -198,3 +199,14 @@ def test_mutable_values_are_shared_only_if_they_were(release, again):
     d.append(1)
     f.net.counts += 1
     assert (list(b), list(c), e, list(g.net.counts)) == ([1, 1], [0, 0], [], [0, 0])
+
+
+def test_an_older_pickle_gets_the_defaults_that_an_older_file_does(release):
+    old = pickle.dumps(release(STATE).State(2.0))
+    acme = release(
+        "from fovecast import kit\n@kit.grown\n"
+        + STATE
+        + "    periods: tuple = attrs.field(default=[1], converter=tuple)\n"
+        + "    twice: float = attrs.Factory(lambda self: 2 * self.level, takes_self=True)\n"
+    )
+    assert pickle.loads(old) == acme.State(2.0, (1,), 4.0)

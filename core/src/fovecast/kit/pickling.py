@@ -2,7 +2,7 @@
 
 from typing import Any, TypeVar
 
-import attrs
+from fovecast.fields import declared
 
 Class = TypeVar("Class", bound=type)
 
@@ -14,7 +14,12 @@ def grown(cls: Class) -> Class:
     """
     target: Any = cls
     restore = target.__setstate__
-    fields = attrs.fields(target)
-    defaults = {field.name: field.default for field in fields if field.default is not attrs.NOTHING}
-    target.__setstate__ = lambda self, state: restore(self, defaults | state)
+
+    def restore_with_defaults(self: object, state: dict[str, Any]) -> None:
+        restore(self, state)
+        for name, field in declared(target).items():
+            if name not in state and field.default:
+                object.__setattr__(self, name, field.default(self))
+
+    target.__setstate__ = restore_with_defaults
     return cls
