@@ -28,16 +28,15 @@ class Outcome(Generic[Result]):
 
 
 def run_all(
-    job: Callable[[Any], Result],
+    job: Stage | Sequence[Stage],
     tasks: Iterable[tuple[Any, Any]],
     total: int,
     jobs: int = 1,
-    on_results: Callable[[dict[Any, Result]], None] = lambda _: None,
-    after: Sequence[Stage] = (),
-) -> Outcome[Result]:
+    on_results: Callable[[dict[Any, Any]], None] = lambda _: None,
+) -> Outcome[Any]:
     """Call `job` on each named task, and show `on_results` each batch of results as it comes.
 
-    `jobs` is the number of processes, or -1 for all cores. A job may come `after` other stages,
+    `jobs` is the number of processes, or -1 for all cores. A job may be a sequence of stages,
     each of which hands its result to the next. A stage is run on a whole batch in one go, so that
     its code and data stay in the processor's cache.
     """
@@ -46,8 +45,8 @@ def run_all(
     pa.default_memory_pool().release_unused()  # Arrow would keep what reading the table took
     remaining, size = iter(tasks), min(total // 50 + 1, _LARGEST_CHUNK)
     chunks = iter(lambda: list(islice(remaining, size)), [])
-    stages = (*after, job)
-    done: Iterator[Outcome[Result]]
+    stages = [job] if callable(job) else job
+    done: Iterator[Outcome[Any]]
     if jobs == 1 or total == 1:
         done = (_run_chunk(stages, chunk) for chunk in chunks)
     else:
@@ -58,7 +57,7 @@ def run_all(
             pool = joblib.Parallel(workers, return_as="generator", batch_size=1, max_nbytes=None)
             calls = (joblib.delayed(_run_packed)(stages, pickle.dumps(chunk)) for chunk in chunks)
             done = map(pickle.loads, pool(calls))
-    whole: Outcome[Result] = Outcome({}, {})
+    whole: Outcome[Any] = Outcome({}, {})
     for part in done:
         on_results(part.results)
         whole.results.update(part.results)

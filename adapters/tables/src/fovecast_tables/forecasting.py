@@ -103,8 +103,8 @@ def forecast_panel(
     def take_in(results: dict[Any, _Result]) -> None:
         learnt.update({name: result.learnt for name, result in results.items() if result.learnt})
 
-    stages = job.learn, job.forecast
-    outcome = run_all(job.tabulate, tasks, len(names), jobs, take_in, after=stages)
+    stages = job.learn, job.forecast, job.tabulate
+    outcome = run_all(stages, tasks, len(names), jobs, take_in)
     results = outcome.results
     table = long_frame(
         {name: (result.stamps, result.columns) for name, result in results.items()},
