@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from common import Row, main
-from fovecast_tables.routine import Routine
+from fovecast_tables.running.routine import Routine
 
 COMMAND = [sys.executable, "-m", "fovecast_cli"]
 FITTED, MONTHS = 50, 36
@@ -25,7 +25,7 @@ FITTED, MONTHS = 50, 36
 UPDATE = """
 import json, resource, sys, time
 from fovecast_cli import main
-from fovecast_tables.routine import Routine
+from fovecast_tables.running.routine import Routine
 spent = {}
 def clocked(name, work):
     def run(*args):

@@ -36,7 +36,6 @@ def test_planted_seasons_are_found_and_no_others(y, seasons):
         ({"values": [1, 2], "season": (0,)}, "at least one step"),
         ({"values": [1, 2], "time": [2, 2]}, "position 1"),
         ({"values": [1, 2], "exog": [1, 2, 3]}, "3 rows where 2"),
-        ({"values": [1, 2], "exog": [1, np.nan]}, "position 1"),
     ],
 )
 def test_bad_series_are_refused(arguments, cause):

@@ -12,8 +12,8 @@ import pytest
 
 import fovecast_cli
 from fovecast_cli import forecasting, outputs
-from fovecast_tables.locking import locked
-from fovecast_tables.routine import Routine
+from fovecast_tables.running.locking import locked
+from fovecast_tables.running.routine import Routine
 
 resource = pytest.importorskip("resource")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

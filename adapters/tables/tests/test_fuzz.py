@@ -15,10 +15,10 @@ import pytest
 
 from fovecast import FovecastError
 from fovecast_tables import read
-from fovecast_tables.history import Layout
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
-from fovecast_tables.panel import Panel
-from fovecast_tables.reading import read_table
+from fovecast_tables.reading.formats import read_table
 
 WORDS = [
     *(

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fovecast import InputError
-from fovecast_tables.dates import read_dates
-from fovecast_tables.numbers import read_numbers
-from fovecast_tables.table import Table, as_text
-from fovecast_tables.zones import to_dates
+from fovecast_tables.calendars.zones import to_dates
+from fovecast_tables.layout.dates import read_dates
+from fovecast_tables.reading.numbers import read_numbers
+from fovecast_tables.reading.table import Table, as_text
 
 quick = settings(derandomize=True, max_examples=150, deadline=None, database=None)
 TABLE = Table(pd.DataFrame(), delimiter=";")

@@ -13,8 +13,10 @@ from fovecast.builtin import (
     SeasonalNaive,
 )
 from fovecast.checks import Array
+from fovecast.context import Dates, Regressor
 from fovecast.errors import FovecastError, FovecastWarning, InputError, PluginError
 from fovecast.forecast import Distribution, Forecast
+from fovecast.pretraining import pretrain
 from fovecast.progress import show_progress
 from fovecast.protocols import (
     Filter,
@@ -41,6 +43,7 @@ __all__ = [
     "Backtest",
     "Bounded",
     "Component",
+    "Dates",
     "Distribution",
     "Filter",
     "Filtered",
@@ -60,6 +63,7 @@ __all__ = [
     "PluginError",
     "Predictor",
     "Regression",
+    "Regressor",
     "Representation",
     "SeasonalLags",
     "SeasonalNaive",
@@ -74,6 +78,7 @@ __all__ = [
     "load",
     "metrics",
     "plugin_problems",
+    "pretrain",
     "save",
     "show_progress",
     "spec_of",

@@ -1,5 +1,7 @@
 """Evaluate a predictor at rolling origins."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -7,7 +9,7 @@ from fovecast import limits, metrics
 from fovecast.checks import Array, check_count, check_horizon
 from fovecast.errors import InputError
 from fovecast.forecast import Forecast
-from fovecast.protocols import FittedPredictor, Predictor
+from fovecast.protocols import FittedPredictor, Predictor, uses
 from fovecast.series import Series, SeriesLike, as_series
 from fovecast.spec import resolve
 
@@ -83,27 +85,39 @@ def backtest(
     """
     predictor: Predictor = resolve(model, "predictor")
     series, horizon = as_series(y), check_horizon(horizon)
-    windows = check_count(windows, "the number of windows", limits.HORIZON)
-    if step is None:
-        step = int(np.clip((len(series) // 2 - horizon) // max(windows - 1, 1), 1, horizon))
-    span = horizon + (windows - 1) * check_count(step, "the step", limits.SAMPLE_SIZE)
-    if len(series) < span + 2:
-        raise InputError(
-            f"{windows} windows of {horizon} steps, {step} apart, need at least {span + 2} "
-            f"points, but the series has {len(series)}; ask for fewer windows"
-        )
-    origins = range(len(series) - span, len(series) - horizon + 1, step)
+    if "dates" not in uses(predictor):
+        series = attrs.evolve(series, dates=None)
+    origins = origins_of(len(series), horizon, windows, step)
     fitted: FittedPredictor | None = None
     forecasts = []
     for origin in origins:
         if fitted is None or refit:
             fitted = predictor.fit(series[:origin], horizon)
         else:
-            fitted = fitted.update(series[origin - step : origin])
+            fitted = fitted.update(series[origin - origins.step : origin])
         forecasts.append(forecast_span(fitted, series[origin : origin + horizon]))
     return Backtest(series, tuple(origins), tuple(forecasts))
 
 
+def origins_of(length: int, horizon: int, windows: int, step: int | None = None) -> range:
+    """Return the origins from which `backtest` forecasts a series of this length."""
+    windows = check_count(windows, "the number of windows", limits.HORIZON)
+    if step is None:
+        step = int(np.clip((length // 2 - horizon) // max(windows - 1, 1), 1, horizon))
+    span = horizon + (windows - 1) * check_count(step, "the step", limits.SAMPLE_SIZE)
+    if length < span + 2:
+        raise InputError(
+            f"{windows} windows of {horizon} steps, {step} apart, need at least {span + 2} "
+            f"points, but the series has {length}; ask for fewer windows"
+        )
+    return range(length - span, length - horizon + 1, step)
+
+
+def known_of(time: Any, exog: Any, dates: Any) -> dict[str, Any]:
+    """Return the keywords of ``forecast``; ``dates`` only if given, as few methods take it."""
+    return {"time": time, "exog": exog} | ({} if dates is None else {"dates": dates})
+
+
 def forecast_span(fitted: FittedPredictor, span: Series) -> Forecast:
-    """Forecast the steps of `span`, given its times and regressors but none of its values."""
-    return fitted.forecast(len(span), time=span.time, exog=span.exog)
+    """Forecast the steps of `span`, given all that is known of them but their values."""
+    return fitted.forecast(len(span), **known_of(span.time, span.exog, span.dates))

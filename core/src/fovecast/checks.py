@@ -46,20 +46,25 @@ def as_times(time: ArrayLike, length: int) -> Array:
     given = np.asarray(time)
     if given.dtype.kind == "M":
         given = (given - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
-    return _complete(as_vector(given, "times"), length, "times")
+    return complete(_counted(as_vector(given, "times"), length, "times"), "times")
 
 
 def as_regressors(exog: ArrayLike, length: int) -> Array:
-    """Return regressors as an array of `length` rows and one column each."""
+    """Return regressors as an array of `length` rows and one column each; NaN is a gap."""
     table = as_floats(exog, "regressors")
     if table.ndim > 2:
         raise InputError(f"regressors must be rows by columns, but have shape {table.shape}")
-    return _complete(table[:, None] if table.ndim == 1 else table, length, "regressors")
+    return _counted(table[:, None] if table.ndim == 1 else table, length, "regressors")
 
 
-def _complete(rows: Array, length: int, name: str) -> Array:
+def _counted(rows: Array, length: int, name: str) -> Array:
     if len(rows) != length:
         raise InputError(f"{name} have {len(rows)} rows where {length} are needed, one a step")
+    return rows
+
+
+def complete(rows: Array, name: str) -> Array:
+    """Return `rows` if no value is missing."""
     if np.isnan(rows).any():
         position = np.argwhere(np.isnan(rows))[0, 0]
         raise InputError(f"{name} lack a value at position {position}; fill it in")

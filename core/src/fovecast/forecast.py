@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fovecast import limits
 from fovecast.checks import Array, as_vector, check_count, random_source
 from fovecast.errors import InputError
+from fovecast.pickling import grown
 
 _DROPPED_AT_ONCE = 2_000_000  # values of paths; 16 MB
 
@@ -26,12 +27,17 @@ class Distribution(Protocol):
         """Draw `n` futures, with shape (n, h)."""
 
 
+@grown
 @attrs.frozen(eq=False)
 class Forecast:
-    """The next h values: a point forecast and the distribution around it."""
+    """The next h values: a point forecast and the distribution around it.
+
+    Its `notes` say what is doubtful in these steps, such as a regressor that leaves its range.
+    """
 
     point: Array
     distribution: Distribution = attrs.field(repr=False)
+    notes: tuple[str, ...] = attrs.field(default=(), repr=False)
 
     @classmethod
     def from_std(
@@ -78,11 +84,13 @@ class Forecast:
 
     def map(self, increasing: Callable[[Array], Array]) -> "Forecast":
         """Pass the whole distribution through a function that never decreases."""
-        return Forecast(increasing(self.point), Mapped(self.distribution, increasing))
+        return Forecast(increasing(self.point), Mapped(self.distribution, increasing), self.notes)
 
     def after(self, steps: int) -> "Forecast":
         """Return the forecast of what follows the first `steps`."""
-        return Forecast(self.point[steps:], Later(self.distribution, steps)) if steps else self
+        if not steps:
+            return self
+        return Forecast(self.point[steps:], Later(self.distribution, steps), self.notes)
 
 
 @attrs.frozen(eq=False)

@@ -55,7 +55,11 @@ class FittedPredictor(Protocol):
 
 
 class Predictor(Protocol):
-    """Settings of a forecasting method."""
+    """Settings of a forecasting method.
+
+    It may also have ``pretrain(series, horizon)``, which learns from a list of `Series` and
+    returns another predictor; see `fovecast.pretrain`.
+    """
 
     def fit(self, y: SeriesLike, horizon: int | None = None) -> FittedPredictor:
         """Learn from `y`. The `horizon` lets direct methods fit each step."""
@@ -97,7 +101,9 @@ def uses(component: object) -> frozenset[str]:
 
     A component declares them in an attribute `uses`. It adds ``'positive'`` if it takes
     positive values only, and ``'long_seasons'`` if it is to be told of seasons that the series
-    does not span yet. A generator adds ``'clips'`` if it can be fitted on a list of series.
+    does not span yet. With ``'any_exog'`` its regressors may have gaps, be words or have an unknown
+    future. With ``'dates'`` it is told the dates, and its ``forecast`` takes ``dates=`` too.
+    A generator adds ``'clips'`` if it can be fitted on a list of series.
     """
     declared = getattr(component, "uses", ())
     return frozenset(() if isinstance(declared, property) else declared)

@@ -22,7 +22,7 @@ hookimpl = pluggy.HookimplMarker("fovecast")
 _HOMES = {
     "adaptive": "nlms aggregate tvar",
     "arima": "ar arima kalman arma",
-    "auto": "auto",
+    "auto": "auto ensemble",
     "decomposition": "neural_decomposition",
     "foveal": "foveal foveal_wavelets foveal_haar",
     "gabor": "sparse_gabor gabor_codes",

@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from fovecast.checks import Array, as_regressors, as_times, as_vector
+from fovecast.context import Dates, Regressor, as_dates
 from fovecast.errors import InputError
+from fovecast.pickling import grown
 
 
+@grown
 @attrs.frozen(init=False, eq=False)
 class Series:
-    """Observations, with their seasons, sample times and regressors.
+    """Observations, with their seasons, sample times, regressors and dates.
 
     Parameters
     ----------
@@ -26,12 +29,19 @@ class Series:
         Increasing sample times, where they are uneven. Dates count in days.
     exog
         Regressors, one row for each observation.
+    regressors
+        What each column of `exog` holds: a name, or a `Regressor`. By default they are numbers
+        whose future is known.
+    dates
+        NumPy dates or `Dates`. A method with no use for a calendar does without them.
     """
 
     values: Array
     season: tuple[float, ...]
     time: Array | None
     exog: Array | None
+    regressors: tuple[Regressor, ...] = ()
+    dates: Dates | None = None
 
     def __init__(
         self,
@@ -39,13 +49,19 @@ class Series:
         season: float | Sequence[float] = (),
         time: ArrayLike | None = None,
         exog: ArrayLike | None = None,
+        *,
+        regressors: Sequence[Regressor | str] = (),
+        dates: Dates | ArrayLike | None = None,
     ) -> None:
         values = as_vector(values, "the values")
+        table = None if exog is None else as_regressors(exog, len(values))
         self.__attrs_init__(
             values,
             _periods(season, in_steps=time is None),
             None if time is None else _increasing(as_times(time, len(values))),
-            None if exog is None else as_regressors(exog, len(values)),
+            table,
+            _described(regressors, 0 if table is None else table.shape[1]),
+            as_dates(dates, len(values)),
         )
 
     def __len__(self) -> int:
@@ -60,11 +76,15 @@ class Series:
             self.season,
             None if self.time is None else self.time[span],
             None if self.exog is None else self.exog[span],
+            regressors=self.regressors,
+            dates=None if self.dates is None else self.dates[span],
         )
 
     def with_values(self, values: ArrayLike) -> "Series":
-        """Return other values with the same seasons, times and regressors."""
-        return Series(values, self.season, self.time, self.exog)
+        """Return other values with the same seasons, times, regressors and dates."""
+        return Series(
+            values, self.season, self.time, self.exog, regressors=self.regressors, dates=self.dates
+        )
 
 
 SeriesLike: TypeAlias = Series | ArrayLike
@@ -82,6 +102,14 @@ def _periods(season: float | Sequence[float], in_steps: bool) -> tuple[float, ..
     if not all(period >= 1 if in_steps else period > 0 for period in periods):
         raise InputError(f"a season is a period of at least one step, not {season!r}")
     return tuple(sorted({int(period) if period.is_integer() else period for period in periods}))
+
+
+def _described(given: Sequence[Regressor | str], columns: int) -> tuple[Regressor, ...]:
+    listed = [given] if isinstance(given, str | Regressor) else given
+    regressors = tuple(one if isinstance(one, Regressor) else Regressor(one) for one in listed)
+    if regressors and not len({one.name for one in regressors}) == len(regressors) == columns:
+        raise InputError(f"exog has {columns} columns, and needs a name of its own for each")
+    return regressors
 
 
 def _increasing(time: Array) -> Array:

@@ -12,6 +12,7 @@ from fovecast import InputError, files, kit
 from fovecast_cli import plots
 from fovecast_cli.outputs import claiming
 from fovecast_cli.parameters import (
+    Alone,
     File,
     Horizon,
     Jobs,
@@ -23,15 +24,16 @@ from fovecast_cli.parameters import (
 )
 from fovecast_cli.terminal import emit, note, progress_bars, report_failures
 from fovecast_tables import Options
-from fovecast_tables.backtesting import backtest_panel
-from fovecast_tables.cluster import forecast_parquet
-from fovecast_tables.filtering import filter_panel
-from fovecast_tables.forecasting import check_levels, forecast_panel
 from fovecast_tables.frames import DEFAULT_LEVELS, DEFAULT_MODEL
-from fovecast_tables.panel import Panel
-from fovecast_tables.reading import read_table
-from fovecast_tables.report import Report
-from fovecast_tables.routine import Routine
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.reading.formats import read_table
+from fovecast_tables.running.backtesting import backtest_panel
+from fovecast_tables.running.cluster import forecast_parquet
+from fovecast_tables.running.filtering import filter_panel
+from fovecast_tables.running.forecasting import check_levels, forecast_panel
+from fovecast_tables.running.learning import pretrain_panel
+from fovecast_tables.running.report import Report
+from fovecast_tables.running.routine import Routine
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,6 +63,7 @@ def forecast(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on Dask, from Parquet into a new folder.")
     ] = None,
+    alone: Alone = False,
 ) -> int:
     """Forecast every series in a file, with 80% and 95% intervals by default."""
     predictor, horizon = fovecast.create(model, "predictor"), kit.check_horizon(horizon)
@@ -69,7 +72,7 @@ def forecast(
         if output is None or any([plot, plot_components, plot_weights, save, jobs != 1]):
             raise InputError("--scheduler needs -o FOLDER, and takes no plots, --save or --jobs")
         done, failures, roles = forecast_parquet(
-            scheduler, file, output, options, predictor, horizon, levels
+            scheduler, file, output, options, predictor, horizon, levels, alone
         )
         note(f"{roles}; {done:,} series were written to {output}")
         return report_failures(failures)
@@ -79,6 +82,7 @@ def forecast(
     with claiming([file], table=output, pictures=[plot, *wanted.values()], state=save):
         panel = _read(file, options)
         with progress_bars():
+            predictor = predictor if alone else pretrain_panel(panel, predictor, horizon)
             report = forecast_panel(
                 panel, predictor, horizon, levels, jobs=jobs, keep=bool(save), views=views
             )
@@ -139,6 +143,7 @@ def backtest(
     output: Output = None,
     plot: Plot = None,
     jobs: Jobs = 1,
+    alone: Alone = False,
 ) -> int:
     """Rank models against seasonal naive, by their errors at rolling origins."""
     predictors = [fovecast.create(spec, "predictor") for spec in model or [DEFAULT_MODEL]]
@@ -154,6 +159,7 @@ def backtest(
                 refit=refit,
                 level=level,
                 jobs=jobs,
+                alone=alone,
             )
         _deliver(report, output, [(plot, lambda: plots.errors_by_step(report.by_step))])
     return _conclude(report)

@@ -15,9 +15,9 @@ from fovecast_cli.outputs import claiming
 from fovecast_cli.parameters import Output, Plot, with_table_options
 from fovecast_cli.terminal import emit, progress_bars
 from fovecast_tables import Options
-from fovecast_tables.history import Layout
-from fovecast_tables.panel import Panel
-from fovecast_tables.reading import read_table
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.reading.formats import read_table
 
 _DEFAULT_RATE = 8000
 

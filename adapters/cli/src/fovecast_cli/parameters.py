@@ -23,12 +23,15 @@ Output = Annotated[
 ]
 Plot = Annotated[Path | None, Option("--plot", metavar="PNG", help="Draw the result.")]
 Jobs = Annotated[int, Option("--jobs", help="The number of processes; -1 takes all cores.")]
+Alone = Annotated[bool, Option("--alone", help="Learn nothing across series.")]
 
 _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "time": (list[str], "COL", "The column of times; repeat for year and month, or date and time."),
     "value": (list[str], "COL", "The column to forecast; repeat for several."),
     "id": (list[str], "COL", "The column that names the series; repeatable."),
     "exog": (list[str], "COL", "A regressor, with its future in rows with no value; repeatable."),
+    "past_exog": (list[str], "COL", "A regressor whose future is not known; repeatable."),
+    "holidays": (str, "PLACE", "The public holidays of a country or region, such as US or DE-BY."),
     "season": (list[float], "P", "A period in steps, or 1 for none; repeatable."),
     "duplicates": (str, "RULE", "Merge repeated times by sum, mean or last."),
     "date_order": (str, "ORDER", "dmy, mdy or ymd, where dates are ambiguous."),

@@ -11,7 +11,7 @@ import scipy
 
 from fovecast import Array, InputError, kit
 from fovecast_cli.terminal import printable
-from fovecast_tables.panel import Panel
+from fovecast_tables.layout.panel import Panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

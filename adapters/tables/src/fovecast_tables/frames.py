@@ -1,23 +1,48 @@
-"""Forecast and backtest data frames, and give back the same kind of frame."""
+"""Read, forecast and backtest data frames, and give back the same kind of frame."""
 
+import os
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from fovecast import InputError, Predictor, kit
-from fovecast_tables.backtesting import backtest_panel
-from fovecast_tables.batch import warn_of
-from fovecast_tables.cluster import forecast_dask
-from fovecast_tables.dtypes import times_like
-from fovecast_tables.forecasting import check_levels, forecast_panel
+from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
-from fovecast_tables.panel import Panel
-from fovecast_tables.report import Report
-from fovecast_tables.table import Table, is_polars, time_dtype
+from fovecast_tables.reading.dtypes import times_like
+from fovecast_tables.reading.formats import read_table
+from fovecast_tables.reading.table import Table, is_polars, time_dtype
+from fovecast_tables.running.backtesting import backtest_panel
+from fovecast_tables.running.batch import warn_of
+from fovecast_tables.running.cluster import forecast_dask, pretrain_dask
+from fovecast_tables.running.forecasting import check_levels, forecast_panel
+from fovecast_tables.running.learning import pretrain_panel
+from fovecast_tables.running.report import Report
 
 DEFAULT_MODEL = "auto"
 DEFAULT_LEVELS = (80.0, 95.0)
+
+
+def read(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
+    """Read a file, or standard input for ``'-'``, as the command does; see `Options`.
+
+    Returns a long frame with ``unique_id`` (where series have names), ``ds``, ``y`` and any
+    regressors, sorted by time. ``attrs["notes"]`` says what was understood.
+    """
+    asked = Options(**options)
+    panel = Panel.from_table(read_table(path, asked), asked)
+    rows = panel.rows
+    frame = pd.DataFrame({"ds": panel.axis.column(rows.stamps), "y": rows.values})
+    frame[list(panel.options.regressors)] = rows.exog
+    for one in panel.regressors:
+        if one.words:
+            frame[one.name] = frame[one.name].map({one.code(word): word for word in one.words})
+    if panel.names != [None]:
+        frame.insert(0, "unique_id", pd.Index(panel.names).repeat(np.diff(panel.offsets)))
+    frame.attrs["notes"] = (panel.describe(), *panel.notes)
+    return frame
 
 
 def forecast(
@@ -27,6 +52,7 @@ def forecast(
     *,
     level: float | Sequence[float] = DEFAULT_LEVELS,
     jobs: int = 1,
+    alone: bool = False,
     **options: Any,
 ) -> Any:
     """Forecast every series of a long or wide frame.
@@ -43,6 +69,8 @@ def forecast(
         The levels of the intervals, in percent.
     jobs
         The number of processes, or -1 for all cores.
+    alone
+        Learn nothing across series. By default the model first learns from the table, if it can.
     **options
         The columns, seasons and so on, where they should not be worked out; see `Options`.
 
@@ -53,14 +81,30 @@ def forecast(
         ``lo-80``, ``hi-80`` and so on. Series that fail are left out and named in a
         `FovecastWarning`. A pandas frame also has ``attrs["failures"]`` and ``attrs["notes"]``.
     """
-    settings = kit.resolve(model, "predictor"), kit.check_horizon(horizon), check_levels(level)
-    if type(frame).__module__.startswith("dask"):
-        return forecast_dask(frame, Options(**options), *settings)
+    predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
+    levels = check_levels(level)
+    if _is_dask(frame):
+        return forecast_dask(frame, Options(**options), predictor, horizon, levels, alone)
     panel = Panel.from_table(Table.from_frame(frame), Options(**options))
-    report = forecast_panel(panel, *settings, jobs=jobs)
+    predictor = predictor if alone else pretrain_panel(panel, predictor, horizon)
+    report = forecast_panel(panel, predictor, horizon, levels, jobs=jobs)
     report.require_some()
     warn_of(report.failures)
     return _like(frame, report, panel.options.time)
+
+
+def pretrain(
+    frame: Any, horizon: int, model: Predictor | str = DEFAULT_MODEL, **options: Any
+) -> Predictor:
+    """Return what `model` becomes by learning from a frame; `forecast` describes the arguments.
+
+    Given to `forecast` as its model, the result is used as it is. `fovecast.save` can store it.
+    """
+    predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
+    if _is_dask(frame):
+        return pretrain_dask(frame, Options(**options), predictor, horizon)
+    panel = Panel.from_table(Table.from_frame(frame), Options(**options))
+    return pretrain_panel(panel, predictor, horizon)
 
 
 def backtest(
@@ -73,6 +117,7 @@ def backtest(
     refit: bool = False,
     level: float = 80,
     jobs: int = 1,
+    alone: bool = False,
     **options: Any,
 ) -> Any:
     """Rank one or several models against seasonal naive, on a frame in memory.
@@ -91,11 +136,23 @@ def backtest(
     predictors = [kit.resolve(one, "predictor") for one in models]
     panel = Panel.from_table(Table.from_frame(frame), Options(**options))
     report = backtest_panel(
-        panel, predictors, horizon, windows=windows, step=step, refit=refit, level=level, jobs=jobs
+        panel,
+        predictors,
+        horizon,
+        windows=windows,
+        step=step,
+        refit=refit,
+        level=level,
+        jobs=jobs,
+        alone=alone,
     )
     report.require_some()
     warn_of(report.failures)
     return _like(frame, report, ())
+
+
+def _is_dask(frame: Any) -> bool:
+    return type(frame).__module__.startswith("dask")
 
 
 def _like(frame: Any, report: Report, time: tuple[str, ...]) -> Any:

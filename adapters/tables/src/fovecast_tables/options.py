@@ -19,6 +19,7 @@ def _periods(given: Any) -> tuple[float, ...]:
     return () if given is None else kit.settings.numbers(given)
 
 
+@kit.grown
 @attrs.frozen(kw_only=True)
 class Options:
     """How to read a table. Columns are named in any letter case.
@@ -33,6 +34,12 @@ class Options:
         The column or columns that name the series.
     exog
         Regressors. Their future values stand in rows at the end that have no value.
+    past_exog
+        Regressors whose future is not known.
+    words
+        The regressors that hold words. Numeric codes are taken for words only if named here.
+    holidays
+        The country or region whose public holidays matter, such as ``'US'`` or ``'DE-BY'``.
     season
         The periods. By default they follow from the calendar, or else are detected.
     duplicates
@@ -51,6 +58,12 @@ class Options:
     value: tuple[str, ...] = attrs.field(default=(), converter=_names)
     id: tuple[str, ...] = attrs.field(default=(), converter=_names)
     exog: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    past_exog: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    words: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    holidays: str | None = attrs.field(
+        default=None,
+        validator=kit.settings.satisfies(lambda place: isinstance(place, str), "a code such as US"),
+    )
     season: tuple[float, ...] = attrs.field(
         default=(),
         converter=_periods,
@@ -62,6 +75,11 @@ class Options:
     timezone: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+    @property
+    def regressors(self) -> tuple[str, ...]:
+        """All regressors, those with a known future first."""
+        return self.exog + self.past_exog
 
     def over(self, earlier: "Options") -> "Options":
         """Return these options, with the `earlier` ones wherever these say nothing."""

@@ -1,5 +1,7 @@
 """Predictors that wrap another predictor."""
 
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import ClassVar
 
 import attrs
@@ -9,8 +11,10 @@ from numpy.typing import ArrayLike
 from fovecast import kit
 from fovecast.builtin.naive import Naive
 from fovecast.checks import Array
+from fovecast.context import Dates
 from fovecast.errors import InputError
 from fovecast.forecast import Forecast
+from fovecast.pretraining import pretrain
 from fovecast.protocols import Filter, FittedFilter, FittedPredictor, Predictor, Summary, uses
 from fovecast.series import Series, SeriesLike
 from fovecast.spec import spec_of
@@ -42,10 +46,26 @@ class Log:
     def fit(self, y: SeriesLike, horizon: int | None = None) -> "FittedLog":
         """Fit the model to the logarithms, taken relative to the mean size."""
         series = kit.as_series(y)
-        sizes = np.abs(series.values[~np.isnan(series.values)])
-        unit = float(sizes.mean()) if sizes.any() else 1.0
+        unit = _mean_size(series)
         inner = self.model.fit(_logarithm(series, unit, self.offset), horizon)
         return FittedLog(inner, spec_of(self), unit, self.offset)
+
+    def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> "Log":
+        """Let the model learn from the logarithms."""
+        logarithms = _each(series, lambda one: _logarithm(one, _mean_size(one), self.offset))
+        return attrs.evolve(self, model=pretrain(self.model, logarithms, horizon))
+
+
+def _each(series: Sequence[Series], convert: Callable[[Series], Series]) -> Iterator[Series]:
+    """Convert the series that allow it; the others will be refused when they are fitted."""
+    for one in series:
+        with suppress(InputError):
+            yield convert(one)
+
+
+def _mean_size(series: Series) -> float:
+    sizes = np.abs(series.values[~np.isnan(series.values)])
+    return float(sizes.mean()) if sizes.any() else 1.0
 
 
 def _logarithm(series: Series, unit: float, offset: float) -> Series:
@@ -68,10 +88,15 @@ class FittedLog:
     offset: float = 0.0
 
     def forecast(
-        self, h: int, *, time: ArrayLike | None = None, exog: ArrayLike | None = None
+        self,
+        h: int,
+        *,
+        time: ArrayLike | None = None,
+        exog: ArrayLike | None = None,
+        dates: Dates | ArrayLike | None = None,
     ) -> Forecast:
         """Forecast in the data's units."""
-        return self.inner.forecast(h, time=time, exog=exog).map(self._restore)
+        return self.inner.forecast(h, **kit.known_of(time, exog, dates)).map(self._restore)
 
     def _restore(self, logarithms: Array) -> Array:
         return self.unit * (np.exp(np.minimum(logarithms, 300)) - self.offset)  # never infinite
@@ -118,6 +143,10 @@ class Bounded:
         upper = np.inf if self.upper is None else self.upper
         return FittedBounded(self.model.fit(y, horizon), spec_of(self), lower, upper)
 
+    def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> "Bounded":
+        """Let the model learn from the series."""
+        return attrs.evolve(self, model=pretrain(self.model, series, horizon))
+
 
 @attrs.frozen(eq=False)
 class FittedBounded:
@@ -129,10 +158,15 @@ class FittedBounded:
     upper: float
 
     def forecast(
-        self, h: int, *, time: ArrayLike | None = None, exog: ArrayLike | None = None
+        self,
+        h: int,
+        *,
+        time: ArrayLike | None = None,
+        exog: ArrayLike | None = None,
+        dates: Dates | ArrayLike | None = None,
     ) -> Forecast:
         """Forecast, and move what lies beyond a bound onto it."""
-        forecast = self.inner.forecast(h, time=time, exog=exog)
+        forecast = self.inner.forecast(h, **kit.known_of(time, exog, dates))
         return forecast.map(lambda values: np.clip(values, self.lower, self.upper))
 
     def update(self, new: SeriesLike) -> "FittedBounded":
@@ -167,8 +201,8 @@ class Filtered:
 
     @property
     def uses(self) -> frozenset[str]:
-        """What the model uses, but for uneven times, which filters do not take."""
-        return uses(self.model) - {"time"}
+        """What the model uses, but for what is not carried past a filter."""
+        return uses(self.model) - {"time", "dates", "any_exog"}
 
     @kit.predictor(scaling="none")
     def fit(self, data: kit.Training) -> "Chain":
@@ -176,6 +210,15 @@ class Filtered:
         fitted = self.filter.fit(data.with_gaps)
         cleaned = Series(fitted.apply(data.with_gaps), data.seasons or (1,), exog=_some(data.exog))
         return Chain(fitted, self.model.fit(cleaned, data.horizon))
+
+    def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> "Filtered":
+        """Let the model learn from the filtered series."""
+
+        def cleaned(one: Series) -> Series:
+            values = self.filter.fit(one.values).apply(one.values)
+            return Series(values, one.season, exog=one.exog)
+
+        return attrs.evolve(self, model=pretrain(self.model, _each(series, cleaned), horizon))
 
 
 def _some(exog: Array) -> Array | None:

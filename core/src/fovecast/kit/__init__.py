@@ -4,7 +4,7 @@ The decorators `predictor`, `filter` and `representation` turn a `fit` that sees
 numbers into one that keeps the public protocol.
 """
 
-from fovecast.backtesting import forecast_span
+from fovecast.backtesting import forecast_span, known_of, origins_of
 from fovecast.checks import as_vector, check_horizon, check_length, random_source
 from fovecast.files import replacing
 from fovecast.kit import settings
@@ -17,11 +17,11 @@ from fovecast.kit.filtering import Filtering, FilterState, filter
 from fovecast.kit.intake import prepare
 from fovecast.kit.intervals import ErrorModel
 from fovecast.kit.moments import expected_variance
-from fovecast.kit.pickling import grown
 from fovecast.kit.predicting import Fitted, ForecastState, predictor
 from fovecast.kit.readout import PointReadout, Readout
 from fovecast.kit.representing import Features, FeatureState, lagged, representation
 from fovecast.kit.window import Window
+from fovecast.pickling import grown, moved
 from fovecast.progress import report_progress
 from fovecast.series import as_series
 from fovecast.spec import resolve
@@ -58,7 +58,10 @@ __all__ = [
     "fit_features",
     "forecast_span",
     "grown",
+    "known_of",
     "lagged",
+    "moved",
+    "origins_of",
     "predictor",
     "prepare",
     "random_source",

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast.checks import Array
+from fovecast.context import Dates, Regressor
 from fovecast.kit.drawing import draw_gaps
+from fovecast.pickling import grown
 from fovecast.series import Series
 
 Scaling: TypeAlias = Literal["standard", "magnitude", "none"]
@@ -49,15 +51,17 @@ class Scale:
 
 @attrs.frozen(eq=False)
 class Future:
-    """The steps to forecast: their times, and their regressors with shape (h, k), k ≥ 0."""
+    """The steps to forecast: their times, regressors with shape (h, k), k ≥ 0, and any dates."""
 
     time: Array
     exog: Array
+    dates: Dates | None = None
 
     def __len__(self) -> int:
         return len(self.time)
 
 
+@grown
 @attrs.frozen(eq=False)
 class Batch:
     """One or more consecutive observations.
@@ -72,12 +76,16 @@ class Batch:
         The sample times. Where the series has none, they count steps from its start.
     exog
         The regressors as given, with shape (n, k), k ≥ 0.
+    regressors, dates
+        As the series has them, if it does.
     """
 
     values: Array
     observed: NDArray[np.bool_]
     time: Array
     exog: Array
+    regressors: tuple[Regressor, ...] = attrs.field(default=(), kw_only=True)
+    dates: Dates | None = attrs.field(default=None, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -93,7 +101,8 @@ class Batch:
 
     def select(self, rows: slice | NDArray[np.intp]) -> "Batch":
         """Return the observations at these positions."""
-        return Batch(self.values[rows], self.observed[rows], self.time[rows], self.exog[rows])
+        columns = self.values[rows], self.observed[rows], self.time[rows], self.exog[rows]
+        return Batch(*columns, regressors=self.regressors, dates=self.dates and self.dates[rows])
 
     def split_at_gap(self, within: int) -> tuple[int, "Batch"]:
         """Return the place of the first gap `within` the last values, and all from there on."""
@@ -108,9 +117,12 @@ class Batch:
             np.append(self.observed, later.observed),
             np.append(self.time, later.time),
             np.vstack([self.exog, later.exog]),
+            regressors=later.regressors,
+            dates=self.dates and later.dates and self.dates.then(later.dates),
         )
 
 
+@grown
 @attrs.frozen(eq=False)
 class Training(Batch):
     """The training data, from their first observed value on.

@@ -5,10 +5,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fovecast import registry
-from fovecast.checks import Array, as_regressors, as_times, check_horizon
+from fovecast.checks import Array, as_regressors, as_times, check_horizon, complete
+from fovecast.context import Dates, as_dates
 from fovecast.errors import InputError
 from fovecast.kit import gaps
 from fovecast.kit.data import Batch, Future, Scale, Scaling, Training
+from fovecast.pickling import grown
 from fovecast.protocols import Summary, uses
 from fovecast.seasons import detect_seasons
 from fovecast.series import Series, SeriesLike, as_series
@@ -33,6 +35,7 @@ class Clock:
         return regular
 
 
+@grown
 @attrs.frozen(eq=False)
 class Intake:
     """Prepares new observations and future steps as the training data were prepared."""
@@ -45,6 +48,7 @@ class Intake:
     recent: Array
     count: int
     missing: int
+    any_exog: bool = False
 
     def take(self, new: Series) -> tuple[Batch, "Intake"]:
         """Return at least one new observation as a batch, and the intake that follows it."""
@@ -68,15 +72,24 @@ class Intake:
             joined[-self.period - 1 :].copy(),
             self.count + n,
             self.missing + missing,
+            self.any_exog,
         )
-        return Batch(joined[-n:], observed, time, self._exog(n, new.exog)), following
+        columns = joined[-n:], observed, time, self._exog(n, new.exog)
+        return Batch(*columns, regressors=new.regressors, dates=new.dates), following
 
-    def future(self, h: int, time: ArrayLike | None, exog: ArrayLike | None) -> Future:
+    def future(
+        self,
+        h: int,
+        time: ArrayLike | None,
+        exog: ArrayLike | None,
+        dates: Dates | ArrayLike | None = None,
+    ) -> Future:
         """Check what is known of the next `h` steps."""
         h = check_horizon(h)
         return Future(
             self.clock.next(h, None if time is None else as_times(time, h), self.name),
             self._exog(h, None if exog is None else as_regressors(exog, h)),
+            as_dates(dates, h),
         )
 
     def _exog(self, n: int, given: Array | None) -> Array:
@@ -86,7 +99,7 @@ class Intake:
                 f"{self.name} was fitted with {self.regressors} regressors, but is given "
                 f"{exog.shape[1]}; pass the same ones as exog, one row a step"
             )
-        return exog
+        return exog if self.any_exog or not exog.size else complete(exog, "regressors")
 
     def summary(self) -> Summary:
         """Count the values seen so far."""
@@ -129,16 +142,23 @@ def prepare(
     values = gaps.fill(values, period)
     seasons = tuple(p * step for p in in_steps) if "time" in able and step != 1 else in_steps
     horizon = min(max(2 * period, 12), 48) if horizon is None else check_horizon(horizon)
-    data = Training(values, observed[start:], time[start:], exog[start:], seasons, horizon, scale)
+    columns = values, observed[start:], time[start:], exog[start:]
+    dates = series.dates[start:] if series.dates and "dates" in able else None
+    data = Training(*columns, seasons, horizon, scale, regressors=series.regressors, dates=dates)
     clock = Clock(float(time[-1]), step, "time" in able)
     recent, n = values[-period - 1 :].copy(), len(series)
-    return data, Intake(name, scale, clock, exog.shape[1], period, recent, n, n - known), notes
+    counts = exog.shape[1], period, recent, n, n - known
+    return data, Intake(name, scale, clock, *counts, "any_exog" in able), notes
 
 
 def check_usable(series: Series, name: str, able: frozenset[str]) -> float:
     """Refuse times or regressors that a method cannot use, and return the usual time step."""
-    if series.exog is not None and series.exog.size and "exog" not in able:
-        raise cannot_use(name, "exog")
+    if series.exog is not None and series.exog.size and "any_exog" not in able:
+        if "exog" not in able:
+            raise cannot_use(name, "exog")
+        if any(regressor.words or not regressor.known for regressor in series.regressors):
+            raise cannot_use(name, "any_exog")
+        complete(series.exog, "regressors")
     if series.time is None or len(series) < 2:
         return 1.0
     step = float(np.median(np.diff(series.time)))
@@ -148,9 +168,13 @@ def check_usable(series: Series, name: str, able: frozenset[str]) -> float:
 
 
 def cannot_use(name: str, what: str) -> InputError:
-    """Make the refusal of ``'time'`` or ``'exog'``, which names the methods that take it."""
+    """Make the refusal of something in `fovecast.uses`, which names the methods that take it."""
     able = [record.name for record in registry.components("predictor") if what in uses(record.cls)]
-    words = {"time": "uneven sample times", "exog": "regressors"}[what]
+    words = {
+        "time": "uneven sample times",
+        "exog": "regressors",
+        "any_exog": "regressors that are words, or whose future is unknown",
+    }[what]
     return InputError(
         f"{name} cannot use {words}; predictors that can: {', '.join(able) or 'none installed'}"
     )

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fovecast.checks import Array
+from fovecast.context import Dates
 from fovecast.errors import FovecastError, InputError
 from fovecast.forecast import Forecast
 from fovecast.kit.bridging import LONGEST_GAP, OpenGap, PointState
 from fovecast.kit.data import Batch, Future, Scale, Scaling, Training
 from fovecast.kit.intake import Intake, prepare
 from fovecast.kit.intervals import ErrorModel
-from fovecast.kit.pickling import grown
 from fovecast.kit.wandering import Walk
+from fovecast.pickling import grown
 from fovecast.protocols import Summary
 from fovecast.series import SeriesLike, as_series
 
@@ -85,10 +86,15 @@ class Fitted:
         return f"<{self.intake.name} after {self.intake.count} points>"
 
     def forecast(
-        self, h: int, *, time: ArrayLike | None = None, exog: ArrayLike | None = None
+        self,
+        h: int,
+        *,
+        time: ArrayLike | None = None,
+        exog: ArrayLike | None = None,
+        dates: Dates | ArrayLike | None = None,
     ) -> Forecast:
-        """Forecast `h` steps, at the given times and with the given future regressors."""
-        future = self.intake.future(h, time, exog)
+        """Forecast `h` steps, given the times, regressors and dates of those steps."""
+        future = self.intake.future(h, time, exog, dates)
         forecast = self._scaled(future, timed=time is not None).map(self.intake.scale.restore)
         if not np.isfinite(forecast.point).all():
             raise FovecastError(f"{self.intake.name} diverges within {h} steps; try another model")
@@ -135,13 +141,18 @@ class Fitted:
         return {**self.intake.summary(), "seasons": self.seasons, **own, "notes": notes}
 
     def components(
-        self, h: int, *, time: ArrayLike | None = None, exog: ArrayLike | None = None
+        self,
+        h: int,
+        *,
+        time: ArrayLike | None = None,
+        exog: ArrayLike | None = None,
+        dates: Dates | ArrayLike | None = None,
     ) -> dict[str, Array]:
         """Return named parts that add up to the point forecast, where the method has them.
 
         The first part carries the level. Past values of `time` show the fit to the data.
         """
-        future, scale = self.intake.future(h, time, exog), self.intake.scale
+        future, scale = self.intake.future(h, time, exog, dates), self.intake.scale
         parts = self._view("components")(self.gap.before(future) if self.gap else future)
         return {
             name: part[-h:] * scale.unit + (0.0 if position else scale.center)

@@ -1,13 +1,13 @@
 """Prediction by aggregation (Eboli and Durand 2016, section 2.4): x̂[t] = Σ α_i[t] x̂_i[t]."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import ClassVar, Literal
 
 import attrs
 import numpy as np
 
-from fovecast import InputError, Predictor, Series, kit, spec_of
+from fovecast import InputError, Predictor, Series, kit, pretrain, spec_of
 from fovecast import uses as uses_of
 from fovecast_adaptive.experts import Expert
 from fovecast_adaptive.hedge import Hedge
@@ -87,7 +87,8 @@ class Aggregate:
     def uses(self) -> frozenset[str]:
         """Seasons if any expert uses them; times and regressors only if all do."""
         each = [uses_of(expert) for expert in self.experts] or [frozenset()]
-        return frozenset.intersection(*each) | (frozenset.union(*each) & {"season"})
+        shared = frozenset.intersection(*each) - {"dates", "any_exog"}  # they are not passed on
+        return shared | (frozenset.union(*each) & {"season"})
 
     @kit.predictor(scaling="none", cycles=1, takes_constant=True)
     def fit(self, data: kit.Training) -> Mixture:
@@ -108,6 +109,13 @@ class Aggregate:
             )
             mixture = attrs.evolve(tried, experts=experts)
         return _vetted(mixture, data)
+
+    def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> "Aggregate":
+        """Let each expert that can learn from all the series."""
+        plain = [Series(one.values, one.season, one.time, one.exog) for one in series]
+        experts = [pretrain(expert, plain, horizon) for expert in self.experts]
+        changed = any(new is not old for new, old in zip(experts, self.experts, strict=True))
+        return attrs.evolve(self, experts=experts) if changed else self
 
     def _start(
         self, models: dict[str, Predictor], data: kit.Training, scale: kit.Scale | None = None

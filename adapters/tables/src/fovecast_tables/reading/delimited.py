@@ -9,11 +9,11 @@ import pyarrow as pa
 import pyarrow.csv
 
 from fovecast import InputError
-from fovecast_tables.cells import content_of
-from fovecast_tables.dtypes import TEXT
 from fovecast_tables.reading.budget import Budget
+from fovecast_tables.reading.cells import content_of
+from fovecast_tables.reading.dtypes import TEXT
 from fovecast_tables.reading.framing import HEAD_ROWS, find_header, frame_rows, framed
-from fovecast_tables.table import Table, as_text
+from fovecast_tables.reading.table import Table, as_text
 
 _DELIMITERS = "\t;|, "
 _NONE = "\x1f"  # splits nothing

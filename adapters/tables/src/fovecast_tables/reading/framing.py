@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError
-from fovecast_tables.cells import TIME_NAME, Content, are_times, content_of, usual_content
-from fovecast_tables.dtypes import TEXT
-from fovecast_tables.table import Table, column_names
+from fovecast_tables.reading.cells import TIME_NAME, Content, are_times, content_of, usual_content
+from fovecast_tables.reading.dtypes import TEXT
+from fovecast_tables.reading.table import Table, column_names
 
 HEAD_ROWS = 200
 """The header is looked for in this many rows."""

@@ -15,7 +15,7 @@ from fovecast import InputError
 from fovecast_tables.reading import sheets
 from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.framing import frame_rows
-from fovecast_tables.table import Table
+from fovecast_tables.reading.table import Table
 
 # What the parser may take: the least for any file, and far more than a real workbook needs.
 _LEAST_MEMORY, _MEMORY_PER_BYTE = 450 * 2**20, 250

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array
-from fovecast_tables.zones import DAY, SECOND, WEEK, from_wall, to_wall
+from fovecast_tables.calendars.zones import DAY, SECOND, WEEK, from_wall, to_wall
 
 _YEAR = 365.25 * DAY
 _JITTER = 0.1  # a time may miss its place by this share of a step

@@ -11,10 +11,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fovecast import Array
-from fovecast_tables.datewords import DATE_AND_CLOCK, ORDERS, Fields, read_clock, read_date
-from fovecast_tables.frequency import infer_calendar
-from fovecast_tables.table import Table, to_arrow
-from fovecast_tables.zones import DAY, SECOND
+from fovecast_tables.calendars.frequency import infer_calendar
+from fovecast_tables.calendars.zones import DAY, SECOND
+from fovecast_tables.reading.datewords import DATE_AND_CLOCK, ORDERS, Fields, read_clock, read_date
+from fovecast_tables.reading.table import Table, to_arrow
 
 _YEARS_AHEAD = 10  # a two-digit year is placed at most this far after today
 

@@ -11,17 +11,18 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError, PluginError, Predictor
-from fovecast_tables.batch import warn_of
-from fovecast_tables.dtypes import TEXT, times_like
-from fovecast_tables.forecasting import forecast_panel, output_columns
+from fovecast_tables.layout.panel import Extent
 from fovecast_tables.options import Options
-from fovecast_tables.panel import Extent
+from fovecast_tables.reading.dtypes import TEXT, times_like
 from fovecast_tables.reading.parquet import Parquet
-from fovecast_tables.report import Report, long_frame
-from fovecast_tables.table import time_dtype
+from fovecast_tables.reading.table import time_dtype
+from fovecast_tables.running.batch import warn_of
+from fovecast_tables.running.forecasting import forecast_panel, output_columns
+from fovecast_tables.running.learning import MOST_SERIES, lots, pretrain_panel, sample_size
+from fovecast_tables.running.report import Report, long_frame
 
 if TYPE_CHECKING:
-    from fovecast_tables.partitions import Reading
+    from fovecast_tables.running.partitions import Reading
 
 
 @attrs.frozen(eq=False)
@@ -59,11 +60,16 @@ class _Plan:
 
 
 def forecast_dask(frame: Any, options: Options, *settings: Any) -> Any:
-    """Return a lazy Dask frame of forecasts; `settings` are the model, horizon and levels."""
+    """Return a lazy Dask frame of forecasts; `settings` are those of `_prepare`."""
     shuffled, plan = _prepare(frame.to_delayed(), options, *settings)
     given = time_dtype(frame._meta, plan.reading.options.time)
     meta = plan.empty.assign(ds=times_like(plan.empty["ds"], given))
     return shuffled.map_partitions(plan.table, given, meta=meta)
+
+
+def pretrain_dask(frame: Any, options: Options, model: Predictor, horizon: int) -> Predictor:
+    """Pretrain `model` on the sample that the frame would give if it were in one piece."""
+    return _prepare(frame.to_delayed(), options, model, horizon, ())[1].model
 
 
 def forecast_parquet(
@@ -131,24 +137,40 @@ def _with_float_times(path: Path) -> None:
 
 
 def _prepare(
-    frames: Sequence[Any], options: Options, model: Predictor, horizon: int, levels: Sequence[float]
+    frames: Sequence[Any],
+    options: Options,
+    model: Predictor,
+    horizon: int,
+    levels: Sequence[float],
+    alone: bool = False,
 ) -> tuple[Any, _Plan]:
     """Read delayed pandas frames as one table, and bring the rows of each series together."""
     import dask
 
-    from fovecast_tables.partitions import KEY, ROW, Partitions, Reading
+    from fovecast_tables.running.partitions import KEY, ROW, Partitions, Reading
 
     census = Partitions(frames)
     reading = Reading.of(census, options)
     rows = census.map(reading.rows)
     series = rows.groupby(KEY)[ROW].agg(["size", "min"])
     rank = series["size"] * len(census) - series["min"]  # highest for the first of the longest
-    name, count = dask.compute(rank.idxmax(), rank.count())
-    longest = reading.panel(rows[rows[KEY] == name].compute())
+    lowest = rank.map_partitions(_lowest_lots, meta=(None, np.uint64))
+    name, count, drawn = dask.compute(rank.idxmax(), rank.count(), lowest)
+    learns = hasattr(model, "pretrain") and not alone
+    sample = drawn.sort_values().index[: learns * sample_size(len(census), int(count))]
+    gathered = rows[rows[KEY].isin([name, *sample])].compute()
+    longest = reading.panel(gathered[gathered[KEY] == name])
     stamps, columns = longest.rows.stamps, output_columns(levels)
     example = {longest.names[0]: (stamps, np.zeros((len(stamps), len(columns))))}
     empty = long_frame(example, longest.axis, columns).iloc[:0]
     if isinstance(name, str):
         empty = empty.astype({"unique_id": TEXT})
-    plan = _Plan(reading, Extent(len(census), int(count), stamps), empty, model, horizon, levels)
+    whole = Extent(len(census), int(count), stamps)
+    if learns:
+        model = pretrain_panel(attrs.evolve(reading.panel(gathered), whole=whole), model, horizon)
+    plan = _Plan(reading, whole, empty, model, horizon, levels)
     return rows.shuffle(on=KEY, ignore_index=True), plan
+
+
+def _lowest_lots(by_name: pd.Series) -> pd.Series:
+    return lots(by_name.index).sort_values().head(MOST_SERIES)

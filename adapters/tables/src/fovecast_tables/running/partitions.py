@@ -11,14 +11,15 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError
-from fovecast_tables.census import Census
-from fovecast_tables.columns import find_roles, times_down
-from fovecast_tables.dtypes import plain
-from fovecast_tables.numbers import read_numbers, spellings
+from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.columns import find_roles, times_down
+from fovecast_tables.layout.panel import Panel, series_keys
+from fovecast_tables.layout.regressors import TELLING_CELLS, holds_words
+from fovecast_tables.layout.times import Times, read_times
 from fovecast_tables.options import Options
-from fovecast_tables.panel import Panel, series_keys
-from fovecast_tables.table import Table, as_text, holds_years
-from fovecast_tables.times import Times, read_times
+from fovecast_tables.reading.dtypes import plain
+from fovecast_tables.reading.numbers import read_numbers, spellings
+from fovecast_tables.reading.table import Table, as_text, holds_years
 
 KEY, ROW, _STAMP = "__series__", "__row__", "__stamp__"
 
@@ -118,7 +119,10 @@ class Reading:
             raise InputError(
                 "Dask takes a long table; name its columns with --id, --time and --value"
             )
-        marks = {name: _mark(census, name, roles.decimal) for name in roles.value + roles.exog}
+        words = [n for n in roles.regressors if n in roles.words or _holds_words(census, n)]
+        roles = attrs.evolve(roles, words=words)
+        numeric = [name for name in roles.value + roles.regressors if name not in words]
+        marks = {name: _mark(census, name, roles.decimal) for name in numeric}
         if all(map(pd.api.types.is_datetime64_any_dtype, first.frame[list(roles.time)].dtypes)):
             return cls(roles, marks, None, read_times(first, roles))
         written = census.distinct(*roles.time)
@@ -136,7 +140,8 @@ class Reading:
         keys = series_keys(table, options.id)
         ids = {name: as_text(frame[name]) if options.id[1:] else keys for name in options.id}
         numbers = {n: read_numbers(frame[n], table, mark)[0] for n, mark in self.marks.items()}
-        columns = {KEY: keys, ROW: frame.index, _STAMP: stamps, **ids, **numbers}
+        words = {name: as_text(frame[name]) for name in options.words}
+        columns = {KEY: keys, ROW: frame.index, _STAMP: stamps, **ids, **numbers, **words}
         return pd.DataFrame(columns).reset_index(drop=True)
 
     def panel(self, rows: pd.DataFrame) -> Panel:
@@ -144,6 +149,13 @@ class Reading:
         rows = rows.set_index(ROW).sort_index()
         times = attrs.evolve(self.times, stamps=rows[_STAMP].to_numpy())
         return Panel.of(Table(rows), self.options, times)
+
+
+def _holds_words(census: Partitions, name: str) -> bool:
+    if pd.api.types.is_numeric_dtype(census.table.frame[name]):
+        return False
+    cells = census.gather(lambda frame: frame[[name]].drop_duplicates().head(TELLING_CELLS))
+    return holds_words(cells[name])
 
 
 def _mark(census: Partitions, name: str, decimal: str | None) -> str:

@@ -5,12 +5,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError, Series
-from fovecast_tables.calendars import Calendar, Steps
-from fovecast_tables.frequency import infer_calendar
+from fovecast import Array, Dates, InputError, Regressor, Series
+from fovecast.context import Holidays
+from fovecast_tables.calendars.frequency import infer_calendar
+from fovecast_tables.calendars.patterns import Calendar, Steps
+from fovecast_tables.calendars.public_holidays import are_closed, holidays_of, worked_on
+from fovecast_tables.calendars.zones import DAY, to_wall
+from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
-from fovecast_tables.panel import Panel, Rows
-from fovecast_tables.times import Axis
 
 _MOST_ABSENT = 100_000  # absent rows allowed beyond ten for each row that is there
 # The series of a table share these, and so many for each of its rows, since each costs time.
@@ -46,6 +49,14 @@ class History:
             self.values[span], season, time, self.exog[span] if self.exog.shape[1] else None
         )
 
+    def until(self, stamp: float) -> "History":
+        """Return what was known at `stamp`."""
+        if stamp == np.inf:
+            return self
+        past = self.calendar.stamps(self.positions) <= stamp
+        known = (past & ~np.isnan(self.values)).nonzero()[0].max(initial=-1) + 1
+        return attrs.evolve(self, known=int(known))
+
 
 @attrs.frozen
 class Layout:
@@ -59,6 +70,7 @@ class Layout:
     unit: str
     usual: Calendar | None
     absent: int
+    regressors: tuple[Regressor, ...] = ()
 
     @classmethod
     def of(cls, panel: Panel) -> "Layout":
@@ -70,7 +82,64 @@ class Layout:
         if len(stamps) > 1:
             usual = infer_calendar(stamps, axis.zone, axis.dated)
         share = (_SHARED_ABSENT + _ABSENT_PER_ROW * extent.rows) // extent.series
-        return cls(axis, panel.options, panel.unit, usual, min(share, _MOST_ABSENT))
+        if (place := panel.options.holidays) and holidays_of(place) and not axis.dated:
+            raise InputError("holidays need dates, and this table has none; name them with --time")
+        absent = min(share, _MOST_ABSENT)
+        return cls(axis, panel.options, panel.unit, usual, absent, panel.regressors)
+
+    @property
+    def holidays(self) -> Holidays:
+        """The holidays that were asked for."""
+        return holidays_of(self.options.holidays) if self.options.holidays else ()
+
+    def series(self, history: History, able: frozenset[str]) -> Series:
+        """Return the rows up to the last value, with all that a model is `able` to use."""
+        plain = history.series()
+        if plain.exog is not None and "any_exog" not in able and np.isnan(plain.exog).any():
+            name = self.options.regressors[int(np.isnan(plain.exog).any(axis=0).argmax())]
+            raise InputError(
+                f"the regressor {name!r} is empty in a row that has a value; fill it in"
+            )
+        positions = history.positions[: history.known]
+        return Series(
+            plain.values,
+            self.seasons(history, long="long_seasons" in able),
+            plain.time,
+            plain.exog,
+            regressors=self.regressors,
+            dates=self.dates(history.calendar, positions) if "dates" in able else None,
+        )
+
+    def dates(self, calendar: Calendar, positions: Array) -> Dates | None:
+        """Return what the local clock and the calendar show at these positions."""
+        if not self.axis.dated:
+            return None
+        stamps, zone = calendar.stamps(positions), self.axis.zone
+        wall = to_wall(stamps, zone)
+        return Dates(wall / DAY, (wall - stamps) / DAY if zone else None, self.holidays)
+
+    def steps_closed_by_a_holiday(self, calendar: Calendar) -> int:
+        """Count them at most. Only a calendar that closes anyway, as on weekends, has any."""
+        closes = self.options.holidays and isinstance(calendar, Steps) and calendar.cycle > 1
+        return int(np.ceil(DAY / calendar.step)) if closes else 0
+
+    def worked(self, history: History, before: tuple[str, ...]) -> tuple[str, ...]:
+        """Name the holidays on which such a series stays open; see `worked_on`."""
+        if not (self.steps_closed_by_a_holiday(history.calendar) and history.known):
+            return before
+        days = self._days(history.calendar, history.positions[: history.known])
+        return worked_on(self.holidays, days, history.values[: history.known], before)
+
+    def closed(
+        self, calendar: Calendar, positions: Array, worked: tuple[str, ...]
+    ) -> NDArray[np.bool_]:
+        """Tell which positions a holiday closes."""
+        if not self.steps_closed_by_a_holiday(calendar):
+            return np.zeros(len(positions), dtype=bool)
+        return are_closed(self.holidays, self._days(calendar, positions), worked)
+
+    def _days(self, calendar: Calendar, positions: Array) -> Array:
+        return to_wall(calendar.stamps(positions), self.axis.zone) / DAY
 
     def seasons(self, history: History, long: bool = False) -> tuple[float, ...]:
         """Return the periods that were asked for, or those of the calendar.
@@ -130,8 +199,8 @@ class Layout:
             int(absent[:known].sum()) if isinstance(calendar, Steps) and calendar.cycle > 1 else 0
         )
         if exog.size and np.isnan(exog[:known]).any():
-            exog = np.vstack([self._carried(exog[:known], ~missing[:known]), exog[known:]])
-        gaps = int(missing[: known if exog.shape[1] else None].sum()) - closed
+            exog = np.vstack([_carried(exog[:known], missing[:known]), exog[known:]])
+        gaps = int(missing[: known if self.options.exog else None].sum()) - closed
         return History(calendar, positions, values, exog, known, gaps, closed)
 
     def _merged(self, rows: Rows) -> Rows:
@@ -150,21 +219,10 @@ class Layout:
         stamps, first = np.unique(rows.stamps, return_index=True)
         groups = pd.Series(rows.values).groupby(rows.stamps)
         values = groups.sum(min_count=1) if rule == "sum" else groups.agg(rule)
-        exog = (
-            pd.DataFrame(rows.exog).groupby(rows.stamps).agg("last" if rule == "last" else "mean")
-        )
+        rules = ["last" if rule == "last" or one.words else "mean" for one in self.regressors]
+        exog = pd.DataFrame(rows.exog).groupby(rows.stamps)
+        exog = exog.agg(dict(enumerate(rules))) if rules else exog.last()
         return Rows(rows.name, stamps, values.to_numpy(), exog.to_numpy(), rows.numbers[first])
-
-    def _carried(self, exog: Array, observed: NDArray[np.bool_]) -> Array:
-        """Carry regressors over rows with no value; beside a value, they must be given."""
-        lacking = np.isnan(exog[observed]).any(axis=0)
-        if lacking.any():
-            name = self.options.exog[int(lacking.argmax())]
-            raise InputError(
-                f"the regressor {name!r} is empty in a row that has a value; fill it in"
-            )
-        carried: Array = pd.DataFrame(exog).ffill().bfill().to_numpy()
-        return carried
 
     def _place(self, rows: Rows, at: int) -> str:
         return f"{self.unit} {rows.numbers[at]} ({self.axis.show(rows.stamps[at])})"
@@ -178,3 +236,8 @@ def _spread(rows: Array, places: NDArray[np.intp], size: int) -> Array:
     spread = np.full((size, *rows.shape[1:]), np.nan)
     spread[places] = rows
     return spread
+
+
+def _carried(exog: Array, missing: NDArray[np.bool_]) -> Array:
+    """Carry regressors over the rows with no value; a gap beside a value is left to the model."""
+    return np.where(missing[:, None], pd.DataFrame(exog).ffill().bfill().to_numpy(), exog)

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-from fovecast_tables.datewords import looks_like_date, read_clock
-from fovecast_tables.numbers import MISSING, looks_like_number
+from fovecast_tables.reading.datewords import looks_like_date, read_clock
+from fovecast_tables.reading.numbers import MISSING, looks_like_number
 
 Content: TypeAlias = Literal["empty", "number", "date", "clock", "text"]
 

@@ -7,12 +7,12 @@ import attrs
 
 import fovecast
 from fovecast import InputError, Predictor
-from fovecast_tables.calendars import calendar_from_data, calendar_to_data
-from fovecast_tables.forecasting import Learnt
+from fovecast_tables.calendars.patterns import calendar_from_data, calendar_to_data
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
-from fovecast_tables.panel import Panel
-from fovecast_tables.table import Table
-from fovecast_tables.times import Axis
+from fovecast_tables.reading.table import Table
+from fovecast_tables.running.forecasting import Learnt
 
 
 @attrs.frozen(eq=False)

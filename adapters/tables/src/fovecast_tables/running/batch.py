@@ -4,6 +4,7 @@ import functools
 import pickle
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from itertools import islice
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -67,6 +68,12 @@ def run_all(
     return whole
 
 
+def one_thread() -> AbstractContextManager[Any]:
+    """Hold the linear algebra to one thread within a block."""
+    limit: AbstractContextManager[Any] = _thread_pools().limit(limits=1, user_api="blas")
+    return limit
+
+
 @functools.cache
 def _thread_pools() -> ThreadpoolController:
     import scipy.linalg  # noqa: F401, it brings a BLAS of its own, which must be seen
@@ -81,7 +88,7 @@ def _run_packed(stages: Sequence[Stage], chunk: bytes) -> bytes:
 
 def _run_chunk(stages: Sequence[Stage], chunk: list[tuple[Any, Any]]) -> Outcome[Any]:
     values, failures = dict(chunk), {}
-    with _thread_pools().limit(limits=1, user_api="blas"):
+    with one_thread():
         for stage in stages:
             for name in list(values):
                 try:

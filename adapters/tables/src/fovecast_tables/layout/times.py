@@ -11,12 +11,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from fovecast import Array, InputError
-from fovecast_tables import zones
-from fovecast_tables.dates import Dates, read_dates
-from fovecast_tables.datewords import read_date
-from fovecast_tables.numbers import looks_like_number, read_numbers
+from fovecast_tables.calendars import zones
+from fovecast_tables.layout.dates import Dates, read_dates
 from fovecast_tables.options import Options
-from fovecast_tables.table import Table, as_text
+from fovecast_tables.reading.datewords import read_date
+from fovecast_tables.reading.numbers import looks_like_number, read_numbers
+from fovecast_tables.reading.table import Table, as_text
 
 YEAR_NAME = re.compile(r"(?i)years?|yr|jahr|ann[ée]e|a[ñn]o|anno")
 _DATE_NAME = re.compile(r"(?i).*(date|datum|fecha|month|period|stamp|epoch|unix).*|time|ts|data")

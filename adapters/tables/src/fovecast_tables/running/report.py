@@ -1,7 +1,8 @@
 """What a run over a table gives back: a table, the failures, and notes for the user."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -9,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from fovecast import Array, InputError, Summary
-from fovecast_tables.history import History
-from fovecast_tables.panel import Panel
-from fovecast_tables.times import Axis
+from fovecast_tables.calendars.history import History
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.layout.times import Axis
+
+_MOST_EFFECTS = 8  # what a line has room for
 
 
 @attrs.frozen(eq=False)
@@ -39,14 +42,16 @@ class Facts:
     seasons: tuple[float, ...] | None
     counts: Counter[str]
     notes: tuple[str, ...]
+    effects: tuple[tuple[str, float], ...] = ()
 
     @classmethod
     def of(cls, history: History, summary: Summary) -> "Facts":
         """Collect them from a series and the summary of its model."""
         counts = Counter({"missing values": history.gaps, "closed times": history.closed})
-        return cls(
-            str(history.calendar), summary.get("seasons"), +counts, tuple(summary.get("notes", ()))
-        )
+        sizes = summary.get("effect_sizes", {})
+        effects = tuple(islice(sizes.items(), _MOST_EFFECTS))
+        notes = tuple(summary.get("notes", ()))
+        return cls(str(history.calendar), summary.get("seasons"), +counts, notes, effects)
 
     @staticmethod
     def describe(panel: Panel, facts: Sequence["Facts"]) -> tuple[str, ...]:
@@ -63,8 +68,21 @@ class Facts:
         return (
             "; ".join(filter(None, words)),
             *panel.notes,
+            *_effects(facts),
             *(f"{count:,} series: {note}" if several else note for note, count in remarks),
         )
+
+
+def _effects(facts: Sequence[Facts]) -> Iterator[str]:
+    """Give the median size of the effects that at least a fifth of the series have."""
+    sizes = defaultdict(list)
+    for fact in facts:
+        for name, size in fact.effects:
+            sizes[name].append(size)
+    medians = {name: np.median(s) for name, s in sizes.items() if 5 * len(s) >= len(facts)}
+    if largest := sorted(medians, key=lambda name: -abs(medians[name]))[:_MOST_EFFECTS]:
+        listed = "; ".join(f"{name} {medians[name]:+.1%}" for name in largest)
+        yield f"{'typical ' * (len(facts) > 1)}effects: {listed}"
 
 
 def _seasons(periods: tuple[float, ...]) -> str:

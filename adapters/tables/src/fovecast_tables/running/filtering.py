@@ -5,10 +5,10 @@ import functools
 import numpy as np
 
 from fovecast import Array, Filter
-from fovecast_tables.batch import run_all
-from fovecast_tables.history import Layout
-from fovecast_tables.panel import Panel, Rows
-from fovecast_tables.report import Facts, Report, long_frame
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.running.batch import run_all
+from fovecast_tables.running.report import Facts, Report, long_frame
 
 
 def filter_panel(panel: Panel, model: Filter, jobs: int = 1) -> Report:

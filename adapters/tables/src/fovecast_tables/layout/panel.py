@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError
-from fovecast_tables.columns import assign_roles
-from fovecast_tables.numbers import read_numbers
+from fovecast import Array, InputError, Regressor
+from fovecast_tables.layout.columns import assign_roles
+from fovecast_tables.layout.regressors import holds_words, read_words
+from fovecast_tables.layout.times import Axis, Times, read_times
 from fovecast_tables.options import Options
-from fovecast_tables.table import Table, as_text
-from fovecast_tables.times import Axis, Times, read_times
+from fovecast_tables.reading.numbers import read_numbers
+from fovecast_tables.reading.table import Table, as_text
 
 
 @attrs.frozen(eq=False)
@@ -52,6 +53,8 @@ class Panel:
         The options, with all that was worked out filled in.
     whole
         Where these are only some of a table's series, the extent of them all.
+    regressors
+        What the columns of ``rows.exog`` hold.
     """
 
     names: list[Any]
@@ -63,11 +66,14 @@ class Panel:
     notes: tuple[str, ...]
     melted: bool
     whole: Extent | None = None
+    regressors: tuple[Regressor, ...] = ()
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
         """Find the columns of a table and read them."""
         table, options = assign_roles(table, options)
+        words = [n for n in options.regressors if n in options.words or holds_words(table.frame[n])]
+        options = attrs.evolve(options, words=words)
         return cls.of(table, options, read_times(table, options))
 
     @classmethod
@@ -76,11 +82,18 @@ class Panel:
         frame, decimal = table.frame, options.decimal
         codes, names = _series_codes(table, options.id)
         stamps = times.within(codes)
-        columns, marks = [], set()
-        for name in (*options.value, *options.exog):
-            numbers, mark = read_numbers(frame[name], table, decimal)
+        columns, marks, words = [], set(), {}
+        for name in (*options.value, *options.regressors):
+            if name in options.words and name not in options.value:
+                numbers, words[name] = read_words(frame[name])
+            else:
+                numbers, mark = read_numbers(frame[name], table, decimal)
+                marks.add(mark)
             columns.append(numbers)
-            marks.add(mark)
+        regressors = tuple(
+            Regressor(name, words.get(name, ()), name in options.exog)
+            for name in options.regressors
+        )
         if len(marks := marks - {None}) == 1:
             decimal = marks.pop()
         wide = len(options.value)
@@ -100,7 +113,18 @@ class Panel:
         order_found = times.order or options.date_order
         options = attrs.evolve(options, decimal=decimal, date_order=order_found)
         notes = table.notes + times.notes
-        return cls(names, offsets, rows, times.axis, options, table.unit, notes, table.melted)
+        return cls(
+            names,
+            offsets,
+            rows,
+            times.axis,
+            options,
+            table.unit,
+            notes,
+            table.melted,
+            None,
+            regressors,
+        )
 
     def __len__(self) -> int:
         return len(self.names)
@@ -132,6 +156,7 @@ class Panel:
             "id": options.id,
             "value": options.value,
             "regressors": options.exog,
+            "past regressors": options.past_exog,
         }
         words = [
             f"{role} {' + '.join(map(repr, names)) if len(names) <= 5 else f'{len(names)} columns'}"
@@ -144,6 +169,8 @@ class Panel:
             words.append("day first" if options.date_order == "dmy" else "month first")
         if options.decimal == ",":
             words.append("decimal comma")
+        if options.holidays:
+            words.append(f"holidays of {options.holidays}")
         if self.axis.zone:
             words.append(f"zone {self.axis.zone}")
         return f"{', '.join(words)}; {len(self):,} series"

@@ -5,8 +5,8 @@ import functools
 import numpy as np
 import pandas as pd
 
-from fovecast_tables.cells import Content, usual_content
-from fovecast_tables.table import Table, as_text
+from fovecast_tables.reading.cells import Content, usual_content
+from fovecast_tables.reading.table import Table, as_text
 
 _SPACED_ROWS = 20  # enough for the usual content of a column to outvote a stray cell
 

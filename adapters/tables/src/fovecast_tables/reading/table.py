@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fovecast import InputError
-from fovecast_tables.dtypes import TEXT, plain
+from fovecast_tables.reading.dtypes import TEXT, plain
 
 _YEARS = 1500, 2199  # whole numbers in this range are more likely years than row numbers
 

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from fovecast import Array
-from fovecast_tables.calendars import Calendar, Months, Steps, Uneven, month_numbers
-from fovecast_tables.zones import DAY, SECOND, WEEK, to_wall
+from fovecast_tables.calendars.patterns import Calendar, Months, Steps, Uneven, month_numbers
+from fovecast_tables.calendars.zones import DAY, SECOND, WEEK, to_wall
 
 _MONDAY = 4 * DAY  # the first Monday of 1970
 _ANY_DAY, _WORKDAYS = "1111111", "1111100"

@@ -10,7 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from fovecast import Array
-from fovecast_tables.table import Table, as_text, to_arrow
+from fovecast_tables.reading.table import Table, as_text, to_arrow
 
 MISSING = frozenset(
     ["", ".", "..", "...", "-", "--", "–", "—", "?", ":", "na", "n/a", "n.a.", "nan", "nat"]

@@ -3,18 +3,19 @@
 import functools
 import re
 from itertools import islice
+from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
 
 from fovecast import InputError
-from fovecast_tables.cells import TIME_NAME, Content, are_times, content_of
-from fovecast_tables.census import Census
-from fovecast_tables.datewords import read_date
+from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.times import YEAR_NAME
 from fovecast_tables.options import Options
-from fovecast_tables.table import Table, as_text, column_names
-from fovecast_tables.times import YEAR_NAME
+from fovecast_tables.reading.cells import TIME_NAME, Content, are_times, content_of
+from fovecast_tables.reading.datewords import read_date
+from fovecast_tables.reading.table import Table, as_text, column_names
 
 _ID_NAME = re.compile(
     r"(?i)(.*[ _-])?id|series|name|item|sku|store|shop|product|ticker|symbol|station"
@@ -35,9 +36,9 @@ def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
 def find_roles(census: Census, options: Options) -> Options:
     """Fill in every role, for a table in which time runs down."""
     table = census.table
-    roles = {
+    roles: dict[str, Any] = {
         role: tuple(map(table.find, getattr(options, role)))
-        for role in ("time", "id", "value", "exog")
+        for role in ("time", "id", "value", "exog", "past_exog")
     }
     named = [name for names in roles.values() for name in names]
     if len(set(named)) < len(named):
@@ -53,7 +54,8 @@ def find_roles(census: Census, options: Options) -> Options:
     time = roles["time"] or take(_time_columns(census, free, bool(roles["value"])))
     ids = roles["id"] or take(_id_columns(census, free, time, bool(roles["value"])))
     values = roles["value"] or _value_columns(census, free, bool(ids))
-    return attrs.evolve(options, time=time, id=ids, value=values, exog=roles["exog"])
+    roles |= {"time": time, "id": ids, "value": values}
+    return attrs.evolve(options, **roles, words=tuple(map(table.find, options.words)))
 
 
 def times_down(table: Table, options: Options) -> tuple[Table, Options]:

@@ -9,34 +9,37 @@ import attrs
 import numpy as np
 
 from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, kit, spec_of, uses
-from fovecast_tables.batch import run_all
-from fovecast_tables.calendars import Calendar, Uneven
-from fovecast_tables.history import History, Layout
-from fovecast_tables.panel import Panel, Rows
-from fovecast_tables.report import Facts, Report, long_frame
+from fovecast_tables.calendars.history import History, Layout
+from fovecast_tables.calendars.patterns import Calendar
+from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.running.ahead import Ahead
+from fovecast_tables.running.batch import run_all
+from fovecast_tables.running.report import Facts, Report, long_frame
 
 Lines: TypeAlias = dict[str, Array]
 
 
 @attrs.frozen(eq=False)
 class Learnt:
-    """A fitted model, and the position and the value of the last row that it has learnt."""
+    """A fitted model, and the position and the value of the last row that it has learnt.
+
+    A series with closed days also remembers the holidays on which it has `worked`.
+    """
 
     fitted: FittedPredictor
     calendar: Calendar
     position: float
     value: float
+    worked: tuple[str, ...] = ()
 
 
 @attrs.frozen(eq=False)
 class _Ready:
-    """A model, the number of `steps` to forecast, what is `known` of them, and those shown."""
+    """A model, and the steps that it is to forecast."""
 
     learnt: Learnt
     facts: Facts
-    steps: int
-    known: dict[str, Array | None]
-    stamps: Array
+    ahead: Ahead
     views: tuple[str, ...]
 
 
@@ -128,33 +131,40 @@ class _Job:
 
     def learn(self, task: tuple[Rows | None, Learnt | None]) -> _Ready:
         """Fit or update a series' model, and work out the steps to forecast."""
-        rows, before = task
+        (rows, before), layout, able = task, self.layout, uses(self.model)
         if before is None:
             assert rows is not None
-            history = self.layout.history(rows)
-            seasons = self.layout.seasons(history, long="long_seasons" in uses(self.model))
-            fitted = self.model.fit(history.series(seasons), self.horizon)
+            history = layout.history(rows)
+            fitted = self.model.fit(layout.series(history, able), self.horizon)
             facts = Facts.of(history, fitted.summary())
         else:
             history, facts = self._news(rows, before)
-            fitted = before.fitted.update(history.series()) if history.known else before.fitted
+            fitted = (
+                before.fitted.update(layout.series(history, able))
+                if history.known
+                else before.fitted
+            )
         learnt = before
         if learnt is None or history.known:
-            last = history.known - 1
-            learnt = Learnt(fitted, history.calendar, history.positions[last], history.values[last])
-        positions, exog = self._future(history, learnt.position)
-        known = {"time": None if history.calendar.even else positions, "exog": exog}
-        stamps = history.calendar.stamps(positions[-self.horizon :])
+            last, worked = (
+                history.known - 1,
+                layout.worked(history, before.worked if before else ()),
+            )
+            learnt = Learnt(
+                fitted, history.calendar, history.positions[last], history.values[last], worked
+            )
+        ahead = Ahead.of(layout, history, learnt.position, self.horizon, able, learnt.worked)
         views = self.views if rows and rows.name == self.viewed else ()
-        return _Ready(learnt, facts, len(positions), known, stamps, views)
+        return _Ready(learnt, facts, ahead, views)
 
     def forecast(self, ready: _Ready) -> tuple[_Ready, Forecast]:
         """Forecast those steps."""
-        return ready, ready.learnt.fitted.forecast(ready.steps, **ready.known)
+        return ready, ready.learnt.fitted.forecast(ready.ahead.steps, **ready.ahead.known)
 
     def tabulate(self, made: tuple[_Ready, Forecast]) -> _Result:
         """Take the columns of the table from a forecast, and any views from its model."""
         ready, forecast = made
+        ahead = ready.ahead
         tails = [0.5 + side * level / 200 for level in self.levels for side in (-1, 1)]
         columns = np.concatenate([forecast.point[None], forecast.quantile(tails)])
         views = {}
@@ -162,9 +172,10 @@ class _Job:
             if not hasattr(ready.learnt.fitted, name):
                 raise InputError(f"{spec_of(self.model)} has no {name} to show")
             view = getattr(ready.learnt.fitted, name)
-            views[name] = view() if name == "weights" else view(ready.steps, **ready.known)
+            views[name] = view() if name == "weights" else view(ahead.steps, **ahead.known)
         learnt = ready.learnt if self.keep else None
-        return _Result(ready.stamps, columns.T[-self.horizon :].copy(), ready.facts, learnt, views)
+        facts = attrs.evolve(ready.facts, notes=ready.facts.notes + forecast.notes)
+        return _Result(ahead.stamps, columns.T[ahead.shown], facts, learnt, views)
 
     def _news(self, rows: Rows | None, before: Learnt) -> tuple[History, Facts]:
         """Return the rows that come after those already learnt."""
@@ -189,20 +200,3 @@ class _Job:
             counts=facts.counts
             + Counter({"new rows": history.known, "rows already learnt": skipped}),
         )
-
-    def _future(self, history: History, last: float) -> tuple[Array, Array | None]:
-        """Return the positions to forecast, of which the last `horizon` are shown."""
-        calendar, later = history.calendar, slice(history.known, None)
-        if self.layout.options.exog:
-            exog = history.exog[later][: self.horizon]
-            if len(exog) < self.horizon or np.isnan(exog).any():
-                raise InputError(
-                    f"the regressors are needed for {self.horizon} steps after the last value, but "
-                    f"are there for {np.count_nonzero(~np.isnan(exog).any(axis=1))}; "
-                    "add rows that have regressors and an empty value"
-                )
-            return history.positions[later][: self.horizon], exog
-        pending = history.positions[later]
-        step = calendar.step if isinstance(calendar, Uneven) else 1
-        ahead = (pending[-1] if len(pending) else last) + step * np.arange(1.0, self.horizon + 1)
-        return np.concatenate([pending, ahead]), None

@@ -1,0 +1,1 @@
+"""Calendars: the pattern of a series' times, its gaps, its holidays and its future."""

@@ -1,0 +1,26 @@
+"""Read regressors, which hold numbers or words."""
+
+import numpy as np
+import pandas as pd
+
+from fovecast import Array, Regressor
+from fovecast_tables.reading.cells import content_of
+from fovecast_tables.reading.table import as_text
+
+TELLING_CELLS = 1000
+"""So many distinct cells show what a column holds."""
+
+
+def holds_words(column: pd.Series) -> bool:
+    """Tell words from numbers by the distinct cells, so that 0, a, b are words, and 0, 1, x not."""
+    if pd.api.types.is_numeric_dtype(column):
+        return False
+    cells = as_text(column.drop_duplicates().head(TELLING_CELLS))
+    contents = [content_of(cell) for cell in cells]
+    return contents.count("text") >= max(contents.count("number"), 1)
+
+
+def read_words(column: pd.Series) -> tuple[Array, tuple[str, ...]]:
+    """Return the code of each cell, and the words. An empty cell is a word too: no campaign."""
+    places, words = pd.factorize(as_text(column).str.lower())
+    return np.array([Regressor.code(word) for word in words])[places], tuple(words)

@@ -1,0 +1,35 @@
+"""Read the files that people export: text in any dialect, workbooks and Parquet."""
+
+import os
+from pathlib import Path
+
+from fovecast_tables.options import Options
+from fovecast_tables.reading import sources
+from fovecast_tables.reading.budget import Budget
+from fovecast_tables.reading.delimited import read_delimited
+from fovecast_tables.reading.parquet import Parquet
+from fovecast_tables.reading.table import Table
+from fovecast_tables.reading.workbooks import read_workbook
+
+
+def read_table(path: str | os.PathLike[str], options: Options) -> Table:
+    """Read the cells of a file. Its format is told by its content, not by its name."""
+    if os.fspath(path) != "-" and os.path.isdir(path):  # noqa: PTH112
+        return _read_folder(Path(path))
+    data, budget = sources.read_bytes(path)
+    if data.startswith(b"PAR1"):
+        return _read_parquet(Parquet.from_bytes(data, os.fspath(path)), budget)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return read_workbook(data, options.sheet, budget)
+    return read_delimited(*sources.to_utf8(data, options.encoding), budget)
+
+
+def _read_folder(folder: Path) -> Table:
+    files = Parquet.from_path(folder)
+    size = sum(Path(fragment.path).stat().st_size for fragment in files.fragments)
+    return _read_parquet(files, Budget(size))
+
+
+def _read_parquet(files: Parquet, budget: Budget) -> Table:
+    files.check(budget)
+    return Table.from_frame(files.read())

@@ -1,0 +1,1 @@
+"""Running many series: learning, batches, backtests, saved runs and Dask."""

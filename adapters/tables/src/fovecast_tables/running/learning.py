@@ -1,0 +1,51 @@
+"""Let a model learn across a table, from a sample that depends on the series' names alone."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import fovecast
+from fovecast import InputError, Predictor, Series, uses
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.running.batch import one_thread
+
+# The sample is held in one process, whatever the size of the table.
+MOST_SERIES, _MOST_ROWS = 3000, 3_000_000
+_FEWEST_SERIES = 20  # however long they are
+
+
+def sample_size(rows: int, series: int) -> int:
+    """Return how many series of a table a model is shown."""
+    fitting = _MOST_ROWS * series // rows
+    return min(max(fitting, _FEWEST_SERIES), MOST_SERIES)
+
+
+def lots(names: Any) -> pd.Series:
+    """Draw a lot for each name. The lowest are in the sample, wherever their rows may stand."""
+    text = np.array([str(name) for name in names], dtype=object)
+    return pd.Series(pd.util.hash_array(text, categorize=False), pd.Index(names))
+
+
+def pretrain_panel(
+    panel: Panel, model: Predictor, horizon: int, until: float = np.inf
+) -> Predictor:
+    """Pretrain `model`, if it learns across series, on the rows up to the stamp `until`."""
+    if not hasattr(model, "pretrain"):
+        return model
+    with one_thread():  # sums depend on the number of threads
+        return fovecast.pretrain(model, _sample(panel, uses(model), until), horizon)
+
+
+def _sample(panel: Panel, able: frozenset[str], until: float) -> Iterator[Series]:
+    layout, extent = Layout.of(panel), panel.extent()
+    for place in np.argsort(lots(panel.names).to_numpy())[
+        : sample_size(extent.rows, extent.series)
+    ]:
+        with suppress(InputError):  # the series will fail, with its cause, when it is forecast
+            history = layout.history(panel.series(place)).until(until)
+            if history.known:
+                yield layout.series(history, able)
