@@ -39,6 +39,11 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "timezone": (str, "ZONE", "The zone of the times, such as Europe/Paris."),
     "encoding": (str, "NAME", "The encoding of a text file, such as cp1250."),
     "sheet": (str, "NAME", "The sheet of a workbook."),
+    "every": (str, "PERIOD", "Add rows up by hour, day, week, month, quarter or year."),
+    "absent": (str, "MEANING", "What an absent row means: zero or gap."),
+    "header_row": (int, "N", "The line that holds the names of the columns, or 0 for none."),
+    "across": (bool, "", "The times run across the header."),
+    "na": (list[str], "TEXT", "A mark for a missing value; repeatable."),
 }
 
 
@@ -47,8 +52,10 @@ def with_table_options(command: Callable[..., int]) -> Callable[..., int]:
 
     @functools.wraps(command)
     def run(**given: Any) -> int:
+        asked = {name: given.pop(name) for name in _TABLE_OPTIONS}
         return command(
-            options=Options(**{name: given.pop(name) for name in _TABLE_OPTIONS}), **given
+            options=Options(**{name: value for name, value in asked.items() if value is not None}),
+            **given,
         )
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]

@@ -52,6 +52,16 @@ class Options:
         The zone of the times, such as ``'Europe/Paris'``.
     encoding, sheet
         The encoding of a text file, and the sheet of a workbook.
+    every
+        Add the rows up by hour, day, week, month, quarter or year.
+    absent
+        What an absent row means: ``'zero'`` or ``'gap'``. With `every` it is zero, and else a gap.
+    header_row
+        The line or row, counted from 1, that holds the names of the columns; 0 if there is none.
+    across
+        The times run across the header.
+    na
+        More marks for a missing value.
     """
 
     time: tuple[str, ...] = attrs.field(default=(), converter=_names)
@@ -75,6 +85,13 @@ class Options:
     timezone: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    every: str | None = attrs.field(
+        default=None, validator=_choice("hour", "day", "week", "month", "quarter", "year")
+    )
+    absent: str | None = attrs.field(default=None, validator=_choice("zero", "gap"))
+    header_row: int | None = attrs.field(default=None, validator=kit.settings.whole(0, 10**9))
+    across: bool = attrs.field(default=False, validator=kit.settings.flag)
+    na: tuple[str, ...] = attrs.field(default=(), converter=_names)
 
     @property
     def regressors(self) -> tuple[str, ...]:
