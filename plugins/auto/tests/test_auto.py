@@ -4,10 +4,10 @@ import scipy
 
 from fovecast import InputError, Series, create
 from fovecast_auto import Auto
-from fovecast_auto.harmonics import harmonic_season, refine_period
-from fovecast_auto.recursion import stable
-from fovecast_auto.seasonal_ar import huber
-from fovecast_auto.sparse_ar import SparseAr
+from fovecast_auto.ensemble.harmonics import harmonic_season, refine_period
+from fovecast_auto.ensemble.recursion import stable
+from fovecast_auto.ensemble.seasonal_ar import huber
+from fovecast_auto.ensemble.sparse_ar import SparseAr
 
 
 def noise(n, seed=0):

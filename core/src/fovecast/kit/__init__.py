@@ -16,6 +16,7 @@ from fovecast.kit.design import Design, fit_features
 from fovecast.kit.filtering import Filtering, FilterState, filter
 from fovecast.kit.intake import prepare
 from fovecast.kit.intervals import ErrorModel
+from fovecast.kit.learning import FEWEST_TRIALS, proven_best, sample_of
 from fovecast.kit.moments import expected_variance
 from fovecast.kit.predicting import Fitted, ForecastState, predictor
 from fovecast.kit.readout import PointReadout, Readout
@@ -28,6 +29,7 @@ from fovecast.spec import resolve
 from fovecast.union import Addable, features_ahead, stride_of
 
 __all__ = [
+    "FEWEST_TRIALS",
     "Addable",
     "Batch",
     "Design",
@@ -64,11 +66,13 @@ __all__ = [
     "origins_of",
     "predictor",
     "prepare",
+    "proven_best",
     "random_source",
     "replacing",
     "report_progress",
     "representation",
     "resolve",
+    "sample_of",
     "settings",
     "stride_of",
 ]

@@ -1,12 +1,19 @@
-"""The default forecaster: a few methods that suit the series, combined by their errors."""
+"""The default forecaster, and a combination of statistical methods."""
 
 import fovecast
-from fovecast_auto.auto import Auto
+from fovecast import kit
+from fovecast_auto.auto import Auto, PretrainedAuto
+from fovecast_auto.ensemble.predictor import Ensemble
 
-__all__ = ["Auto"]
+__all__ = ["Auto", "Ensemble", "PretrainedAuto"]
+
+kit.moved(
+    __name__,
+    {"ensemble": "evidence harmonics member mixture pooling recursion roster seasonal_ar sparse_ar spikes"},
+)
 
 
 @fovecast.hookimpl
 def fovecast_plugin() -> fovecast.Plugin:
     """Offer this plugin's components."""
-    return fovecast.Plugin(interface=1, predictors={"auto": Auto})
+    return fovecast.Plugin(interface=1, predictors={"auto": Auto, "ensemble": Ensemble})

@@ -1,129 +1,70 @@
-"""The default forecaster: choose members, test them at rolling origins, and combine them."""
+"""The default forecaster, as it ships and as it is after learning from a table."""
 
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from typing import ClassVar
 
 import attrs
-import numpy as np
 
-from fovecast import Naive, Predictor, kit, spec_of
-from fovecast_auto.evidence import Evidence
-from fovecast_auto.member import Candidate
-from fovecast_auto.mixture import Mixture, Team, attempt, dropped
-from fovecast_auto.pooling import Envelope
-from fovecast_auto.roster import is_intermittent, roster
-from fovecast_auto.spikes import SpikeGuard
+from fovecast import Predictor, Series, SeriesLike, kit, spec_of
+from fovecast_auto.conditions import Sample
+from fovecast_auto.ensemble.predictor import Ensemble, as_members
+from fovecast_auto.lesson import Lesson
+from fovecast_auto.state import State
 
-_MOST_STEPS = 500  # errors are measured at most this far ahead
-
-
-def _predictors(members: Any) -> tuple[Predictor, ...] | None:
-    if members is None:
-        return None
-    several = members if isinstance(members, tuple | list) else [members]
-    return tuple(map(kit.settings.predictor, several))
+_NOTHING = Lesson()
 
 
 @attrs.frozen
 class Auto:
-    """A combination of the methods that suit the series, with nothing to tune.
+    """The network `foveal_net`, with the effects of regressors and the calendar; nothing to tune.
 
-    The members are weighted by their errors at rolling origins within the training data, and
-    stay near their prior weights where there is little evidence. The same errors calibrate the
-    intervals. `update` goes on learning both.
+    The effects are estimated and taken out, the network forecasts what is left, and they are put
+    back. `pretrain` learns across a table: common effects, seasons for new items, the network's
+    weights, the width of the band, and how far to listen to other methods.
 
     Parameters
     ----------
     members
-        Any predictors, to combine with equal prior weights. By default they come from a fixed
-        list, according to the series' length, seasons and signs.
+        Any predictors, to be combined in its place as `ensemble` combines them.
     nonnegative
         Keep the forecast and its bounds at or above zero while the series has never been below.
     """
 
     members: tuple[Predictor, ...] | None = attrs.field(
         default=None,
-        converter=_predictors,
+        converter=as_members,
         validator=kit.settings.satisfies(bool, "at least one predictor"),
     )
     nonnegative: bool = attrs.field(default=True, validator=kit.settings.flag)
-    uses: ClassVar = {"season", "exog"}
-    examples: ClassVar = ("auto(members=(seasonal_naive(), theta()))", "auto")
+    uses: ClassVar = {"season", "long_seasons", "exog", "any_exog", "dates"}
+    examples: ClassVar = ("auto", "auto(members=(seasonal_naive(), theta()))")
 
-    @kit.predictor(scaling="magnitude", cycles=1, takes_constant=True)
-    def fit(self, data: kit.Training) -> Mixture:
-        """Fit the members to all of the data, and once more to the start of it to test them."""
-        envelope, observed = _envelope(data), np.count_nonzero(data.observed)
-        data, guard = self._screen(data)
-        candidates = self._candidates(data)
-        members, failures = attempt(lambda candidate: candidate.fit(data), candidates)
-        notes = dropped(failures)
-        if spikes := observed - np.count_nonzero(data.observed):
-            notes += (f"lone outliers taken for gaps: {spikes}",)
-        if not members:
-            candidates = {"naive": Candidate(Naive())}
-            members = {"naive": candidates["naive"].fit(data)}
-            notes += ("no member could be fitted, so the last value is repeated",)
-        fitted = [candidates[name] for name in members]
-        team = Team(dict(enumerate(members.values())), envelope)
-        horizon = min(data.horizon, _MOST_STEPS)
-        return Mixture(
-            names=tuple(members),
-            team=team,
-            evidence=_test(fitted, data, horizon),
-            guard=guard,
-            origin=team,
-            since=np.empty((0, 1 + data.exog.shape[1])),
-            horizon=horizon,
-            spacing=max(4 * horizon, 12),
-            nonnegative=bool(self.nonnegative),
-            transform="log" if any(candidate.log for candidate in fitted) else "none",
-            notes=notes,
-        )
+    def fit(self, y: SeriesLike, horizon: int | None = None) -> kit.Fitted:
+        """Estimate the effects on this series alone."""
+        model = Ensemble(self.members, self.nonnegative) if self.members else PretrainedAuto(self)
+        fitted = model.fit(y, horizon)
+        return attrs.evolve(fitted, intake=attrs.evolve(fitted.intake, name=spec_of(self)))
 
-    def _screen(self, data: kit.Training) -> tuple[kit.Training, SpikeGuard]:
-        """Leave spikes in where they are the signal, or regressors or given members may know."""
-        if self.members or data.exog.size or is_intermittent(data):
-            return data, SpikeGuard()
-        return SpikeGuard.of(data)
-
-    def _candidates(self, data: kit.Training) -> dict[str, Candidate]:
-        if self.members is None:
-            return roster(data)
-        return {spec_of(model): Candidate(model) for model in self.members}
+    def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> Predictor:
+        """Learn what these series have in common, or let the given members do so."""
+        if self.members:
+            return attrs.evolve(self, members=Ensemble(self.members).pretrain(series, horizon).members)
+        return PretrainedAuto(self, Lesson.of(kit.sample_of(self, series, horizon)))
 
 
-def _test(candidates: list[Candidate], data: kit.Training, horizon: int) -> Evidence:
-    """Fit on the earlier data alone, and forecast from origins in the rest."""
-    priors = np.array([candidate.prior for candidate in candidates], dtype=np.float64)
-    evidence = Evidence.none(priors, power=2 if is_intermittent(data) else 1)
-    origins = _origins(data, horizon)
-    if not origins:
-        return evidence
-    head = data.head(origins.start)
-    members, _ = attempt(lambda candidate: candidate.fit(head), dict(enumerate(candidates)))
-    team, trials, tested = Team(members, _envelope(head)), [], np.zeros(len(data), dtype=bool)
-    for origin in origins:
-        if origin > origins.start:
-            team, _ = team.advance(data.part(origin - origins.step, origin))
-        ahead = data.part(origin, origin + horizon)
-        trials += team.trials(ahead.with_gaps, ahead.exog)
-        tested[origin : origin + horizon] = ahead.observed
-    return evidence.after(trials, int(tested.sum()))
+@attrs.frozen(eq=False, repr=False)
+class PretrainedAuto:
+    """`auto` with the `lesson` of a table."""
 
+    settings: Auto
+    lesson: Lesson = _NOTHING
+    uses: ClassVar = Auto.uses
 
-def _origins(data: kit.Training, horizon: int) -> range:
-    """Spread origins over the last four horizons, but over a third of the data at most.
+    def __repr__(self) -> str:
+        return "pretrained " * (self.lesson is not _NOTHING) + spec_of(self.settings)
 
-    Up to half of that span is given up, if it leaves the members enough cycles of a season.
-    """
-    n = len(data)
-    span = min(n // 3, max(4 * horizon, 48), max(n - 6, 0))
-    for period in data.seasons:
-        spare = [n - int(np.ceil(cycles * period)) for cycles in (2, 1.25, 1)]
-        span = min(span, next((points for points in spare if points >= span / 2), span))
-    count = max(min(span // 8, 8), 4, min(48 // horizon, 24))
-    return range(n - span, n, max(-(-span // count), 1))
-
-
-def _envelope(data: kit.Training) -> Envelope:
-    return Envelope(float(data.values.min()), float(data.values.max()), len(data))
+    @kit.predictor(scaling="none", takes_constant=True, finds_seasons=True, takes_gaps=True)
+    def fit(self, data: kit.Training) -> State:
+        """Estimate the effects on this series, pulled toward those of the table."""
+        floored = bool(self.settings.nonnegative and data.values.min() >= 0)
+        return State.of(self.lesson, Sample.of(data), floored)

@@ -1,10 +1,11 @@
 """A small pretrained forecaster, and the simulator that it learnt from."""
 
 import fovecast
-from fovecast_net.predictor import FovealNet
+from fovecast_net.memory import window
+from fovecast_net.predictor import AdaptedNet, FovealNet
 from fovecast_net.structural import Structural
 
-__all__ = ["FovealNet", "Structural"]
+__all__ = ["AdaptedNet", "FovealNet", "Structural", "window"]
 
 
 @fovecast.hookimpl

@@ -48,11 +48,24 @@ class Network:
 
     def __call__(self, inputs: Floats) -> tuple[Array, Array]:
         """Return the quantiles of each row, and the shares of the sources of its error."""
-        hidden = _apply(self.layers[0], _squeezed(inputs))
+        hidden = _apply(self.layers[0], squeezed(inputs))
         for inner, outer in zip(self.layers[1:-1:2], self.layers[2:-1:2], strict=True):
             hidden += _apply(outer, np.maximum(_apply(inner, hidden), 0))
         hidden /= np.sqrt(np.vecdot(hidden, hidden) / hidden.shape[1] + 1e-6)[:, None]
         return _interpreted(_apply(self.layers[-1], hidden), inputs)
+
+    def towards(self, other: "Network", share: float) -> "Network":
+        """Move each weight by this share of the way to those of `other`."""
+        pairs = zip(self.layers, other.layers, strict=True)
+        return Network(tuple((a + share * (c - a), b + share * (d - b)) for (a, b), (c, d) in pairs))
+
+    def widened(self, factor: float) -> "Network":
+        """Multiply the distance of every quantile from the median."""
+        if factor == 1:
+            return self
+        matrix, bias = self.layers[-1][0], self.layers[-1][1].copy()
+        bias[_WIDENING] += np.log(factor)
+        return Network((*self.layers[:-1], (matrix, bias)))
 
     def __deepcopy__(self, _: object) -> "Network":
         return self
@@ -77,12 +90,13 @@ def _apply(layer: Layer, x: Floats) -> Floats:
 
 
 @kit.compiled
-def _squeezed(inputs: Floats) -> Floats:
-    squeezed = inputs.copy()
+def squeezed(inputs: Floats) -> Floats:
+    """Return the inputs as the first layer takes them, with the levels on a logarithmic scale."""
+    out = inputs.copy()
     for r in range(len(inputs)):
         for j in range(LEVELS):
-            squeezed[r, j] = np.copysign(np.log(np.float32(1) + abs(inputs[r, j])), inputs[r, j])
-    return squeezed
+            out[r, j] = np.copysign(np.log(np.float32(1) + abs(inputs[r, j])), inputs[r, j])
+    return out
 
 
 @kit.compiled

@@ -5,14 +5,14 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
+from fovecast_net.adaptation.gradients import EMPHASIS, SQUEEZE
 from fovecast_net.distribution import PROBABILITIES
 from fovecast_net.inputs import EXPERTS, LEVELS, WIDTH, Floats
 from fovecast_net.network import LEAST_GAP, OUTPUTS, STARTS, WIDEST_GAP
 
 _PROBABILITIES = torch.tensor(PROBABILITIES, dtype=torch.float32)
 _SCORES = torch.special.ndtri(_PROBABILITIES)
-_EMPHASIS = (0.09 / (_PROBABILITIES * (1 - _PROBABILITIES))).clamp(min=1) ** 0.5  # on the far tails
-_SQUEEZE = 6.0  # errors beyond so many units count logarithmically
+_EMPHASIS = torch.from_numpy(EMPHASIS)
 
 
 class Model(nn.Module):
@@ -69,7 +69,7 @@ def pinball(quantiles: Tensor, truth: Tensor, floor: Tensor) -> Tensor:
 
     Where the truth is at the floor, a quantile below it is right, since it will be raised to it.
     """
-    miss = _SQUEEZE * ((truth[:, None] / _SQUEEZE).asinh() - (quantiles / _SQUEEZE).asinh())
+    miss = SQUEEZE * ((truth[:, None] / SQUEEZE).asinh() - (quantiles / SQUEEZE).asinh())
     miss = torch.where((truth <= floor)[:, None], miss.clamp(max=0), miss)
     return (_EMPHASIS * (_PROBABILITIES * miss - miss.clamp(max=0))).mean()
 

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from fovecast import Array
-from fovecast_auto.recursion import Season, autocorrelation, local_size
+from fovecast_auto.ensemble.recursion import Season, autocorrelation, local_size
 
 _MOST_HARMONICS = 26
 _HALF_LIFE = 4  # in cycles of the longest season

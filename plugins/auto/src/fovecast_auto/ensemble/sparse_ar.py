@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_auto.recursion import Lags, Recursion, Season, autocorrelation, recent, stable
+from fovecast_auto.ensemble.recursion import Lags, Recursion, Season, autocorrelation, recent, stable
 
 _MOST_LAGS = 40
 _LONGEST_LAG = 3000
@@ -15,7 +15,7 @@ _LAG_COST = 1.5
 
 @attrs.frozen
 class SparseAr:
-    """A member of `auto` that finds echoes which no season describes, as of months in weeks."""
+    """A member that finds echoes which no season describes, as of months in weeks."""
 
     uses: ClassVar = {"season"}
 

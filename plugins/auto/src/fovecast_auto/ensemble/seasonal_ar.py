@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_auto.harmonics import harmonic_season
-from fovecast_auto.recursion import Lags, Recursion, Season, recent, stable
+from fovecast_auto.ensemble.harmonics import harmonic_season
+from fovecast_auto.ensemble.recursion import Lags, Recursion, Season, recent, stable
 from fovecast_smoothing import SeasonalIndices
 
 _ROWS_PER_LAG = 4
@@ -15,7 +15,7 @@ _ROWS_PER_LAG = 4
 
 @attrs.frozen
 class SeasonalAr:
-    """A seasonal autoregression, a member of `auto`.
+    """A seasonal autoregression, a member of the mixtures.
 
     Parameters
     ----------

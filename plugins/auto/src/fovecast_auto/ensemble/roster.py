@@ -3,9 +3,9 @@
 import numpy as np
 
 from fovecast import Array, Naive, SeasonalNaive, kit
-from fovecast_auto.member import Candidate, Logarithm
-from fovecast_auto.seasonal_ar import SeasonalAr
-from fovecast_auto.sparse_ar import SparseAr
+from fovecast_auto.ensemble.member import Candidate, Logarithm
+from fovecast_auto.ensemble.seasonal_ar import SeasonalAr
+from fovecast_auto.ensemble.sparse_ar import SparseAr
 from fovecast_foveal import Foveal
 from fovecast_smoothing import Ets, Theta
 

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array
-from fovecast_auto.pooling import Panel
+from fovecast_auto.ensemble.pooling import Panel
 
 _SHARPNESS = 0.45
 _MEMORY = 400  # points of evidence; older ones fade as new ones come

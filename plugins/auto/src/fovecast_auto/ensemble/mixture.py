@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Forecast, FovecastError, Summary, kit
-from fovecast_auto.evidence import Evidence, Trial
-from fovecast_auto.member import Member
-from fovecast_auto.pooling import Envelope, Panel, Pooled
-from fovecast_auto.spikes import SpikeGuard
+from fovecast_auto.ensemble.evidence import Evidence, Trial
+from fovecast_auto.ensemble.member import Member
+from fovecast_auto.ensemble.pooling import Envelope, Panel, Pooled
+from fovecast_auto.ensemble.spikes import SpikeGuard
 
 Key = TypeVar("Key")
 Given = TypeVar("Given")
@@ -53,7 +53,7 @@ class Team:
         if not forecasts and weights is not None:
             return self.ask(exog)
         if not forecasts:
-            raise FovecastError(f"no member of auto can forecast: {'; '.join(failures.values())}")
+            raise FovecastError(f"no member can forecast: {'; '.join(failures.values())}")
         envelope = None if exog.size else self.envelope
         return list(forecasts), Panel.of(tuple(forecasts.values()), envelope)
 
@@ -112,7 +112,7 @@ class Mixture:
         new, guard = self.guard.screen(new)
         team, failures = self.team.advance(new)
         if not team.members:
-            raise FovecastError(f"no member of auto takes these values: {failures.popitem()[1]}")
+            raise FovecastError(f"no member takes these values: {failures.popitem()[1]}")
         notes = self.notes + dropped({self.names[at]: why for at, why in failures.items()})
         since = np.concatenate([self.since, np.column_stack([new.with_gaps, new.exog])])
         evidence, origin = self.evidence, self.origin

@@ -1,0 +1,79 @@
+"""A series without its effects, on the local clock: what is left for the network to forecast."""
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Series
+from fovecast_auto import clock
+from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.effects.fitted import Effects
+from fovecast_auto.effects.links import without
+from fovecast_auto.effects.occasions import Indices
+from fovecast_auto.kin import Borrowed, Kin
+from fovecast_net import window
+
+_YEAR_OF_HOURS = 9000  # an effect of the weather needs all its seasons; more did no better
+
+
+def recent(sample: Sample) -> Sample:
+    """Keep as much of the past as the network or the effects have a use for."""
+    size = window(sample.seasons)
+    if sample.regressors or 0 < sample.conditions.stride < 1:
+        size = max(size, _YEAR_OF_HOURS if max(sample.seasons, default=0) >= 24 else 0)
+    if len(sample) <= size:
+        return sample
+    (known,) = (~np.isnan(sample.values)).nonzero()
+    part = sample[known[known.searchsorted(known[-1] - size + 1)] :]
+    conditions = attrs.evolve(part.conditions, exog=part.conditions.exog.copy())
+    return attrs.evolve(part, values=part.values.copy(), conditions=conditions)
+
+
+@attrs.frozen(eq=False)
+class Baseline:
+    """The `sample` with its values adjusted and its regressors bridged, and what was taken out.
+
+    `sizes` has the largest departure that each effect made, as a share of the usual value.
+    """
+
+    sample: Sample
+    borrowed: dict[str, Borrowed]
+    sizes: dict[str, float]
+    local: bool
+
+    @classmethod
+    def of(cls, sample: Sample, effects: Effects | None, kin: tuple[Kin, ...]) -> "Baseline":
+        """Take out the effects, and then any season that is borrowed."""
+        sample, sizes, borrowed = sample.bridged(), {}, {}
+        if effects:
+            parts = effects.parts(sample.conditions)[0]
+            table = np.array([*parts.values()])
+            values = without(sample.values, *effects.link.action(table.sum(axis=0)))
+            if not np.isnan(values).all():
+                sample = attrs.evolve(sample, values=values)
+            factors, offsets = effects.link.action(_largest(table))
+            sizes = dict(zip(parts, (factors - 1 + offsets / effects.link.unit).tolist(), strict=True))
+        for one in kin:
+            if season := one.lend(sample):
+                factors = season.factors(sample.conditions).clip(0.1)
+                sample = attrs.evolve(sample, values=sample.values / factors)
+                borrowed[one.name], sizes[one.name] = season, float(_largest(factors[None] - 1)[0])
+        return cls(sample, borrowed, sizes, clock.keeps_local_time(sample))
+
+    def series(self) -> Series:
+        """Return the values as the network takes them."""
+        values = self.sample.values
+        if self.local and self.sample.conditions.stride < 1:
+            values = clock.laid_on(clock.slots(self.sample.conditions), values)
+        return Series(values, self.sample.seasons)
+
+    def steps(self, whole: Conditions) -> Indices:
+        """Return which step of that series' forecast each row of `whole` after the past is."""
+        n = len(self.sample)
+        if not self.local:
+            return np.arange(len(whole) - n)
+        places = clock.slots(whole)
+        return np.maximum(places[n:] - places[:n].max() - 1, 0)
+
+
+def _largest(table: Array) -> Array:
+    return np.asarray(table[np.arange(len(table)), np.abs(table).argmax(axis=1)])

@@ -1,0 +1,114 @@
+"""What is known of a stretch of steps beside their values: regressors and dates."""
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Dates, Regressor, kit
+
+MONTH = 365.2425 / 12
+"""In days."""
+
+
+@attrs.frozen(eq=False)
+class Conditions:
+    """A row of `exog` for each step, and their `dates`, which are usually `stride` days apart."""
+
+    exog: Array
+    dates: Dates | None
+    stride: float
+
+    @classmethod
+    def of(cls, exog: Array, dates: Dates | None) -> "Conditions":
+        """Measure the stride; it is zero until two dates show it."""
+        gaps = np.sort(np.diff(dates.days[-20:])) if dates else ()
+        return cls(exog, dates, float(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0.0)
+
+    def __len__(self) -> int:
+        return len(self.exog)
+
+    def __getitem__(self, rows: slice) -> "Conditions":
+        return Conditions(self.exog[rows], self.dates and self.dates[rows], self.stride)
+
+    @property
+    def days(self) -> Array:
+        """The dates in days since 1970, where there are any."""
+        assert self.dates is not None
+        return self.dates.days
+
+    @property
+    def months(self) -> int:
+        """The number of months in a step, or zero if steps are shorter."""
+        return round(self.stride / MONTH) if self.stride > 27 else 0
+
+    def then(self, exog: Array, dates: Dates | None) -> "Conditions":
+        """Append later steps. If their dates are not given, the present ones go on."""
+        joined = np.concatenate([self.exog, exog])
+        if not (self.dates and (dates or self.stride)):
+            return Conditions(joined, None, 0.0)
+        dates = self.dates.then(dates or self._following(self.dates, len(exog)))
+        return Conditions(joined, dates, self.stride) if self.stride else self.of(joined, dates)
+
+    def _following(self, dates: Dates, count: int) -> Dates:
+        """Repeat the strides of the last week, which keeps weekends closed, or count months."""
+        days = dates.days
+        if self.months:
+            month = month_of(days[-1:]) + self.months * np.arange(1, count + 1)
+            days = first_day(month) + min(days[-1] - first_day(month_of(days[-1:]))[0], 27)
+        else:
+            even = days if dates.offsets is None or self.stride >= 1 else days - dates.offsets
+            strides = np.diff(even[min(even.searchsorted(even[-1] - 7.000001), len(even) - 2) :])
+            days = days[-1] + np.resize(strides, count).cumsum()
+        return Dates(days, None if dates.offsets is None else dates.offsets[-1:].repeat(count))
+
+
+@attrs.frozen(eq=False)
+class Sample:
+    """One series: its values with NaN for gaps, its seasons as given, and all else that is known."""
+
+    values: Array
+    seasons: tuple[float, ...]
+    conditions: Conditions
+    regressors: tuple[Regressor, ...]
+
+    @classmethod
+    def of(cls, data: kit.Training) -> "Sample":
+        """Name the regressors that have no name."""
+        numbered = tuple(Regressor(f"regressor {at + 1}") for at in range(data.exog.shape[1]))
+        conditions = Conditions.of(data.exog.copy(), data.dates)
+        return cls(data.with_gaps, data.seasons, conditions, data.regressors or numbered)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: slice) -> "Sample":
+        return Sample(self.values[rows], self.seasons, self.conditions[rows], self.regressors)
+
+    def then(self, new: kit.Batch) -> "Sample":
+        """Append new observations, and any words that they bring."""
+        regressors = self.regressors
+        if new.regressors and new.regressors != regressors:
+            pairs = zip(regressors, new.regressors, strict=True)
+            regressors = tuple(attrs.evolve(a, words=a.words and a.words + b.words) for a, b in pairs)
+        conditions = self.conditions.then(new.exog, new.dates)
+        return Sample(np.append(self.values, new.with_gaps), self.seasons, conditions, regressors)
+
+    def bridged(self) -> "Sample":
+        """Bridge the gaps of numeric regressors by straight lines, and hold their ends."""
+        gaps = np.isnan(self.conditions.exog)
+        if not gaps.any():
+            return self
+        exog, steps = self.conditions.exog.copy(), np.arange(len(self))
+        for column, regressor in enumerate(self.regressors):
+            if (known := ~gaps[:, column]).any() and not regressor.words:
+                exog[:, column] = np.interp(steps, steps[known], exog[known, column])
+        return attrs.evolve(self, conditions=attrs.evolve(self.conditions, exog=exog))
+
+
+def month_of(days: Array) -> Array:
+    """Convert days since 1970 to months since 1970."""
+    return np.floor(days).astype(np.int64).astype("M8[D]").astype("M8[M]").astype(np.float64)
+
+
+def first_day(months: Array) -> Array:
+    """Return the day on which each month since 1970 begins."""
+    return months.astype(np.int64).astype("M8[M]").astype("M8[D]").astype(np.float64)

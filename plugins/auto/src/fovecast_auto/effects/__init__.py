@@ -1,0 +1,1 @@
+"""What regressors and the calendar do to a series: one robust, shrunk regression for both."""

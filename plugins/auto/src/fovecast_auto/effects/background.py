@@ -1,0 +1,88 @@
+"""The course that a series would take without any effect: a local level and a local season.
+
+Taking it out of the values and out of each column alike leaves the regression unbiased by trends
+and seasons (Frisch and Waugh 1933; Robinson 1988). It looks at both sides of a point, but only
+within the past.
+"""
+
+import attrs
+import numpy as np
+import scipy
+from numpy.typing import NDArray
+
+from fovecast import Array, kit
+
+_LEVEL_STEPS = 24  # at least, in whole periods: an effect of a week or two stands out from that
+_CYCLES = 13  # over which a season is taken as fixed; it then takes a thirteenth of the evidence
+_OFTEN = 5  # sales at the usual phase, beside which a phase with none is no accident
+
+
+@attrs.frozen
+class Background:
+    """The `period` in steps, or 1."""
+
+    period: int
+
+    @classmethod
+    def of(cls, seasons: tuple[float, ...], length: int) -> "Background":
+        """Take the longest season that holds the first, and that the series repeats enough."""
+        nested = (p for p in seasons if abs(p / seasons[0] - round(p / seasons[0])) < 1e-6)
+        return cls(round(max((p for p in nested if length >= 2.5 * p), default=1)))
+
+    def parameters(self, rows: float) -> float:
+        """Return about how many degrees of freedom it takes from so many rows."""
+        return max(self.period, rows / _CYCLES * (self.period > 1)) + rows / self._width
+
+    @property
+    def _width(self) -> int:
+        return self.period * -(-_LEVEL_STEPS // self.period)
+
+    def removed(self, table: Array, weights: Array) -> Array:
+        """Return each column less its weighted level and season."""
+        left = table.copy()
+        _subtract_means(left, weights, 1, self._width)
+        if self.period > 1:
+            _subtract_means(left, weights, self.period, _CYCLES)
+        return left
+
+
+@kit.compiled
+def _subtract_means(table: Array, weights: Array, stride: int, most: int) -> None:
+    """Take from each row the mean of the `most` nearest rows that are whole strides away."""
+    width = table.shape[1]
+    sums, totals = np.zeros((len(table) // stride + 2, width)), np.zeros(len(table) // stride + 2)
+    for phase in range(min(stride, len(table))):
+        count = (len(table) - phase - 1) // stride + 1
+        for i in range(count):
+            weight = weights[phase + i * stride] + 1e-6
+            totals[i + 1] = totals[i] + weight
+            for j in range(width):
+                sums[i + 1, j] = sums[i, j] + weight * table[phase + i * stride, j]
+        for i in range(count):
+            low = max(min(i - most // 2, count - most), 0)
+            high = min(low + most, count)
+            share = 1 / (totals[high] - totals[low])
+            for j in range(width):
+                table[phase + i * stride, j] -= share * (sums[high, j] - sums[low, j])
+
+
+def in_business(values: Array, period: int) -> NDArray[np.bool_]:
+    """Mark the observed values, but for zeros before a launch and at times that are always shut."""
+    known = ~np.isnan(values)
+    sold = known & (values != 0)
+    if np.array_equal(known, sold):
+        return known
+    phases = np.arange(len(values)) % period
+    sales = np.bincount(phases, sold)
+    if sold.sum() >= _OFTEN * np.count_nonzero(sales):
+        known &= sales[phases] > 0
+    return known & np.maximum.accumulate(sold)
+
+
+def spread(residuals: Array, tail: float = 0.1) -> float:
+    """Estimate a deviation from the size that a share `tail` of the residuals exceeds."""
+    if not len(residuals):
+        return 1.0
+    place = int((1 - tail) * len(residuals))
+    size = np.partition(np.abs(residuals), place)[place]
+    return float(size / scipy.special.ndtri(1 - tail / 2)) + 1e-6

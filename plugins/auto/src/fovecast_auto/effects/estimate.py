@@ -1,0 +1,177 @@
+"""Choose the terms for a series, and estimate them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Regressor
+from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.effects.background import Background, in_business
+from fovecast_auto.effects.fitted import Effects
+from fovecast_auto.effects.links import Adding, Link, Multiplying
+from fovecast_auto.effects.occasions import occurrences
+from fovecast_auto.effects.regression import Prior, Problem, Solution
+from fovecast_auto.effects.screening import departures, standing_out
+from fovecast_auto.effects.terms import LONGEST_LEAD, Block, MonthLengths, Occasions, Response, Term, Words
+
+# How many observations of a block's variance the prior is worth. Alone, that variance is zero, and
+# this much makes a coefficient vanish below two standard errors.
+_ALONE, _POOLED = 0.5, 3.0
+_GUESSED = 0.05  # the trust in a row whose regressors had to be filled in
+_NEGLIGIBLE = 1e-3
+_RELUCTANCE = 5  # the log likelihood by which added effects must win; factors suit a table better
+
+
+
+@attrs.frozen(eq=False)
+class Common:
+    """What the series of a table have in common.
+
+    Attributes
+    ----------
+    priors
+        The mean and the variance of a coefficient, by its link and the name of its effect.
+    occasions
+        The special days that the table as a whole shows.
+    ranges
+        How far each numeric regressor usually goes, in the units of its `Response`.
+    idle
+        Whether the lengths of the months were found to do nothing.
+    """
+
+    priors: Mapping[tuple[str, str], tuple[float, float]] = attrs.Factory(dict)
+    occasions: tuple[str, ...] = ()
+    ranges: Mapping[str, tuple[float, float]] = attrs.Factory(dict)
+    idle: bool = False
+
+
+class Fit(NamedTuple):
+    """A regression on one scale, and its `cost`: the negative log likelihood of a value."""
+
+    link: Link
+    terms: tuple[Term, ...]
+    blocks: list[Block]
+    solution: Solution
+    cost: float
+
+
+def estimate(sample: Sample, common: Common) -> Effects | None:
+    """Return the effects on a series, or None if it shows none."""
+    fit = best_fit(sample, common)
+    if fit is None:
+        return None
+    solution = fit.solution
+    if not sample.regressors and np.abs(solution.coefficients).max() < _NEGLIGIBLE:
+        return None
+    return Effects(fit.link, fit.terms, solution.coefficients, solution.variances)
+
+
+def best_fit(sample: Sample, common: Common) -> Fit | None:
+    """Regress on each scale that suits the series, and keep the likelier."""
+    conditions = sample.conditions
+    if not (sample.regressors or has_calendar(conditions, common)):
+        return None
+    sample = sample.bridged()
+    guessed = np.isnan(conditions.exog[:, ~np.isnan(conditions.exog).all(axis=0)]).any(axis=1)
+    posed = [Attempt.of(sample, *one, common) for one in problems(sample, guessed)]
+    if not posed:
+        return None
+    dated = has_calendar(conditions, common)
+    names = common.occasions if dated else ()
+    fits = [attempt.solved(names) for attempt in posed]
+    fit, attempt = min(zip(fits, posed, strict=True), key=lambda pair: pair[0].cost if pair[0] else 0)
+    if not dated or not len((found := occurrences(conditions)).kind):
+        return fit
+    for _ in range(2):  # large effects hide smaller ones
+        residuals = fit.solution.residuals if fit else attempt.problem.residuals()
+        more = standing_out(found, departures(found, residuals, attempt.problem.tail))
+        if not {*more} - {*names}:
+            break
+        names = tuple(dict.fromkeys([*names, *more]))
+        fit = attempt.solved(names)
+    return fit
+
+
+def problems(sample: Sample, guessed: Array | bool = False) -> Iterator[tuple[Link, Problem]]:
+    """Pose the regression: on logarithms if the values allow, and as they are if that may be better."""
+    values = sample.values
+    background = Background.of(sample.seasons, len(values) - int(np.argmax(np.abs(values) > 0)))
+    counted = in_business(values, background.period)
+    known = values[counted]
+    if not len(known):
+        return
+    trust, zeros = counted * np.where(guessed, _GUESSED, 1.0), float(np.mean(known == 0))
+    tail = min(0.1, max((1 - zeros) / 3, 0.005))  # a rare sale is no outlier
+    links: list[Link] = [Multiplying.of(known)] if known.min() >= 0 else []
+    if not links or (sample.regressors and zeros < 0.1):
+        links.append(Adding(float(np.abs(known).mean())))
+    for link in links:
+        yield link, Problem(link.apply(np.where(counted, values, known[0])), trust, background, tail)
+
+
+def has_calendar(conditions: Conditions, common: Common) -> bool:
+    """Tell whether the dates of these steps can have an effect."""
+    if not (conditions.dates and 0 < conditions.stride < 100):
+        return False
+    return not (conditions.months and common.idle and not conditions.dates.holidays)
+
+
+def _given_terms(sample: Sample, problem: Problem, common: Common) -> Iterator[Term]:
+    conditions = sample.conditions
+    if conditions.months and has_calendar(conditions, common) and not common.idle:
+        yield MonthLengths()
+    for column, regressor in enumerate(sample.regressors):
+        name, x = regressor.name, conditions.exog[:, column]
+        if regressor.words:
+            start = f"{name}: "
+            pooled = {key.removeprefix(start) for _, key in common.priors if key.startswith(start)}
+            yield Words.of(regressor, column, x, pooled)
+        elif not np.isnan(x).any():
+            response = Response.of(name, column, x, 0 if regressor.known else _lead(x, problem))
+            low, high = common.ranges.get(name, (0.0, 0.0))
+            yield attrs.evolve(response, low=min(response.low, low), high=max(response.high, high))
+
+
+def _lead(x: Array, problem: Problem) -> int:
+    """Return the lag at which the changes of a regressor go best with those of the series."""
+    own = problem.background.removed(x[:, None] - x[0], np.ones(len(x)))[:, 0]
+    a, b = np.diff(own), np.nan_to_num(np.diff(problem.residuals()))
+    lags = range(min(len(a) // 5, LONGEST_LEAD) + 1)
+    return max(lags, key=lambda lag: abs(a[: len(a) - lag] @ b[lag:]))
+
+
+class Attempt(NamedTuple):
+    """The regression of a series on one scale, with the terms that it has in any case."""
+
+    sample: Sample
+    link: Link
+    problem: Problem
+    common: Common
+    terms: tuple[Term, ...]
+    blocks: list[Block]
+
+    @classmethod
+    def of(cls, sample: Sample, link: Link, problem: Problem, common: Common) -> "Attempt":
+        """Work out the columns of those terms."""
+        terms = tuple(_given_terms(sample, problem, common))
+        blocks = [block for term in terms for block in term.blocks(sample.conditions)]
+        return cls(sample, link, problem, common, terms, blocks)
+
+    def solved(self, occasions: tuple[str, ...]) -> Fit | None:
+        """Fit them together with these occasions, if that leaves anything to fit."""
+        sample, link, problem, common, terms, blocks = self
+        if occasions:
+            terms = (*terms, Occasions(occasions))
+            blocks = [*blocks, *terms[-1].blocks(sample.conditions)]
+        if not blocks:
+            return None
+        pooled = [None if b.variant else common.priors.get((link.name, b.effect)) for b in blocks]
+        prior = Prior(*np.array([(*p, _POOLED) if p else (0, 0, _ALONE) for p in pooled]).T, np.array([b.ceiling for b in blocks]))
+        owners = np.arange(len(blocks)).repeat([block.columns.shape[1] for block in blocks])
+        solution = problem.solve(np.hstack([block.columns for block in blocks]), owners, prior)
+        counted = problem.trust > 0
+        cost = np.log(np.abs(solution.residuals[counted]).mean() + 1e-12)
+        cost += _RELUCTANCE * isinstance(link, Adding) / counted.sum()
+        return Fit(link, terms, blocks, solution, cost - link.steepness(sample.values[counted]))

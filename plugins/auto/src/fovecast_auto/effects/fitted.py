@@ -1,0 +1,43 @@
+"""Estimated effects, which can be worked out for any steps."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from fovecast import Array
+from fovecast_auto.conditions import Conditions
+from fovecast_auto.effects.links import Link
+from fovecast_auto.effects.terms import Block, Occasions, Term, Words
+
+
+@attrs.frozen(eq=False)
+class Effects:
+    """The `terms`, and the coefficient of each of their columns with its posterior variance."""
+
+    link: Link
+    terms: tuple[Term, ...]
+    coefficients: Array
+    variances: Array
+
+    def parts(self, conditions: Conditions) -> tuple[dict[str, Array], Array]:
+        """Return each effect at each step, on the scale of the link, and the variance of their sum.
+
+        That counts days and words only. A response is known from many rows, and the errors of its
+        coefficients mostly cancel.
+        """
+        parts: dict[str, Array] = {}
+        variance = np.zeros(len(conditions))
+        for term, block, places in self._blocks(conditions):
+            parts[block.effect] = parts.get(block.effect, 0) + block.columns @ self.coefficients[places]
+            if isinstance(term, Occasions | Words):
+                variance += block.columns**2 @ self.variances[places]
+        return parts, variance
+
+    def _blocks(self, conditions: Conditions) -> Iterator[tuple[Term, Block, slice]]:
+        start = 0
+        for term in self.terms:
+            for block in term.blocks(conditions):
+                stop = start + block.columns.shape[1]
+                yield term, block, slice(start, stop)
+                start = stop

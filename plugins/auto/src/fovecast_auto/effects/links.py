@@ -1,0 +1,69 @@
+"""How effects act on a series: they add to it, or they multiply it."""
+
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+
+from fovecast import Array
+
+_SHUT = 0.1  # a value that effects cut below this share says nothing of the level
+_MOST = 5.0  # the logarithm of the largest factor
+_LEAST_SHIFT = 0.01  # of the mean, so that a rare zero has a logarithm
+
+
+@attrs.frozen
+class Adding:
+    """Effects are in units of the series' mean size."""
+
+    unit: float
+    name = "added"
+
+    def apply(self, values: Array) -> Array:
+        """Return the values on the scale of the regression."""
+        return values / self.unit
+
+    def steepness(self, values: Array) -> float:
+        """Return the mean logarithm of the derivative of `apply`, to compare likelihoods."""
+        return -float(np.log(self.unit))
+
+    def action(self, effect: Array) -> tuple[Array, Array]:
+        """Return the factor and the offset that an effect amounts to."""
+        return np.ones(len(effect)), self.unit * effect
+
+
+@attrs.frozen
+class Multiplying:
+    """Effects are on log(y / `unit` + `shift`). They turn into factors at the `usual` y / `unit`."""
+
+    unit: float
+    shift: float
+    usual: float = 1.0
+    name = "multiplied"
+
+    @classmethod
+    def of(cls, values: Array) -> "Multiplying":
+        """Shift by more where more are zero, so that a zero is no further out than a sale."""
+        unit, shift = float(values.mean()), _LEAST_SHIFT + 3 * float(np.mean(values == 0)) ** 1.5
+        return cls(unit, shift, float(np.exp(np.log(values / unit + shift).mean())) - shift)
+
+    def apply(self, values: Array) -> Array:
+        """Return the values on the scale of the regression."""
+        return np.log(values / self.unit + self.shift)
+
+    def steepness(self, values: Array) -> float:
+        """Return the mean logarithm of the derivative of `apply`, to compare likelihoods."""
+        return -float(np.log(values + self.unit * self.shift).mean())
+
+    def action(self, effect: Array) -> tuple[Array, Array]:
+        """Return the factor and the offset that an effect amounts to."""
+        factor = 1 + np.expm1(np.minimum(effect, _MOST)) * (1 + self.shift / self.usual)
+        return np.maximum(factor, 0), np.zeros(len(effect))
+
+
+Link: TypeAlias = Adding | Multiplying
+
+
+def without(values: Array, factor: Array, offset: Array) -> Array:
+    """Take effects out of the values."""
+    return np.asarray((values - offset) / np.where(factor < _SHUT, np.nan, factor))

@@ -1,0 +1,124 @@
+"""The days that may be special: dates of the year, days of the month, and those around holidays."""
+
+import functools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fovecast import Array
+from fovecast.context import Holidays
+from fovecast_auto.conditions import Conditions, first_day, month_of
+
+Indices: TypeAlias = NDArray[np.intp]
+
+_MONTHS = "January February March April May June July August September October November December"
+_AROUND = {"day": range(-7, 5), "week": (-14, -7, 0, 7), "month": (-7, 0)}  # days from a holiday
+ANY_HOLIDAY = "any holiday"
+
+
+class Catalogue(NamedTuple):
+    """The names of all kinds of occasion, and how many `rivals` each is picked from.
+
+    Those that follow from a holiday are `expected`, so one occurrence can prove them.
+    """
+
+    names: tuple[str, ...]
+    rivals: Array
+    expected: NDArray[np.bool_]
+
+
+class Occurrences(NamedTuple):
+    """The kind and the day of each occurrence, and the rows from `start` to `stop` that it meets."""
+
+    catalogue: Catalogue
+    kind: Indices
+    day: Indices
+    start: Indices
+    stop: Indices
+
+
+def spans(conditions: Conditions) -> tuple[Array, Array]:
+    """Return the first day of each step, and the day after its last."""
+    days, months = np.floor(conditions.days + 1e-6), conditions.months
+    if not months:
+        return days, days + max(round(conditions.stride), 1)
+    month = month_of(days)
+    if days[-1] - first_day(month[-1:])[0] > 24:  # such a date names the end of its period
+        month -= months - 1
+    return first_day(month), first_day(month + months)
+
+
+def occurrences(conditions: Conditions) -> Occurrences:
+    """Find every occasion within these dated steps."""
+    assert conditions.dates is not None
+    starts, ends = spans(conditions)
+    grain = "month" if conditions.months else "week" if conditions.stride > 3 else "day"
+    block = 4096  # days; series of about the same span then share one list
+    first, last = int(starts[0] // block * block), int((ends[-1] // block + 1) * block)
+    catalogue, days, kinds = _listed(first, last, conditions.dates.holidays, grain)
+    within = slice(*days.searchsorted([starts[0], ends[-1]]))
+    days, kinds = days[within], kinds[within]
+    start, stop = ends.searchsorted(days, "right"), starts.searchsorted(days, "right")
+    met = stop > start
+    return Occurrences(catalogue, kinds[met], days[met], start[met], stop[met])
+
+
+@functools.lru_cache(maxsize=16)
+def _listed(
+    first: int, last: int, holidays: Holidays, grain: str
+) -> tuple[Catalogue, Indices, Indices]:
+    """Return the catalogue, and the day and the kind of each occurrence, in order of time."""
+    days = np.arange(first, last)
+    ordinary = [dict(_of_the_month(days, grain)), dict(_of_the_year(days, grain))]
+    expected = _around(holidays, _AROUND[grain])
+    if holidays and grain != "month":
+        expected.insert(0, {ANY_HOLIDAY: np.unique(np.concatenate([*expected[0].values()]))})
+    families = [*expected, *ordinary]
+    names = tuple(name for family in families for name in family)
+    rivals = np.array([len(family) for family in families for _ in family], dtype=np.float64)
+    catalogue = Catalogue(names, rivals, np.arange(len(names)) < sum(map(len, expected)))
+    lists = [when for family in families for when in family.values()]
+    days, kinds = np.concatenate([days[:0], *lists]), np.arange(len(lists))
+    order = days.argsort(kind="stable")
+    return catalogue, days[order], kinds.repeat([len(when) for when in lists])[order]
+
+
+def _around(holidays: Holidays, shifts: Iterable[int]) -> list[dict[str, Indices]]:
+    """List the holidays, and the days around them, each under the name of its nearest holiday."""
+    families: list[dict[str, Indices]] = [{}, {}]
+    taken = set()
+    for shift in sorted(shifts, key=abs):
+        distance = f"{abs(shift)} day{'s' * (abs(shift) > 1)} {'after' if shift > 0 else 'before'} "
+        for name, when in holidays:
+            days = np.array(when, dtype=np.intp) + shift
+            if (key := days[-40:].tobytes()) not in taken:
+                families[bool(shift)][distance * bool(shift) + name] = days
+                taken.add(key)
+    return families
+
+
+def _of_the_month(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
+    month = month_of(days.astype(np.float64))
+    number, left = days - first_day(month) + 1, first_day(month + 1) - days - 1
+    if grain == "month":
+        return
+    for day in range(1, 32) if grain == "day" else (1, 8, 15, 22):
+        yield f"day {day} of the month", days[number == day]
+    yield "last day of the month", days[left == 0]
+    if grain == "day":
+        weekday = (days + 3) % 7  # Monday is 0
+        yield "last day but one of the month", days[left == 1]
+        yield "last weekday of the month", days[(weekday < 5) & (left <= 2 * (weekday == 4))]
+        yield "first weekday of the month", days[(weekday < 5) & (number <= 1 + 2 * (weekday == 0))]
+
+
+def _of_the_year(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
+    """List every date for days. A weekly season knows its dates, but for those that weeks split."""
+    month = month_of(days.astype(np.float64))
+    number = days - first_day(month) + 1
+    dates = {"day": np.ndindex(12, 31), "week": [(11, 17), (11, 24), (0, 0)], "month": []}[grain]
+    codes = month % 12 * 31 + number - 1
+    for m, d in dates:
+        yield f"{d + 1} {_MONTHS.split()[m]}", days[codes == 31 * m + d]

@@ -1,0 +1,125 @@
+"""A robust regression whose blocks of coefficients are each shrunk as far as the data allow.
+
+The variance of each block is estimated by MacKay's (1992) rule, so one without evidence vanishes.
+Rows that lie far out lose their weight.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fovecast import Array
+from fovecast_auto.effects.background import Background, spread
+from fovecast_auto.effects.occasions import Indices
+
+_FAR = 2.0  # deviations, beyond which a row's weight falls with the square of its residual
+_REWEIGHTINGS, _SHRINKINGS = 2, 8  # more change little
+_MOST_CARRY = 0.5  # a higher one would judge a slow effect by its quickest changes alone
+_LEAST_SPARE = 3  # degrees of freedom; with fewer, the noise is not known
+
+
+class Prior(NamedTuple):
+    """For each block: the mean and the variance of its coefficients.
+
+    The data may change that variance: less where it has more `firmness`, in observations of it,
+    and never beyond its ceiling.
+    """
+
+    means: Array
+    variances: Array
+    firmness: Array
+    ceilings: Array
+
+
+class Solution(NamedTuple):
+    """The coefficients, the variance of each given the others, and what is left of the values.
+
+    `moments` are those of the columns and the values, in units of the noise.
+    """
+
+    coefficients: Array
+    variances: Array
+    residuals: Array
+    moments: Array
+
+    def unshrunk(self) -> tuple[Array, Array]:
+        """Return the coefficients and their variances as the data alone have them."""
+        inverse = _inverse(self.moments[:-1, :-1], 1e-9)
+        return inverse @ self.moments[:-1, -1], inverse.diagonal()
+
+
+class Problem(NamedTuple):
+    """Values with the `trust` that each deserves. At most a share `tail` of them are outliers."""
+
+    values: Array
+    trust: Array
+    background: Background
+    tail: float
+
+    def residuals(self) -> Array:
+        """Return what a robust background does not explain; NaN where the value is unknown."""
+        column, weights = self.values[:, None], self.trust
+        for _ in range(_REWEIGHTINGS):
+            weights = self._weights(self.background.removed(column, weights)[:, 0])[0]
+        return np.where(self.trust > 0, self.background.removed(column, weights)[:, 0], np.nan)
+
+    def solve(self, columns: Array, blocks: Indices, prior: Prior) -> Solution:
+        """Regress on `columns`, of which each belongs to one of the `blocks`."""
+        table, weights, noise = np.column_stack([columns, self.values]), self.trust, 1e-4
+        for _ in range(_REWEIGHTINGS + 1):
+            left = self.background.removed(table, weights)
+            moments = _moments(left, weights)
+            rough = _inverse(moments[:-1, :-1], noise / prior.ceilings[blocks]) @ moments[:-1, -1]
+            errors = left[:, -1] - left[:, :-1] @ rough
+            weights, noise = self._weights(errors)
+
+        rows = float(weights.sum())
+        spare = rows - self.background.parameters(rows) - min(len(blocks), rows / 2)
+        carry = min(_correlation(errors, weights), _MOST_CARRY)  # leaves them nearly independent
+        fresh, errors = _less_carried(left, carry), _less_carried(errors, carry)
+        if carry > 0.1:  # an outlier spoils the next row too
+            weights = np.append(weights[0], np.minimum(weights[1:], weights[:-1]))
+        rest = _correlation(errors, weights)
+        noise = (weights @ errors**2 / max(spare, 1) + 1e-12) * (1 + rest) / (1 - rest)
+        moments = _moments(fresh, weights) * (spare >= _LEAST_SPARE) / noise
+        coefficients, variances = _shrunk(moments, blocks, prior)
+        residuals = np.where(self.trust > 0, left[:, -1] - left[:, :-1] @ coefficients, np.nan)
+        return Solution(coefficients, variances, residuals, moments)
+
+    def _weights(self, residuals: Array) -> tuple[Array, float]:
+        """Return the weight of each row, and the variance of the noise."""
+        deviation = spread(residuals[self.trust > 0], self.tail)
+        far = _FAR * deviation
+        return self.trust * (far / np.maximum(np.abs(residuals), far)) ** 2, deviation**2
+
+
+def _moments(table: Array, weights: Array) -> Array:
+    rooted = table * np.sqrt(weights)[:, None]
+    return np.asarray(rooted.T @ rooted)
+
+
+def _inverse(gram: Array, ridge: Array | float) -> Array:
+    """Invert, with a little more ridge for columns that are collinear."""
+    return np.linalg.inv(gram + np.diag(1e-4 * gram.diagonal() + ridge)).astype(np.float64)
+
+
+def _correlation(residuals: Array, weights: Array) -> float:
+    calm = residuals * weights
+    return min(max(float(calm[1:] @ calm[:-1] / (calm @ calm + 1e-300)), 0.0), 0.95)
+
+
+def _less_carried(rows: Array, carry: float) -> Array:
+    return np.concatenate([rows[:1], rows[1:] - carry * rows[:-1]])
+
+
+def _shrunk(moments: Array, blocks: Indices, prior: Prior) -> tuple[Array, Array]:
+    """Alternate between the posterior, and the variance of each block that it suggests."""
+    gram, means, variances = moments[:-1, :-1], prior.means[blocks], prior.ceilings
+    pull, identity = moments[:-1, -1] - gram @ means, np.eye(len(blocks))
+    for _ in range(_SHRINKINGS):
+        roots = np.sqrt(np.minimum(variances, prior.ceilings))[blocks]
+        inverse = np.linalg.inv(roots[:, None] * gram * roots + identity)
+        departures = roots * (inverse @ (roots * pull))
+        squares = np.bincount(blocks, departures**2) + prior.firmness * prior.variances
+        variances = squares / (np.bincount(blocks, 1 - inverse.diagonal()) + prior.firmness)
+    return means + departures, roots**2 / (1 + roots**2 * gram.diagonal())

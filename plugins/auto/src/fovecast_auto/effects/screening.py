@@ -1,0 +1,48 @@
+"""Pick, from hundreds of occasions, the few on which a series keeps departing from its course."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fovecast import Array
+from fovecast_auto.effects.background import spread
+from fovecast_auto.effects.occasions import Occurrences
+
+# One occurrence counts for at most so many deviations. The bar for a date of the year is higher
+# than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
+_SURPRISE, _EXPECTED_SURPRISE = 3.0, 4.5
+_MOST = 48  # a longer list would be a season, which is not for this regression to estimate
+
+
+def departures(found: Occurrences, residuals: Array, tail: float) -> Array:
+    """Return the mean residual of each occurrence in units of their spread; NaN if it has none."""
+    known = ~np.isnan(residuals)
+    sums, counts = (np.append(0, x.cumsum()) for x in (np.where(known, residuals, 0), known))
+    count = counts[found.stop] - counts[found.start]
+    means = (sums[found.stop] - sums[found.start]) / np.where(count, count, np.nan)
+    coarse = len(residuals) < 2 * np.count_nonzero(np.diff(found.start)) or len(means) < 30
+    return np.asarray(means / spread(residuals[known] if coarse else means[count > 0], tail))
+
+
+def standing_out(found: Occurrences, sizes: Array) -> list[str]:
+    """Name the kinds whose departures add up to more than the largest of their rivals' would."""
+    catalogue, known = found.catalogue, ~np.isnan(sizes)
+    kind = found.kind[known]
+    most = np.where(catalogue.expected[kind], _EXPECTED_SURPRISE, _SURPRISE)
+    totals = np.bincount(kind, np.clip(sizes[known], -most, most), len(catalogue.names))
+    scores = np.abs(totals) / np.sqrt(np.bincount(kind, minlength=len(totals)).clip(1))
+    margins = scores - np.sqrt(2 * np.log(2 * catalogue.rivals)) - 0.2
+    return [catalogue.names[at] for at in (-margins).argsort()[:_MOST] if margins[at] > 0]
+
+
+def standing_out_in_common(parts: Sequence[tuple[Occurrences, Array]]) -> list[str]:
+    """Screen the average of many series, in which a shock that hit them all is one occurrence."""
+    found, sizes = parts[0][0], np.concatenate([sizes for _, sizes in parts])
+    kinds = len(found.catalogue.names)
+    keys = np.concatenate([one.day * kinds + one.kind for one, _ in parts])[~np.isnan(sizes)]
+    if not len(keys):
+        return []
+    keys, places = np.unique(keys, return_inverse=True)
+    sizes = np.clip(sizes[~np.isnan(sizes)], -_EXPECTED_SURPRISE, _EXPECTED_SURPRISE)
+    common = np.bincount(places, sizes) / np.sqrt(np.bincount(places))
+    return standing_out(found._replace(kind=keys % kinds), common / max(spread(common), 1))

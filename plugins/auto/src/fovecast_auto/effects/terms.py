@@ -1,0 +1,156 @@
+"""The columns of the regression. Each term gives them in blocks, which are shrunk one by one."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+import attrs
+import numpy as np
+import scipy
+
+from fovecast import Array, Regressor
+from fovecast_auto.conditions import MONTH, Conditions
+from fovecast_auto.effects.occasions import ANY_HOLIDAY, occurrences, spans
+
+_REACH = 0.5  # a regressor is followed beyond its past range by this share of that range
+_ROWS_PER_KNOT, _MOST_KNOTS = 25, 7
+_LARGEST = 2.0  # the prior deviation of an effect, at most: a factor of seven
+_ELASTICITY = 10.0  # a far larger one is more likely noise in a number that hardly moves
+_MOST_WORDS = 40
+LONGEST_LEAD = 60  # steps by which a regressor with an unknown future may run ahead
+_MEMORIES = (3 / 24, 1.0)  # days; a building follows the weather with such delays
+
+
+class Block(NamedTuple):
+    """Columns of one `effect`. A table pools a block that has no `variant`, by the effect's name."""
+
+    effect: str
+    variant: str
+    columns: Array
+    ceiling: float = _LARGEST**2
+
+
+@attrs.frozen
+class Occasions:
+    """A column for each of these kinds of special day."""
+
+    names: tuple[str, ...]
+
+    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+        """Mark the steps on which each falls."""
+        found = occurrences(conditions)
+        places = {name: place for place, name in enumerate(self.names)}
+        column = np.array([places.get(name, -1) for name in found.catalogue.names])[found.kind]
+        edges, taken = np.zeros((len(conditions) + 1, len(places))), column >= 0
+        np.add.at(edges, (found.start[taken], column[taken]), 1)
+        np.add.at(edges, (found.stop[taken], column[taken]), -1)
+        marks = edges[:-1].cumsum(axis=0)
+        for name, place in places.items():
+            yield Block(name, "", marks[:, place, None])
+            if name == ANY_HOLIDAY:
+                yield from _by_the_hour(name, marks[:, place, None], conditions)
+
+
+@attrs.frozen
+class MonthLengths:
+    """The number of days in a step of months, and the share of weekdays among them."""
+
+    names = ("days in the month", "weekdays in the month")
+
+    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+        """Give both as logarithms, so that a total of equal days has a coefficient of 1."""
+        starts, ends = spans(conditions)
+        weekdays = np.busday_count(*(days.astype(np.int64).astype("M8[D]") for days in (starts, ends)))
+        ratios = (ends - starts) / (conditions.months * MONTH), 1.4 * weekdays / (ends - starts)
+        for name, ratio in zip(self.names, ratios, strict=True):
+            yield Block(name, "", np.log(ratio)[:, None], ceiling=1.0)
+
+
+@attrs.frozen
+class Words:
+    """A column for each word of a regressor but the commonest, from which the others depart."""
+
+    name: str
+    column: int
+    words: tuple[str, ...]
+
+    @classmethod
+    def of(cls, regressor: Regressor, column: int, codes: Array, known: set[str]) -> "Words":
+        """Take the words that occur most, and those that are `known` from other series."""
+        seen, counts = np.unique(codes[~np.isnan(codes)], return_counts=True)
+        spelling = {Regressor.code(word): word for word in regressor.words}
+        ranked = [spelling.get(code, "?") for code in seen[(-counts).argsort(kind="stable")]]
+        borrowed = sorted(known - {*ranked})
+        return cls(regressor.name, column, (*ranked[1:_MOST_WORDS], *borrowed))
+
+    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+        """Mark the steps that have each word."""
+        codes = conditions.exog[:, self.column, None]
+        for word in self.words:
+            yield Block(f"{self.name}: {word}", "", 1.0 * (codes == Regressor.code(word)))
+
+
+@attrs.frozen
+class Response:
+    """The response to a number x, `lag` steps earlier: a line, its bends, and its after-effects.
+
+    It is a function of (x - `centre`) / `unit`, held between `low` and `high`.
+    """
+
+    name: str
+    column: int
+    lag: int
+    centre: float
+    unit: float
+    low: float
+    high: float
+    knots: tuple[float, ...]
+
+    @classmethod
+    def of(cls, name: str, column: int, x: Array, lag: int = 0) -> "Response":
+        """Measure a positive x by its median, so that the line is an elasticity, as of a price."""
+        ordered = np.sort(x)
+        centre = float(ordered[len(x) // 2])
+        unit = centre if ordered[0] > 0 else 1.0
+        ordered = (ordered - centre) / unit
+        low, high = float(ordered[0]), float(ordered[-1])
+        count = min(len(x) // _ROWS_PER_KNOT, _MOST_KNOTS)
+        knots = ordered[((np.arange(count) + 0.5) / max(count, 1) * len(x)).astype(np.intp)]
+        inner = tuple(np.unique(knots[(low < knots) & (knots < high)]).tolist())
+        reach = _REACH * (high - low)
+        return cls(name, column, lag, centre, unit, low - reach, high + reach, inner)
+
+    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+        """Give the line, and each way in which the response may depart from it."""
+        ceiling = (2 * _LARGEST / (self.high - self.low or 1)) ** 2 * 4
+        ceiling = min(ceiling, _ELASTICITY**2 if self.unit == self.centre else np.inf)
+        return (block._replace(ceiling=ceiling) for block in self._blocks(conditions))
+
+    def _blocks(self, conditions: Conditions) -> Iterator[Block]:
+        earlier = (np.arange(len(conditions)) - self.lag).clip(0)
+        x = ((conditions.exog[earlier, self.column] - self.centre) / self.unit).clip(self.low, self.high)
+        hourly, bends = 0 < conditions.stride < 0.3, self._bends(x)
+        yield Block(self.name, "", x[:, None])
+        if self.knots:
+            yield Block(self.name, "curve", bends)
+        yield from _by_the_hour(self.name, np.column_stack([x, bends[:, 1::2]]), conditions)
+        for memory in _MEMORIES if hourly else (0,):
+            keep = np.exp(-conditions.stride / memory) if memory else 0
+            past = scipy.signal.lfilter([0, 1 - keep], [1, -keep], x - x[0]) + x[0]
+            yield Block(self.name, f"delay {memory}", np.column_stack([past, self._bends(past)]))
+            if memory == _MEMORIES[-1]:
+                for b in _by_the_hour(self.name, np.column_stack([past, self._bends(past)[:, 1::2]]), conditions): yield b._replace(variant="dh")
+
+    def _bends(self, x: Array) -> Array:
+        knots = np.array(self.knots)
+        return np.asarray(np.abs(x[:, None] - knots) - np.abs(knots)) / 2
+
+
+def _by_the_hour(effect: str, columns: Array, conditions: Conditions) -> Iterator[Block]:
+    """Let columns act differently at different times of the day, where steps show those."""
+    if 0 < conditions.stride < 0.3:
+        angles = 2 * np.pi * np.outer(conditions.days % 1, np.arange(1, 3))
+        waves = np.column_stack([np.cos(angles), np.sin(angles)])
+        yield Block(effect, "hour", (columns[:, None] * waves[..., None]).reshape(len(waves), -1))
+
+
+Term: TypeAlias = Occasions | MonthLengths | Words | Response

@@ -1,0 +1,1 @@
+"""A combination of statistical methods, each fitted to the one series."""

@@ -1,0 +1,169 @@
+"""A series that is too short to show its own season borrows that of its kin.
+
+The table's seasons are summed up by a few shapes: the directions in which a series' odd cycles go
+with its even ones, so that neither noise nor a single shock makes one. A borrower's season is the
+blend of them that is likeliest, given the table's blends and its own few values.
+"""
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+import scipy
+
+from fovecast import Array
+from fovecast_auto.conditions import Conditions, Sample, month_of
+from fovecast_auto.effects.links import Multiplying
+
+_YEAR, _WEEK = 365.2425, 7.0
+_OWN = float(os.environ.get("OWN", 3))  # cycles from which a series knows its own season
+_MOST_CYCLES = 8
+_FEWEST_KIN, _MOST_SHAPES = 3, 4
+_DRIFT = 0.15  # the variance of a step of the level, over that of the noise
+
+
+class Borrowed(NamedTuple):
+    """A season with a value for each bin of a cycle, on the scale of the `link`."""
+
+    cycle: "Cycle"
+    link: Multiplying
+    profile: Array
+
+    def factors(self, conditions: Conditions) -> Array:
+        """Return what it multiplies each step by."""
+        bins = self.cycle.bins
+        places = self.cycle.positions(conditions) - 0.5
+        return self.link.action(np.interp(places, np.arange(bins), self.profile, period=bins))[0]
+
+
+@attrs.frozen
+class Cycle:
+    """A year or a week, as its `days`, cut into `bins`."""
+
+    days: float
+    bins: int
+
+    @classmethod
+    def within(cls, conditions: Conditions) -> tuple["Cycle", ...]:
+        """Return the cycles that such steps can show."""
+        stride = conditions.stride
+        if conditions.months:
+            return (cls(_YEAR, 12 // conditions.months),) if conditions.months <= 6 else ()
+        week = [cls(_WEEK, round(_WEEK / stride))] if 1 / 49 < stride < 1.5 else []
+        return (*week, cls(_YEAR, 52)) if 0.5 < stride < 8 else tuple(week)
+
+    def positions(self, conditions: Conditions) -> Array:
+        """Return the middle of each step, in bins since 1970."""
+        if conditions.months:
+            return month_of(conditions.days) // conditions.months + 0.5
+        return (conditions.days + conditions.stride / 2) * (self.bins / self.days)
+
+    def binned(self, sample: Sample) -> tuple[int, Array, Multiplying | None]:
+        """Return the first bin, and the mean of each on the scale of a link, if there is one."""
+        places = np.floor(self.positions(sample.conditions)).astype(np.intp)
+        known = np.maximum.accumulate(sample.values > 0) & ~np.isnan(sample.values)
+        known &= places > places[-1] - _MOST_CYCLES * self.bins
+        values, places = sample.values[known], places[known]
+        if not values.any() or values.min() < 0:
+            return 0, values, None
+        first = int(places.min())
+        counts = np.bincount(places - first)
+        whole = counts >= 0.7 * counts.max()  # a part of a week has other weekdays than a whole one
+        means = np.bincount(places - first, values) / np.where(whole, counts, np.nan)
+        if not means[whole].any():
+            return 0, values, None
+        link = Multiplying.of(means[whole])
+        return first, link.apply(means), link
+
+
+@attrs.frozen(eq=False)
+class Kin:
+    """The `shapes` of a cycle, and the `means` and `variances` of their weights in a series.
+
+    `noise` is the usual variance of what they leave.
+    """
+
+    cycle: Cycle
+    shapes: Array
+    means: Array
+    variances: Array
+    noise: float
+
+    @property
+    def name(self) -> str:
+        """What the borrowed season is called among the effects."""
+        return f"the {'year' if self.cycle.days == _YEAR else 'week'} of other series"
+
+    def lend(self, sample: Sample) -> Borrowed | None:
+        """Return the season of a series that is too short for its own."""
+        conditions = sample.conditions
+        if not conditions.dates or self.cycle not in Cycle.within(conditions):
+            return None
+        launch = conditions.days[np.argmax(sample.values > 0)]
+        if conditions.days[-1] - launch >= _OWN * self.cycle.days:
+            return None
+        first, values, link = self.cycle.binned(sample)
+        if link is None:
+            return None
+        steps = np.flatnonzero(~np.isnan(values))[-3 * self.cycle.bins :]
+        columns = np.diff(self.shapes[:, (first + steps) % self.cycle.bins])
+        changes = np.diff(values[steps]) - self.means @ columns
+        weights = self.means
+        if len(changes):
+            weights = weights + self._departure(columns, changes)
+        return Borrowed(self.cycle, link, weights @ self.shapes)
+
+    def _departure(self, columns: Array, changes: Array) -> Array:
+        """Regress the changes of a level that drifts and is seen through noise."""
+        bands = np.array([[-1.0], [2 + _DRIFT]]).repeat(len(changes) + 1, axis=1)[:, : len(changes)]
+        solved = columns.T / bands[1, 0]
+        if len(changes) > 1:
+            solved = scipy.linalg.solveh_banded(bands, columns.T, check_finite=False)
+        noise, departure = self.noise, np.zeros(len(columns))
+        for _ in range(2):
+            precision = columns @ solved + np.diag(noise / self.variances)
+            departure = np.linalg.solve(precision, changes @ solved)
+            left = changes - departure @ columns
+            noise = (left @ left / (2 + _DRIFT) + 3 * self.noise) / (len(left) + 3)
+        return departure
+
+
+def kin_of(samples: Sequence[Sample]) -> Iterator[Kin]:
+    """Learn each cycle from the series that have been through it about twice."""
+    dated = [(one, Cycle.within(one.conditions)) for one in samples if one.conditions.dates]
+    for cycle in dict.fromkeys(cycle for _, cycles in dated for cycle in cycles):
+        halves = [_halves(cycle, one) for one, cycles in dated if cycle in cycles]
+        if len(pairs := [pair for pair in halves if pair]) < _FEWEST_KIN:
+            continue
+        even, odd, noises = (np.array(part) for part in zip(*pairs, strict=True))
+        strengths, shapes = np.linalg.eigh((even.T @ odd + odd.T @ even) / (2 * len(pairs)))
+        chance = max(-1.5 * strengths[0], 1e-9)  # the negative ones show how far chance goes
+        if count := min(int(np.sum(strengths > chance)), _MOST_SHAPES):
+            shapes, strengths = shapes[:, -count:].T.copy(), strengths[-count:]
+            means = shapes @ (even + odd).mean(axis=0) / 2
+            variances = np.maximum(strengths - means**2, 0) + strengths / len(pairs)
+            means *= np.maximum(1 - 4 * variances / len(pairs) / (means**2 + 1e-300), 0)
+            yield Kin(cycle, shapes, means, variances, float(np.median(noises)) + 1e-6)
+
+
+def _halves(cycle: Cycle, sample: Sample) -> tuple[Array, Array, float] | None:
+    """Return the profiles of the even and of the odd cycles, and the variance of the noise."""
+    (first, values, link), bins = cycle.binned(sample), cycle.bins
+    known = ~np.isnan(values)
+    if link is None or len(values) < 1.7 * bins or known.mean() < 0.3:
+        return None
+    sums, counts = (np.append(0, x.cumsum()) for x in (np.where(known, values, 0), known))
+    middles = np.arange(len(values) - bins + 1) + (bins - 1) / 2
+    levels = (sums[bins:] - sums[:-bins]) / (counts[bins:] - counts[:-bins]).clip(1)
+    steps = np.flatnonzero(known)
+    slope = (levels[-1] - levels[0]) / max(len(levels) - 1, 1)  # the level goes on at both ends
+    swings = values[steps] - slope * steps - np.interp(steps, middles, levels - slope * middles)
+    places = (first + steps) % bins + bins * (steps // bins % 2)
+    counts = np.bincount(places, minlength=2 * bins).reshape(2, bins)
+    even, odd = np.bincount(places, swings, 2 * bins).reshape(2, bins) / counts.clip(1)
+    both = counts.all(axis=0)
+    if not both.any():
+        return None
+    return even, odd, float(np.mean((even - odd)[both] ** 2 / (1 / counts[:, both]).sum(axis=0)))

@@ -1,0 +1,99 @@
+"""What the effects will do to the coming steps, also where a regressor's future is not given."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Regressor, Series
+from fovecast_auto.baseline import Baseline
+from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.effects.fitted import Effects
+from fovecast_auto.effects.terms import LONGEST_LEAD, Response
+from fovecast_net import FovealNet
+
+ONE_DEVIATION = (0.1587, 0.5, 0.8413)
+"""The probabilities of a normal variable's median, and of one deviation to either side."""
+
+
+@attrs.frozen(eq=False)
+class Outlook:
+    """Each step will be its baseline times a factor, plus an offset.
+
+    `stages` has both as they stand after each effect is added to those before it, and `doubtful`
+    as they would be at last if the effects were one deviation larger.
+    """
+
+    stages: dict[str, tuple[Array, Array]]
+    final: tuple[Array, Array]
+    doubtful: tuple[Array, Array]
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, baseline: Baseline, effects: Effects | None, whole: Conditions) -> "Outlook":
+        """Look at the steps of `whole` that follow the baseline's."""
+        past = baseline.sample
+        h, stages = len(whole) - len(past), {}
+        final = doubtful = np.ones(h), np.zeros(h)
+        if effects:
+            parts, variance = _parts(past, effects, whole)
+            total = np.zeros(h)
+            for name, part in parts.items():
+                if part.any():
+                    total = total + part
+                    stages[name] = final = effects.link.action(total)
+            doubtful = effects.link.action(total + np.sqrt(variance))
+        for name, season in baseline.borrowed.items():
+            factors = season.factors(whole[-h:]).clip(0.1)
+            stages[name] = final = final[0] * factors, final[1]
+            doubtful = doubtful[0] * factors, doubtful[1]
+        return cls(stages, final, doubtful, tuple(_notes(past, whole.exog[-h:])))
+
+
+def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str, Array], Array]:
+    """Forecast what is unknown of each number, and add the doubt in that to the variance."""
+    h = len(whole) - len(past)
+    lately = LONGEST_LEAD + int(min(10 / (whole.stride or 1), 3000))  # as far as after-effects go
+    conditions = whole[-h - lately :]
+    exog, ranges = conditions.exog.copy(), {}
+    for column, regressor in enumerate(past.regressors):
+        if not regressor.known:
+            exog[-h:, column] = np.nan
+    for term in effects.terms:
+        if isinstance(term, Response) and (unknown := np.isnan(exog[:, term.column])).any():
+            own = Series(past.conditions.exog[:, term.column], past.seasons)
+            guesses = np.tile(exog[:, term.column], (3, 1))
+            guesses[:, -h:] = FovealNet().fit(own).forecast(h).quantile(ONE_DEVIATION)
+            ranges[term.column] = np.where(unknown, guesses, exog[:, term.column])
+            exog[:, term.column] = ranges[term.column][1]
+
+    def parts_with(column: int, x: Array) -> Array:
+        changed = exog.copy()
+        changed[:, column] = x
+        return np.sum([*effects.parts(attrs.evolve(conditions, exog=changed))[0].values()], axis=0)
+
+    parts, variance = effects.parts(attrs.evolve(conditions, exog=exog))
+    for column, (low, _, high) in ranges.items():
+        variance += ((parts_with(column, high) - parts_with(column, low)) / 2) ** 2
+    return {name: part[-h:] for name, part in parts.items()}, variance[-h:]
+
+
+def _notes(past: Sample, exog: Array) -> Iterator[str]:
+    for regressor, before, ahead in zip(past.regressors, past.conditions.exog.T, exog.T, strict=True):
+        if problem := _problem(regressor, before[~np.isnan(before)], ahead):
+            yield f"the regressor {regressor.name!r} {problem}"
+
+
+def _problem(regressor: Regressor, before: Array, ahead: Array) -> str | None:
+    given = ahead[~np.isnan(ahead)]
+    if not len(before):
+        return "has no past, so its effect is not known"
+    if not regressor.known:
+        return None
+    if regressor.words and not np.isin(given, before).all():
+        return "has a word that its past has not, whose effect is known from other series at best"
+    if not regressor.words and ((given < before.min()) | (given > before.max())).any():
+        return "leaves its past range; its effect is followed only a little beyond that"
+    if len(given) < len(ahead):
+        return "has gaps in its future, which were guessed from its past"
+    return None

@@ -1,0 +1,74 @@
+"""Rows of inputs from the past of a table, with what its series did next."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fovecast import Array, kit
+from fovecast_net.inputs import Floats, Indices, Past
+from fovecast_net.memory import latest, window
+from fovecast_net.seasons import choose_seasons
+
+# Rows grow with the root of the number of values, up to a budget of a few seconds.
+_ROWS_BY_ROOT, _MOST_ROWS = 75, 40_000
+_WINDOWS = 3  # of the values that a forecast looks at; older ones are not learnt from
+_LEAST_ROWS = 24  # of one series; with fewer, running the experts through it costs more than they
+
+
+class Examples(NamedTuple):
+    """`truth` and `floor` are in the units of their row.
+
+    The targets of `early` rows come before the last part of their series. Rows whose origin is in
+    that part are held out, and the rows of one `trial` there share a series and a stretch of time.
+    """
+
+    inputs: Floats
+    truth: Floats
+    floor: Floats
+    weight: Floats
+    early: NDArray[np.bool_]
+    trial: Indices  # or -1
+
+    def select(self, rows: NDArray[np.bool_] | Indices) -> "Examples":
+        """Return some of the rows."""
+        return Examples._make(column[rows] for column in self)
+
+
+def examples(table: Sequence[kit.Training], rng: np.random.Generator) -> Examples | None:
+    """Share the rows out, half by length and half equally, among the first series of `table`."""
+    pasts = [latest(data.with_gaps, _WINDOWS * window(data.seasons)) for data in table]
+    budget = min(_ROWS_BY_ROOT * sum(map(len, pasts)) ** 0.5, _MOST_ROWS)
+    pasts = pasts[: int(budget / _LEAST_ROWS)]
+    total, parts = sum(map(len, pasts)), []
+    for number, (values, data) in enumerate(zip(pasts, table, strict=False)):
+        rows = budget * (len(values) / total + 1 / len(pasts)) / 2
+        if part := _from_one_series(values / np.nanmax(np.abs(values), initial=1e-300), data, int(rows), rng):
+            parts.append(part._replace(trial=np.where(part.trial < 0, -1, part.trial * len(pasts) + number)))
+        kit.report_progress("reading the past", number + 1, len(pasts))
+    return Examples(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
+
+
+def _from_one_series(
+    values: Array, data: kit.Training, rows: int, rng: np.random.Generator
+) -> Examples | None:
+    n, known = len(values), np.flatnonzero(~np.isnan(values))
+    known = known[np.maximum.accumulate(values[known] != 0)]  # zeros alone teach nothing
+    usable = known[(n // 4 <= known) & (known < n - 1)]
+    if not len(usable):
+        return None
+    places = len(usable) * rng.random(rows // 2 + 1) ** 0.7  # later origins are more like the next
+    origins = usable[places.astype(np.intp)]
+    reach = np.minimum(data.horizon, n - 1 - origins)
+    steps = 1 + (rng.random((len(origins), 2)) * reach[:, None]).astype(np.intp)
+    seasons = choose_seasons(latest(values, window(data.seasons)), data.seasons)
+    inputs, centre, unit, floor = Past.of(values, seasons).rows(origins, steps)
+
+    targets, origins = (origins[:, None] + steps).ravel(), origins.repeat(2)
+    split = n - min(max(data.horizon, n // 8), n // 4)
+    truth, floor = (np.clip((x - centre) / unit, -1e4, 1e4) for x in (values[targets], floor))
+    weight = np.sqrt(unit / unit.mean())  # errors count in the data's units, but not only those
+    trial = np.where(origins >= split - 1, (origins - split + 1) // data.horizon, -1)
+    columns = np.array([truth, floor, weight], np.float32)
+    return Examples(inputs, *columns, targets < split, trial).select(~np.isnan(truth))

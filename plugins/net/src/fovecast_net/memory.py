@@ -1,0 +1,88 @@
+"""The fitted state: it keeps the latest values, and works everything out from them when asked."""
+
+import functools
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Forecast, Summary, kit
+from fovecast_net.dependence import corrected
+from fovecast_net.distribution import MEDIAN, Ladders
+from fovecast_net.inputs import Past
+from fovecast_net.network import Network
+from fovecast_net.seasons import SHORTEST, choose_seasons
+
+_CYCLES = 20  # of the longest season are kept, within the lengths that the network was trained on
+_FEWEST, _MOST = 1800, 12_000
+
+
+def window(seasons: tuple[float, ...]) -> int:
+    """Return how many of the latest values the network looks at, given these seasons."""
+    return int(min(max(_CYCLES * max(seasons, default=np.inf), _FEWEST), _MOST))
+
+
+def latest(values: Array, size: int) -> Array:
+    """Return at most `size` values that end with the last observed one, and start with one."""
+    (known,) = (~np.isnan(values)).nonzero()
+    return values[known[known.searchsorted(known[-1] - size + 1)] : known[-1] + 1]
+
+
+@attrs.frozen(eq=False)
+class Memory:
+    """The `values` up to the last observed one, the `gap` since, and the seasons as `given`.
+
+    It holds the network too, so that a saved model does not depend on the weights that ship.
+    """
+
+    network: Network
+    given: tuple[float, ...]
+    values: Array
+    gap: int
+
+    def advance(self, new: kit.Batch) -> "Memory":
+        """Return what a fit on all values so far would."""
+        if not new.observed.any():
+            return attrs.evolve(self, gap=self.gap + len(new))
+        size = window(self.given)
+        joined = np.concatenate([self.values, [np.nan] * min(self.gap, size), new.with_gaps])
+        gap = int(new.observed[::-1].argmax())
+        return Memory(self.network, self.given, latest(joined, size).copy(), gap)
+
+    @functools.cached_property
+    def seasons(self) -> tuple[float, ...]:
+        """The periods that the values bear out."""
+        return choose_seasons(self.values, self.given)
+
+    def forecast(self, future: kit.Future) -> Forecast:
+        """Forecast from the last observed value, so that a gap after it counts as steps ahead."""
+        size, past = self._past()
+        steps = self.gap + np.arange(1, len(future) + 1)
+        rows = past.rows(np.array([len(self.values) - 1]), steps[None])
+        quantiles, shares = self.network(rows.inputs)
+        if np.fmin.reduce(self.values) == np.fmax.reduce(self.values):
+            quantiles -= quantiles[:, MEDIAN, None].copy()  # a constant goes on exactly
+        rungs = size * (rows.centre[:, None] + rows.unit[:, None] * quantiles)
+        floor = float(rows.floor[0])
+        ladders = Ladders(rungs, floor, functools.partial(self._corrected, shares), self.gap)
+        return Forecast(np.maximum(rungs[:, MEDIAN], floor), ladders)
+
+    def _past(self) -> tuple[float, Past]:
+        """Return the largest size of a value, and the past in that unit, so that none overflows."""
+        size = float(np.fmax.reduce(np.abs(self.values)))
+        return size, Past.of(self.values / (size or 1), self.seasons)
+
+    def _corrected(self, shares: Array) -> Array:
+        return corrected(shares, self._past()[1], self.network)
+
+    def summary(self, _: kit.Scale) -> Summary:
+        """Give the seasons in use, with a note on each that was given and is not among them."""
+        unused = (period for period in self.given if period != 1 and period not in self.seasons)
+        notes = [f"the season {period:g} is not used: {self._why_not(period)}" for period in unused]
+        return {"seasons": self.seasons, "network": self.network.name, "notes": notes}
+
+    def _why_not(self, period: float) -> str:
+        if period < SHORTEST:
+            return "it is shorter than two steps"
+        if period >= len(self.values) - 1:
+            return f"it is longer than the {'series' if period < _MOST else 'values that are kept'}"
+        return "others fit the values better"
