@@ -1,4 +1,4 @@
-"""Detect the seasons of a series from its spectrum."""
+"""The seasons of a series: those that its frequency implies, and those in its spectrum."""
 
 from itertools import pairwise
 
@@ -12,6 +12,35 @@ _LATEST = 2**15  # only this many of the latest points are examined
 _OVERSAMPLING = 8
 _HARMONIC_COST = 2.5  # in units of the background power, whose mean is 1
 _MOST_HARMONICS = 200
+_MINUTE, _DAY, _WEEK, _YEAR = 60, 86_400, 7 * 86_400, 365.25 * 86_400  # in seconds
+
+
+def calendar_seasons(
+    *, seconds: float = 0, months: float = 0, share: float = 1, days: int = 7
+) -> tuple[float, ...]:
+    """Return the periods, in steps, that follow from a step of so many `seconds` or `months`.
+
+    Steps under a day have the day and the week, longer ones the week and the year, and months the
+    year. Steps under a minute follow no calendar, so their seasons are left to be detected.
+
+    Parameters
+    ----------
+    share, days
+        For business days or opening hours: the share of the steps that are open, and on how many
+        days of the week they lie.
+    """
+    if months:
+        return (max(12 / months, 1),)
+    if seconds < _MINUTE:
+        return ()
+    cycles = (_WEEK / days, _WEEK) if seconds < _DAY else (_WEEK, _YEAR)
+    periods = (round(cycle * share / seconds, 2) for cycle in cycles)
+    return tuple(period for period in periods if period >= 2) or (1,)
+
+
+def seasons_within(seasons: tuple[float, ...], length: int) -> tuple[float, ...]:
+    """Return the seasons that so many steps span, or else the shortest."""
+    return tuple(period for period in seasons if period <= length) or seasons[:1]
 
 
 def detect_seasons(y: ArrayLike) -> tuple[int, ...]:

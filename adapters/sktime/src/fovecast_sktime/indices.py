@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fovecast import InputError
+from fovecast import InputError, kit
 
-_DAY, _YEAR = 86_400, 365.25 * 86_400
+_DAY, _MONTH = 86_400, 365.25 / 12 * 86_400  # in seconds
 _RUN = 15  # dates enough to show a weekend, and few enough to lie between two absent rows
 _CALENDARS = ("YS", "YE", "QS", "QE", "MS", "ME", "BMS", "BME", "SMS", "SME", "B")
 _LEAST_FILLED = 0.5  # dates that leave more of a calendar empty are not taken to follow it
@@ -125,18 +125,17 @@ def seasons_of(spacing: Any) -> tuple[float, ...]:
     """Return the seasons that a frequency implies, or nothing if they must be detected."""
     if not isinstance(spacing, pd.offsets.BaseOffset):
         return ()
-    if isinstance(spacing, pd.offsets.BusinessDay):
+    if isinstance(spacing, pd.offsets.BusinessDay) and spacing.n == 1:
         days = int(np.sum(spacing.calendar.weekmask)) if spacing.calendar else 5
-        return (days, round(days * _YEAR / (7 * _DAY), 2)) if spacing.n == 1 else ()
-    if isinstance(spacing, pd.offsets.SemiMonthBegin | pd.offsets.SemiMonthEnd):
-        return (max(24 / spacing.n, 1),)
-    step = _seconds(spacing)
-    if step < 60 or isinstance(spacing, pd.offsets.BusinessHour):
+        return kit.calendar_seasons(seconds=_DAY, share=days / 7, days=days)
+    if isinstance(spacing, pd.offsets.BusinessDay | pd.offsets.BusinessHour):
         return ()
+    if isinstance(spacing, pd.offsets.SemiMonthBegin | pd.offsets.SemiMonthEnd):
+        return kit.calendar_seasons(months=spacing.n / 2)
+    step = _seconds(spacing)
     if step > 27 * _DAY and not isinstance(spacing, pd.offsets.Week):
-        return (max(12 / round(12 * step / _YEAR), 1),)
-    cycles = (_DAY, 7 * _DAY) if step < _DAY else (7 * _DAY, _YEAR)
-    return tuple(round(cycle / step, 2) for cycle in cycles if cycle >= 2 * step)
+        return kit.calendar_seasons(months=round(step / _MONTH))
+    return kit.calendar_seasons(seconds=step)
 
 
 def _seconds(offset: Any) -> float:

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from fovecast import kit
 from fovecast_sktime.indices import seasons_of
 
 COMMON_TAGS = {
@@ -50,6 +51,6 @@ def seasons(
     given: float | Sequence[float] | None, index: pd.Index, spacing: Any, long: bool = False
 ) -> Any:
     """Return the given seasons, or else the frequency's; only `long` ones may outlast the data."""
-    implied = seasons_of(spacing)
-    fitting = tuple(period for period in implied if long or period <= len(index)) or implied[:1]
-    return fitting if given is None else given
+    if given is not None:
+        return given
+    return seasons_of(spacing) if long else kit.seasons_within(seasons_of(spacing), len(index))

@@ -14,6 +14,7 @@ from fovecast.kit.costs import check_cost
 from fovecast.kit.data import Batch, Future, Scale, Training
 from fovecast.kit.design import Design, fit_features
 from fovecast.kit.filtering import Filtering, FilterState, filter
+from fovecast.kit.gaps import spread
 from fovecast.kit.intake import prepare
 from fovecast.kit.intervals import ErrorModel
 from fovecast.kit.moments import expected_variance
@@ -23,6 +24,7 @@ from fovecast.kit.representing import Features, FeatureState, lagged, representa
 from fovecast.kit.window import Window
 from fovecast.pickling import grown, moved
 from fovecast.progress import report_progress
+from fovecast.seasons import calendar_seasons, seasons_within
 from fovecast.series import as_series
 from fovecast.spec import resolve
 from fovecast.union import Addable, features_ahead, stride_of
@@ -48,6 +50,7 @@ __all__ = [
     "as_series",
     "as_vector",
     "bridge",
+    "calendar_seasons",
     "check_cost",
     "check_horizon",
     "check_length",
@@ -69,6 +72,8 @@ __all__ = [
     "report_progress",
     "representation",
     "resolve",
+    "seasons_within",
     "settings",
+    "spread",
     "stride_of",
 ]

@@ -1,8 +1,16 @@
-"""Fill missing values from the past alone."""
+"""Mark absent rows as missing, and fill missing values from the past alone."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fovecast.checks import Array
+
+
+def spread(rows: Array, places: NDArray[np.intp]) -> Array:
+    """Put each row at its place, of which the last is the highest, with NaN in all others."""
+    laid = np.full((places[-1] + 1, *rows.shape[1:]), np.nan)
+    laid[places] = rows
+    return laid
 
 
 def first_known(values: Array) -> int:

@@ -8,9 +8,8 @@ import numpy as np
 
 from fovecast import Array
 from fovecast_tables.calendars.patterns import Calendar, Months, Steps, Uneven, month_numbers
-from fovecast_tables.calendars.zones import DAY, SECOND, WEEK, to_wall
+from fovecast_tables.calendars.zones import DAY, HOUR, MONDAY, SECOND, WEEK, to_wall
 
-_MONDAY = 4 * DAY  # the first Monday of 1970
 _ANY_DAY, _WORKDAYS = "1111111", "1111100"
 _LEAST_ADJACENT = 0.3  # the share of neighbours that must lie one position apart
 _ROUND_STEPS = SECOND * np.array(
@@ -21,6 +20,33 @@ _ROUND_STEPS = SECOND * np.array(
 def infer_calendar(stamps: Array, zone: str | None, dated: bool = True) -> Calendar:
     """Return the first calendar on which at least two increasing stamps lie close together."""
     return _infer(stamps.tobytes(), zone, dated)
+
+
+def sparse_calendar(stamps: Array, zone: str | None, dated: bool = True) -> Steps | Months | None:
+    """Return the calendar of increasing stamps, even if most of its times are absent."""
+    if len(stamps) < 2:
+        return None
+    if not isinstance(calendar := infer_calendar(stamps, zone, dated), Uneven):
+        return calendar
+    wall = to_wall(stamps, zone)
+    unit = HOUR if dated else 1  # any times at all lie on some finer grid
+    if (np.diff(wall) % unit).any():
+        return None
+    step = unit * float(np.gcd.reduce((np.diff(wall) // unit).astype(np.int64)))
+    months = _monthly(wall, zone) if dated and np.diff(wall).min() >= 28 * DAY else ()
+    for monthly in (attrs.evolve(one, step=1) for one in months):
+        if not np.isnan(monthly.positions(stamps)).any():
+            return monthly
+    return Steps(float(wall[0]), step, dated, zone)
+
+
+def calendar_of_periods(every: str, zone: str | None, stamp: float) -> Steps | Months:
+    """Return the starts of the hours, days and so on, by the clocks of `zone` around `stamp`."""
+    if every == "hour":  # counted as they pass, so that none is lost or doubled at a clock change
+        return Steps(stamp - float(to_wall(np.array([stamp]), zone)[0]) % HOUR, HOUR, True)
+    if every in ("day", "week"):
+        return Steps(MONDAY, DAY if every == "day" else WEEK, True, zone)
+    return Months(0, {"month": 1, "quarter": 3, "year": 12}[every], ((1, _ANY_DAY),), 0.0, zone)
 
 
 @functools.lru_cache(maxsize=4)  # the series of a table often share their times
@@ -54,11 +80,11 @@ def _dated(stamps: Array, zone: str | None) -> Iterator[Calendar]:
     if least >= 12 * DAY and not (least % WEEK == 0 and np.ptp(apart) == 0 and len(apart) > 1):
         yield from _monthly(wall, zone)
     elapsed = np.diff(stamps)
-    if elapsed.min() < 23 * 3600 * SECOND and np.ptp(elapsed) == 0:
+    if elapsed.min() < 23 * HOUR and np.ptp(elapsed) == 0:
         yield Steps(float(stamps[0]), float(elapsed[0]), dated=True)
     if least > 0:
         yield from _with_closed_times(wall, zone)
-    if elapsed.min() < 23 * 3600 * SECOND and not (elapsed % elapsed.min()).any():
+    if elapsed.min() < 23 * HOUR and not (elapsed % elapsed.min()).any():
         yield Steps(float(stamps[0]), float(elapsed.min()), dated=True)
     if least > 0 and not (apart % least).any():
         yield Steps(float(wall[0]), least, True, zone)
@@ -100,7 +126,7 @@ def _with_closed_times(wall: Array, zone: str | None) -> Iterator[Steps]:
     step = float(np.gcd.reduce(np.append(apart, DAY).astype(np.int64)))
     if step < 60 * SECOND or np.ptp(apart) == 0:
         return
-    origin = _MONDAY + float(wall[0] % step)
+    origin = MONDAY + float(wall[0] % step)
     steps = np.rint((wall - origin) / step).astype(np.int64)
     for length in (WEEK, DAY):
         cycle = round(length / step)

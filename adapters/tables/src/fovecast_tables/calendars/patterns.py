@@ -10,12 +10,11 @@ from typing import Any, ClassVar, TypeAlias
 import attrs
 import numpy as np
 
-from fovecast import Array
-from fovecast_tables.calendars.zones import DAY, SECOND, WEEK, from_wall, to_wall
+from fovecast import Array, kit
+from fovecast_tables.calendars.zones import DAY, HOUR, SECOND, WEEK, from_wall, to_wall
 
-_YEAR = 365.25 * DAY
 _JITTER = 0.1  # a time may miss its place by this share of a step
-_UNITS = (("week", WEEK), ("day", DAY), ("hour", 3600e6), ("minute", 60e6), ("second", SECOND))
+_UNITS = (("week", WEEK), ("day", DAY), ("hour", HOUR), ("minute", 60e6), ("second", SECOND))
 
 
 def _remembered(convert: Callable[[Any, Array], Array]) -> Callable[[Any, Array], Array]:
@@ -70,16 +69,12 @@ class Steps:
 
     def seasons(self) -> tuple[float, ...]:
         """Return the day, week or year in positions, or nothing if they must be detected."""
-        if not self.dated or self.step < 60 * SECOND:
+        if not self.dated:
             return ()
-        density = len(self.slots) / self.cycle / self.step
-        if self.step >= DAY:
-            periods = [WEEK * density, _YEAR * density]
-        else:
-            days = len({int(slot * self.step // DAY) for slot in self.slots})
-            weekly = self.cycle * self.step == WEEK
-            periods = [len(self.slots) / days if weekly else DAY * density, WEEK * density]
-        return tuple(round(period, 2) for period in periods if period >= 2) or (1,)
+        weekly = self.cycle * self.step == WEEK
+        days = len({slot * self.step // DAY for slot in self.slots}) if weekly else 7
+        share = len(self.slots) / self.cycle
+        return kit.calendar_seasons(seconds=self.step / SECOND, share=share, days=days)
 
     def __str__(self) -> str:
         if not self.dated:
@@ -146,7 +141,7 @@ class Months:
 
     def seasons(self) -> tuple[float, ...]:
         """Return the year in positions."""
-        return (max(12 * len(self.days) / self.step, 1),)
+        return kit.calendar_seasons(months=self.step / len(self.days))
 
     def __str__(self) -> str:
         names = {1: "monthly", 3: "quarterly", 12: "yearly"}

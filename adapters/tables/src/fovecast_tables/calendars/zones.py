@@ -13,8 +13,10 @@ import pandas as pd
 from fovecast import Array, InputError
 
 SECOND = 1e6
-DAY = 86_400 * SECOND
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
 WEEK = 7 * DAY
+MONDAY = 4 * DAY  # the first one of 1970
 
 _USUAL_ZONES = (
     *("Europe/Paris", "Europe/London", "Europe/Athens", "America/New_York", "America/Chicago"),
