@@ -116,7 +116,7 @@ def test_a_table_that_finds_no_room_leaves_the_state(run):
     ],
 )
 def test_a_bad_output_is_refused_before_anything_is_read(run, monkeypatch, line):
-    monkeypatch.delattr(forecasting, "read_table")
+    monkeypatch.delattr(forecasting, "Dataset")
     before, result = listing(), run(line)
     assert (result.status, listing()) == (2, before)
     assert "cannot read" not in result.err

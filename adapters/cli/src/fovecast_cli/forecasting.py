@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
-import attrs
 from typer import Argument, Option
 
 import fovecast
@@ -23,17 +22,15 @@ from fovecast_cli.parameters import (
     with_table_options,
 )
 from fovecast_cli.terminal import emit, note, progress_bars, report_failures
-from fovecast_tables import Options
-from fovecast_tables.frames import DEFAULT_LEVELS, DEFAULT_MODEL
-from fovecast_tables.layout.panel import Panel
-from fovecast_tables.reading.formats import read_table
-from fovecast_tables.running.backtesting import backtest_panel
-from fovecast_tables.running.cluster import forecast_parquet
-from fovecast_tables.running.filtering import filter_panel
-from fovecast_tables.running.forecasting import check_levels, forecast_panel
-from fovecast_tables.running.learning import pretrain_panel
-from fovecast_tables.running.report import Report
-from fovecast_tables.running.routine import Routine
+from fovecast_tables import (
+    DEFAULT_LEVELS,
+    DEFAULT_MODEL,
+    Dataset,
+    Options,
+    Report,
+    Routine,
+    forecast_parquet,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -67,7 +64,7 @@ def forecast(
 ) -> int:
     """Forecast every series in a file, with 80% and 95% intervals by default."""
     predictor, horizon = fovecast.create(model, "predictor"), kit.check_horizon(horizon)
-    levels = check_levels(level or DEFAULT_LEVELS)
+    levels = level or DEFAULT_LEVELS
     if scheduler:
         if output is None or any([plot, plot_components, plot_weights, save, jobs != 1]):
             raise InputError("--scheduler needs -o FOLDER, and takes no plots, --save or --jobs")
@@ -80,21 +77,19 @@ def forecast(
     wanted = {"components": plot_components, "weights": plot_weights}
     views = [name for name, path in wanted.items() if path]
     with claiming([file], table=output, pictures=[plot, *wanted.values()], state=save):
-        panel = _read(file, options)
+        data = Dataset.read(file, options)
         with progress_bars():
-            predictor = predictor if alone else pretrain_panel(panel, predictor, horizon)
-            report = forecast_panel(
-                panel, predictor, horizon, levels, jobs=jobs, keep=bool(save), views=views
+            report = data.forecast(
+                predictor, horizon, levels, jobs=jobs, alone=alone, keep=bool(save), views=views
             )
-        if views and panel.names[0] in report.failures:
-            raise InputError(report.failures[panel.names[0]])
+        if views and data.names[0] in report.failures:
+            raise InputError(report.failures[data.names[0]])
         drawings: Drawings = [
-            (plot, lambda: plots.forecasts(panel, report.table, levels, model)),
+            (plot, lambda: plots.forecasts(data, report.table, report.levels, model)),
             (plot_components, lambda: plots.components(report.views["components"], model)),
             (plot_weights, lambda: plots.weights(report.views["weights"], model)),
         ]
-        routine = Routine.start(panel, options, predictor, levels, report.learnt)
-        _deliver(report, output, drawings, (save, routine) if save else None)
+        _deliver(report, output, drawings, (save, data.routine(report)) if save else None)
     return _conclude(report)
 
 
@@ -115,15 +110,14 @@ def update(
     horizon = kit.check_horizon(horizon)
     with claiming([file], table=output, pictures=[plot], state=state):
         routine = Routine.load(state)
-        levels = check_levels(level or routine.levels)
-        panel = routine.read(read_table(file, options), options)
+        data, levels = Dataset.read(file, options, after=routine), level or routine.levels
         with progress_bars():
-            report = forecast_panel(
-                panel, routine.model, horizon, levels, jobs=jobs, earlier=routine.learnt, keep=True
-            )
+            report = data.forecast(routine.model, horizon, levels, jobs=jobs, keep=True)
         name = fovecast.spec_of(routine.model)
-        drawings: Drawings = [(plot, lambda: plots.forecasts(panel, report.table, levels, name))]
-        _deliver(report, output, drawings, (state, attrs.evolve(routine, learnt=report.learnt)))
+        drawings: Drawings = [
+            (plot, lambda: plots.forecasts(data, report.table, report.levels, name))
+        ]
+        _deliver(report, output, drawings, (state, data.routine(report)))
     return _conclude(report)
 
 
@@ -148,10 +142,9 @@ def backtest(
     """Rank models against seasonal naive, by their errors at rolling origins."""
     predictors = [fovecast.create(spec, "predictor") for spec in model or [DEFAULT_MODEL]]
     with claiming([file], table=output, pictures=[plot]):
-        panel = _read(file, options)
+        data = Dataset.read(file, options)
         with progress_bars():
-            report = backtest_panel(
-                panel,
+            report = data.backtest(
                 predictors,
                 horizon,
                 windows=windows,
@@ -177,15 +170,11 @@ def filter(
     """Remove noise from every series in a file with a causal filter."""
     component = fovecast.create(model, "filter")
     with claiming([file], table=output, pictures=[plot]):
-        panel = _read(file, options)
+        data = Dataset.read(file, options)
         with progress_bars():
-            report = filter_panel(panel, component, jobs)
+            report = data.filter(component, jobs)
         _deliver(report, output, [(plot, lambda: plots.filtered(report.table, model))])
     return _conclude(report)
-
-
-def _read(file: Path, options: Options) -> Panel:
-    return Panel.from_table(read_table(file, options), options)
 
 
 def _deliver(

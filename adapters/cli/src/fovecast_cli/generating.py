@@ -14,10 +14,7 @@ from fovecast_cli import audio, plots
 from fovecast_cli.outputs import claiming
 from fovecast_cli.parameters import Output, Plot, with_table_options
 from fovecast_cli.terminal import emit, progress_bars
-from fovecast_tables import Options
-from fovecast_tables.calendars.history import Layout
-from fovecast_tables.layout.panel import Panel
-from fovecast_tables.reading.formats import read_table
+from fovecast_tables import Dataset, Options
 
 _DEFAULT_RATE = 8000
 
@@ -99,13 +96,12 @@ def _fit(
             clips.append(clip)
             continue
         try:
-            panel = Panel.from_table(read_table(path, options), options)
+            data = Dataset.read(path, options)
         except InputError as cause:
             if takes_clips and path.exists():
                 raise InputError(f"{path} is not audio, nor a table of numbers: {cause}") from None
             raise
-        layout = Layout.of(panel)
-        clips += [layout.history(rows).series(options.season) for rows in panel]
+        clips += data.series()
     if len(clips) > 1 and not takes_clips:
         raise InputError(f"{fovecast.spec_of(generator)} learns from one series, not {len(clips)}")
     return generator.fit(clips if len(clips) > 1 else clips[0]), rate

@@ -8,8 +8,7 @@ from pathlib import Path
 from fovecast import InputError, files
 from fovecast_cli import audio, plots
 from fovecast_cli.terminal import STANDARD, note
-from fovecast_tables.running.locking import locked
-from fovecast_tables.writing import check_table_path
+from fovecast_tables import check_table_path, locked
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import scipy
 
 from fovecast import Array, InputError, kit
 from fovecast_cli.terminal import printable
-from fovecast_tables.layout.panel import Panel
+from fovecast_tables import Dataset
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,14 +36,14 @@ def write(figure: "Figure", path: Path) -> None:
         file.write(picture.getvalue())
 
 
-def forecasts(panel: Panel, table: pd.DataFrame, levels: Sequence[float], model: str) -> "Figure":
+def forecasts(data: Dataset, table: pd.DataFrame, levels: Sequence[float], model: str) -> "Figure":
     """Draw the recent history of the first few series, and their forecasts with bands."""
     for axes, name, rows in _by_series(table, f"Forecast by {model}"):
-        if name in panel.names:
-            past = panel.series(panel.names.index(name))
-            shown = slice(-max(6 * len(rows), 120) - len(rows) * past.exog.shape[1], None)
-            times = _plain(panel.axis.column(past.stamps[shown]))
-            axes.plot(times, past.values[shown], color=_DATA, linewidth=1, label="data")
+        if name in data.names:
+            past = data.rows(name).tail(
+                max(6 * len(rows), 120) + len(rows) * len(data.options.exog)
+            )
+            axes.plot(_plain(past["ds"]), past["y"], color=_DATA, linewidth=1, label="data")
         ahead, single = _plain(rows["ds"]), len(rows) == 1
         axes.plot(ahead, rows["forecast"], "o" if single else "-", color=_MODEL, label="forecast")
         for rank, level in enumerate(levels):

@@ -13,7 +13,7 @@ import pandas as pd
 
 import fovecast
 from fovecast import InputError
-from fovecast_tables.writing import write_csv, write_table
+from fovecast_tables import write_csv, write_table
 
 STANDARD = Path("-")
 """The name of standard input or output."""

@@ -1,13 +1,37 @@
 """Fovecast on tables: files, calendars, data frames and many series.
 
 Data goes through four sub-packages, in this order: `reading`, `layout`, `calendars`, `running`.
+`read`, `forecast`, `backtest` and `pretrain` work on frames. A program that wants more, as the
+command does, reads a `Dataset`, gets a `Report` from it, and keeps a `Routine` between runs.
 """
 
 from fovecast import kit
-from fovecast_tables.frames import backtest, forecast, pretrain, read
+from fovecast_tables.dataset import Dataset
+from fovecast_tables.frames import DEFAULT_LEVELS, DEFAULT_MODEL, backtest, forecast, pretrain, read
 from fovecast_tables.options import Options
+from fovecast_tables.running.cluster import forecast_parquet
+from fovecast_tables.running.locking import locked
+from fovecast_tables.running.report import Report
+from fovecast_tables.running.routine import Routine
+from fovecast_tables.writing import check_table_path, write_csv, write_table
 
-__all__ = ["Options", "backtest", "forecast", "pretrain", "read"]
+__all__ = [
+    "DEFAULT_LEVELS",
+    "DEFAULT_MODEL",
+    "Dataset",
+    "Options",
+    "Report",
+    "Routine",
+    "backtest",
+    "check_table_path",
+    "forecast",
+    "forecast_parquet",
+    "locked",
+    "pretrain",
+    "read",
+    "write_csv",
+    "write_table",
+]
 
 kit.moved(
     __name__,

@@ -4,21 +4,17 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from fovecast import InputError, Predictor, kit
-from fovecast_tables.layout.panel import Panel
+from fovecast_tables.dataset import Dataset
 from fovecast_tables.options import Options
 from fovecast_tables.reading.dtypes import times_like
-from fovecast_tables.reading.formats import read_table
-from fovecast_tables.reading.table import Table, is_polars, time_dtype
-from fovecast_tables.running.backtesting import backtest_panel
+from fovecast_tables.reading.table import is_polars, time_dtype
 from fovecast_tables.running.batch import warn_of
 from fovecast_tables.running.cluster import forecast_dask, pretrain_dask
-from fovecast_tables.running.forecasting import check_levels, forecast_panel
-from fovecast_tables.running.learning import pretrain_panel
+from fovecast_tables.running.forecasting import check_levels
 from fovecast_tables.running.report import Report
 
 DEFAULT_MODEL = "auto"
@@ -31,18 +27,7 @@ def read(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     Returns a long frame with ``unique_id`` (where series have names), ``ds``, ``y`` and any
     regressors, sorted by time. ``attrs["notes"]`` says what was understood.
     """
-    asked = Options(**options)
-    panel = Panel.from_table(read_table(path, asked), asked)
-    rows = panel.rows
-    frame = pd.DataFrame({"ds": panel.axis.column(rows.stamps), "y": rows.values})
-    frame[list(panel.options.regressors)] = rows.exog
-    for one in panel.regressors:
-        if one.words:
-            frame[one.name] = frame[one.name].map({one.code(word): word for word in one.words})
-    if panel.names != [None]:
-        frame.insert(0, "unique_id", pd.Index(panel.names).repeat(np.diff(panel.offsets)))
-    frame.attrs["notes"] = (panel.describe(), *panel.notes)
-    return frame
+    return Dataset.read(path, Options(**options)).frame()
 
 
 def forecast(
@@ -85,12 +70,11 @@ def forecast(
     levels = check_levels(level)
     if _is_dask(frame):
         return forecast_dask(frame, Options(**options), predictor, horizon, levels, alone)
-    panel = Panel.from_table(Table.from_frame(frame), Options(**options))
-    predictor = predictor if alone else pretrain_panel(panel, predictor, horizon)
-    report = forecast_panel(panel, predictor, horizon, levels, jobs=jobs)
+    data = Dataset.from_frame(frame, Options(**options))
+    report = data.forecast(predictor, horizon, levels, jobs=jobs, alone=alone)
     report.require_some()
     warn_of(report.failures)
-    return _like(frame, report, panel.options.time)
+    return _like(frame, report, data.options.time)
 
 
 def pretrain(
@@ -103,8 +87,7 @@ def pretrain(
     predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
     if _is_dask(frame):
         return pretrain_dask(frame, Options(**options), predictor, horizon)
-    panel = Panel.from_table(Table.from_frame(frame), Options(**options))
-    return pretrain_panel(panel, predictor, horizon)
+    return Dataset.from_frame(frame, Options(**options)).pretrain(predictor, horizon)
 
 
 def backtest(
@@ -134,9 +117,7 @@ def backtest(
     if not models:
         raise InputError("there is no model to backtest")
     predictors = [kit.resolve(one, "predictor") for one in models]
-    panel = Panel.from_table(Table.from_frame(frame), Options(**options))
-    report = backtest_panel(
-        panel,
+    report = Dataset.from_frame(frame, Options(**options)).backtest(
         predictors,
         horizon,
         windows=windows,

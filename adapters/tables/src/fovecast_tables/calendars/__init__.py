@@ -1,1 +1,21 @@
-"""Calendars: the pattern of a series' times, its gaps, its holidays and its future."""
+"""Calendars: the pattern of a series' times, its totals, its gaps, its holidays and its future."""
+
+from fovecast_tables.calendars.patterns import (
+    Calendar,
+    Months,
+    Steps,
+    Uneven,
+    calendar_from_data,
+    calendar_to_data,
+    month_numbers,
+)
+
+__all__ = [
+    "Calendar",
+    "Months",
+    "Steps",
+    "Uneven",
+    "calendar_from_data",
+    "calendar_to_data",
+    "month_numbers",
+]

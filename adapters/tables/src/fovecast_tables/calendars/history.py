@@ -2,15 +2,14 @@
 
 import attrs
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from fovecast import Array, Dates, InputError, Regressor, Series
-from fovecast.context import Holidays
+from fovecast import Array, InputError, Series, kit
+from fovecast_tables.calendars.almanac import Almanac
+from fovecast_tables.calendars.exog import Exog
 from fovecast_tables.calendars.frequency import infer_calendar
 from fovecast_tables.calendars.patterns import Calendar, Steps
-from fovecast_tables.calendars.public_holidays import are_closed, holidays_of, worked_on
-from fovecast_tables.calendars.zones import DAY, to_wall
+from fovecast_tables.calendars.repeats import merged, place_of, repeated
+from fovecast_tables.calendars.totals import Totals
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
@@ -42,7 +41,7 @@ class History:
     closed: int
 
     def series(self, season: tuple[float, ...] = ()) -> Series:
-        """Return the rows up to the last value, as a method takes them."""
+        """Return the rows up to the last value, as they are."""
         span = slice(self.known)
         time = None if self.calendar.even else self.positions[span]
         return Series(
@@ -54,15 +53,19 @@ class History:
         if stamp == np.inf:
             return self
         past = self.calendar.stamps(self.positions) <= stamp
-        known = (past & ~np.isnan(self.values)).nonzero()[0].max(initial=-1) + 1
-        return attrs.evolve(self, known=int(known))
+        return attrs.evolve(self, known=_known(self.values[past]))
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Layout:
     """What the series of a table share.
 
-    `usual` is the calendar for a series of one row, and `absent` each one's share of absent rows.
+    Attributes
+    ----------
+    usual
+        The calendar for a series of one row, or for all series if it is `shared`.
+    absent
+        Each series' share of the absent rows that a table may have.
     """
 
     axis: Axis
@@ -70,174 +73,111 @@ class Layout:
     unit: str
     usual: Calendar | None
     absent: int
-    regressors: tuple[Regressor, ...] = ()
+    shared: bool
+    almanac: Almanac
+    exog: Exog
 
     @classmethod
     def of(cls, panel: Panel) -> "Layout":
-        """Take the usual calendar from the longest series."""
-        extent = panel.extent()
-        stamps = np.unique(extent.longest)
-        axis = panel.axis
-        usual: Calendar | None = None if axis.dated else Steps(float(stamps[0]), 1.0, dated=False)
-        if len(stamps) > 1:
+        """Take the usual calendar from the periods of totals, or else from the longest series."""
+        axis, options, extent = panel.axis, panel.options, panel.extent()
+        usual: Calendar | None
+        if isinstance(panel, Totals):
+            usual = panel.span.calendar
+        elif len(stamps := np.unique(extent.longest)) > 1:
             usual = infer_calendar(stamps, axis.zone, axis.dated)
+        else:
+            usual = None if axis.dated else Steps(float(stamps[0]), 1.0, dated=False)
         share = (_SHARED_ABSENT + _ABSENT_PER_ROW * extent.rows) // extent.series
-        if (place := panel.options.holidays) and holidays_of(place) and not axis.dated:
-            raise InputError("holidays need dates, and this table has none; name them with --time")
-        absent = min(share, _MOST_ABSENT)
-        return cls(axis, panel.options, panel.unit, usual, absent, panel.regressors)
+        return cls(
+            axis,
+            options,
+            panel.unit,
+            usual,
+            absent=min(share, _MOST_ABSENT),
+            shared=isinstance(panel, Totals),
+            almanac=Almanac(axis, options.holidays),
+            exog=Exog.of(panel.regressors),
+        )
 
-    @property
-    def holidays(self) -> Holidays:
-        """The holidays that were asked for."""
-        return holidays_of(self.options.holidays) if self.options.holidays else ()
+    def history(
+        self, rows: Rows, calendar: Calendar | None = None, after: float | None = None
+    ) -> History:
+        """Lay `rows` on their own calendar, or on the given one from just `after` a position."""
+        rows = self._distinct(rows)
+        calendar = calendar or self._calendar(rows)
+        positions = calendar.positions(rows.stamps)
+        if np.isnan(positions[:1]).any() or not (positions[1:] > positions[:-1]).all():
+            at = np.argmin(np.diff(positions, prepend=-np.inf) > 0)
+            raise self._fault(rows, at, f"is not on the series' calendar ({calendar})")
+        if np.isinf(rows.values).any():
+            raise self._fault(rows, np.isinf(rows.values).argmax(), "has an infinite value")
+
+        old = 0 if after is None else int(np.searchsorted(positions, after, "right"))
+        positions, values, exog = positions[old:], rows.values[old:], rows.exog[old:]
+        known = given = _known(values)
+        if calendar.even and len(positions):
+            start = float(positions[0]) if after is None else after + 1
+            size = int(positions[-1] - start) + 1
+            if size > 10 * len(positions) + (self.absent if after is None else _MOST_ABSENT):
+                at = old + np.diff(positions, prepend=start).argmax()
+                raise self._fault(rows, at, "follows a gap that dwarfs the data; is it a slip?")
+            if size > len(positions):
+                places = (positions - start).astype(np.intp)
+                positions = start + np.arange(size, dtype=np.float64)
+                values, exog = kit.spread(values, places), kit.spread(exog, places)
+                known = _known(values)
+        closed = known - given if isinstance(calendar, Steps) and calendar.cycle > 1 else 0
+        missing = np.count_nonzero(np.isnan(values[: known if self.options.exog else None]))
+        return History(calendar, positions, values, exog, known, int(missing) - closed, closed)
 
     def series(self, history: History, able: frozenset[str]) -> Series:
         """Return the rows up to the last value, with all that a model is `able` to use."""
-        plain = history.series()
-        if plain.exog is not None and "any_exog" not in able and np.isnan(plain.exog).any():
-            name = self.options.regressors[int(np.isnan(plain.exog).any(axis=0).argmax())]
-            raise InputError(
-                f"the regressor {name!r} is empty in a row that has a value; fill it in"
-            )
-        positions = history.positions[: history.known]
+        calendar, span = history.calendar, slice(history.known)
+        values, positions = history.values[span], history.positions[span]
         return Series(
-            plain.values,
+            values,
             self.seasons(history, long="long_seasons" in able),
-            plain.time,
-            plain.exog,
-            regressors=self.regressors,
-            dates=self.dates(history.calendar, positions) if "dates" in able else None,
+            None if calendar.even else positions,
+            self.exog.past(history.exog[span], values, able),
+            regressors=self.exog.described(history.exog[span]),
+            dates=self.almanac.dates(calendar, positions) if "dates" in able else None,
         )
-
-    def dates(self, calendar: Calendar, positions: Array) -> Dates | None:
-        """Return what the local clock and the calendar show at these positions."""
-        if not self.axis.dated:
-            return None
-        stamps, zone = calendar.stamps(positions), self.axis.zone
-        wall = to_wall(stamps, zone)
-        return Dates(wall / DAY, (wall - stamps) / DAY if zone else None, self.holidays)
-
-    def steps_closed_by_a_holiday(self, calendar: Calendar) -> int:
-        """Count them at most. Only a calendar that closes anyway, as on weekends, has any."""
-        closes = self.options.holidays and isinstance(calendar, Steps) and calendar.cycle > 1
-        return int(np.ceil(DAY / calendar.step)) if closes else 0
-
-    def worked(self, history: History, before: tuple[str, ...]) -> tuple[str, ...]:
-        """Name the holidays on which such a series stays open; see `worked_on`."""
-        if not (self.steps_closed_by_a_holiday(history.calendar) and history.known):
-            return before
-        days = self._days(history.calendar, history.positions[: history.known])
-        return worked_on(self.holidays, days, history.values[: history.known], before)
-
-    def closed(
-        self, calendar: Calendar, positions: Array, worked: tuple[str, ...]
-    ) -> NDArray[np.bool_]:
-        """Tell which positions a holiday closes."""
-        if not self.steps_closed_by_a_holiday(calendar):
-            return np.zeros(len(positions), dtype=bool)
-        return are_closed(self.holidays, self._days(calendar, positions), worked)
-
-    def _days(self, calendar: Calendar, positions: Array) -> Array:
-        return to_wall(calendar.stamps(positions), self.axis.zone) / DAY
 
     def seasons(self, history: History, long: bool = False) -> tuple[float, ...]:
         """Return the periods that were asked for, or those of the calendar.
 
         The calendar's must be spanned by the data, unless `long` ones are wanted too.
         """
-        implied = (
-            (1,) if self.axis.kind == "years" and _yearly(history) else history.calendar.seasons()
+        calendar = history.calendar
+        yearly = self.axis.kind == "years" and isinstance(calendar, Steps) and calendar.step >= 1
+        implied = (1,) if yearly else calendar.seasons()
+        return self.options.season or (
+            implied if long else kit.seasons_within(implied, history.known)
         )
-        fitting = tuple(period for period in implied if long or period <= history.known)
-        return self.options.season or fitting or implied[:1]
 
-    def history(
-        self, rows: Rows, calendar: Calendar | None = None, after: float | None = None
-    ) -> History:
-        """Lay `rows` on their own calendar, or on the given one from just `after` a position."""
-        rows = self._merged(rows)
-        if calendar is None:
-            alone = len(rows.stamps) < 2
-            calendar = (
-                self.usual
-                if alone
-                else infer_calendar(rows.stamps, self.axis.zone, self.axis.dated)
-            )
-        if calendar is None:
-            raise InputError("one date does not show the frequency; at least 2 rows are needed")
-        positions = calendar.positions(rows.stamps)
-        if np.isnan(positions[:1]).any() or not (positions[1:] > positions[:-1]).all():
-            at = int(np.argmin(np.diff(positions, prepend=-np.inf) > 0))
-            raise InputError(f"{self._place(rows, at)} is not on the series' calendar ({calendar})")
-        if np.isinf(rows.values).any():
-            raise InputError(
-                f"{self._place(rows, int(np.isinf(rows.values).argmax()))} has an infinite value"
-            )
-
-        new = slice(0 if after is None else np.searchsorted(positions, after, "right"), None)
-        positions, values, exog = positions[new], rows.values[new], rows.exog[new]
-        absent = np.zeros(len(values), dtype=bool)
-        if calendar.even and len(positions):
-            start = float(positions[0]) if after is None else after + 1
-            size = int(positions[-1] - start) + 1
-            if size > 10 * len(positions) + (self.absent if after is None else _MOST_ABSENT):
-                at = int(new.start) + int(np.diff(positions, prepend=start).argmax())
-                raise InputError(
-                    f"{self._place(rows, at)} follows a gap that dwarfs the data; is it a slip?"
-                )
-            if size > len(positions):
-                places = (positions - start).astype(np.intp)
-                positions, absent = (
-                    start + np.arange(size, dtype=np.float64),
-                    ~np.isin(np.arange(size), places),
-                )
-                values, exog = _spread(values, places, size), _spread(exog, places, size)
-        missing = np.isnan(values)
-        known = int((~missing).nonzero()[0].max(initial=-1)) + 1
-        closed = (
-            int(absent[:known].sum()) if isinstance(calendar, Steps) and calendar.cycle > 1 else 0
-        )
-        if exog.size and np.isnan(exog[:known]).any():
-            exog = np.vstack([_carried(exog[:known], missing[:known]), exog[known:]])
-        gaps = int(missing[: known if self.options.exog else None].sum()) - closed
-        return History(calendar, positions, values, exog, known, gaps, closed)
-
-    def _merged(self, rows: Rows) -> Rows:
-        repeats = (rows.stamps[1:] == rows.stamps[:-1]).nonzero()[0]
-        if not len(repeats):
+    def _distinct(self, rows: Rows) -> Rows:
+        """Merge the rows that share a time, if a rule was given."""
+        later = rows.stamps[1:] != rows.stamps[:-1]
+        if later.all():
             return rows
-        rule, at = self.options.duplicates, int(repeats[0])
+        fresh, rule = np.append(True, later), self.options.duplicates
         if rule is None:
-            clock_change = self.axis.dated and not self.axis.zone and rows.stamps[at] % 86_400e6
-            raise InputError(
-                f"{self._place(rows, at + 1)} repeats the time of {self.unit} {rows.numbers[at]}; "
-                "give --duplicates sum, mean or last, or --id if these are different series"
-                + ", or --timezone if the clocks went back"
-                * bool(clock_change)
-            )
-        stamps, first = np.unique(rows.stamps, return_index=True)
-        groups = pd.Series(rows.values).groupby(rows.stamps)
-        values = groups.sum(min_count=1) if rule == "sum" else groups.agg(rule)
-        rules = ["last" if rule == "last" or one.words else "mean" for one in self.regressors]
-        exog = pd.DataFrame(rows.exog).groupby(rows.stamps)
-        exog = exog.agg(dict(enumerate(rules))) if rules else exog.last()
-        return Rows(rows.name, stamps, values.to_numpy(), exog.to_numpy(), rows.numbers[first])
+            raise repeated(rows, fresh, self.axis, self.unit)
+        return merged(rows, fresh, rule, self.exog.regressors)
 
-    def _place(self, rows: Rows, at: int) -> str:
-        return f"{self.unit} {rows.numbers[at]} ({self.axis.show(rows.stamps[at])})"
+    def _calendar(self, rows: Rows) -> Calendar:
+        if len(rows.stamps) > 1 and not self.shared:
+            return infer_calendar(rows.stamps, self.axis.zone, self.axis.dated)
+        if self.usual is None:
+            raise InputError("one date does not show the frequency; at least 2 rows are needed")
+        return self.usual
+
+    def _fault(self, rows: Rows, at: int | np.intp, what: str) -> InputError:
+        return InputError(f"{place_of(rows, int(at), self.axis, self.unit)} {what}")
 
 
-def _yearly(history: History) -> bool:
-    return isinstance(history.calendar, Steps) and history.calendar.step >= 1
-
-
-def _spread(rows: Array, places: NDArray[np.intp], size: int) -> Array:
-    spread = np.full((size, *rows.shape[1:]), np.nan)
-    spread[places] = rows
-    return spread
-
-
-def _carried(exog: Array, missing: NDArray[np.bool_]) -> Array:
-    """Carry regressors over the rows with no value; a gap beside a value is left to the model."""
-    return np.where(missing[:, None], pd.DataFrame(exog).ffill().bfill().to_numpy(), exog)
+def _known(values: Array) -> int:
+    """Count the rows up to the last value."""
+    filled = (~np.isnan(values)).nonzero()[0]
+    return int(filled[-1]) + 1 if len(filled) else 0

@@ -1,14 +1,12 @@
-"""The public holidays of a country or region, and the closed days that follow from them."""
+"""The public holidays of a country or region."""
 
 import functools
 import warnings
+from bisect import bisect_left
 from collections import defaultdict
 from datetime import date
 
-import numpy as np
-from numpy.typing import NDArray
-
-from fovecast import Array, InputError
+from fovecast import InputError
 from fovecast.context import Holidays
 
 _YEARS = range(1950, 2101)  # one span for every series, so that all share one list
@@ -36,19 +34,12 @@ def holidays_of(place: str) -> Holidays:
     return tuple((name, tuple(when)) for name, when in sorted(days.items()))
 
 
-def worked_on(
-    holidays: Holidays, days: Array, values: Array, before: tuple[str, ...]
-) -> tuple[str, ...]:
-    """Name the holidays that had a value when they last came up; others stay as `before`."""
-    days, worked = np.floor(days), []
-    for name, when in holidays:
-        met = days[np.isin(days, when)]
-        if not np.isnan(values[days == met[-1]]).all() if len(met) else name in before:
-            worked.append(name)
-    return tuple(worked)
+def holidays_between(place: str, first: float, last: float) -> list[tuple[int, str]]:
+    """Return the day and the name of each holiday from the day `first` to the `last`, in order."""
+    listed = _by_day(place)
+    return listed[bisect_left(listed, (first,)) : bisect_left(listed, (last + 1,))]
 
 
-def are_closed(holidays: Holidays, days: Array, worked: tuple[str, ...]) -> NDArray[np.bool_]:
-    """Tell which `days` fall on a holiday that is not `worked`."""
-    closed = [day for name, when in holidays if name not in worked for day in when]
-    return np.isin(np.floor(days), closed)
+@functools.lru_cache(maxsize=8)
+def _by_day(place: str) -> list[tuple[int, str]]:
+    return sorted((day, name) for name, days in holidays_of(place) for day in days)

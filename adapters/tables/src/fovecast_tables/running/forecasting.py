@@ -54,10 +54,15 @@ class _Result:
 
 @attrs.frozen(eq=False)
 class Forecasts(Report):
-    """A report whose table holds forecasts; `learnt` has each series' model, if they were kept."""
+    """A report whose table holds the forecasts of a `model`, with intervals of these `levels`.
+
+    `learnt` has each series' fitted model, if they were kept.
+    """
 
     learnt: dict[Any, Learnt]
     views: dict[str, Lines]
+    model: Predictor
+    levels: tuple[float, ...]
 
 
 def check_levels(levels: float | Iterable[float]) -> tuple[float, ...]:
@@ -116,7 +121,7 @@ def forecast_panel(
     )
     notes = Facts.describe(panel, [result.facts for result in results.values()])
     seen = results[job.viewed].views if job.viewed in results else {}
-    return Forecasts(table, outcome.failures, notes, learnt, seen)
+    return Forecasts(table, outcome.failures, notes, learnt, seen, model, levels)
 
 
 @attrs.frozen
@@ -136,23 +141,12 @@ class _Job:
             assert rows is not None
             history = layout.history(rows)
             fitted = self.model.fit(layout.series(history, able), self.horizon)
-            facts = Facts.of(history, fitted.summary())
+            learnt, facts = self._learnt(fitted, history, ()), Facts.of(history, fitted.summary())
         else:
-            history, facts = self._news(rows, before)
-            fitted = (
-                before.fitted.update(layout.series(history, able))
-                if history.known
-                else before.fitted
-            )
-        learnt = before
-        if learnt is None or history.known:
-            last, worked = (
-                history.known - 1,
-                layout.worked(history, before.worked if before else ()),
-            )
-            learnt = Learnt(
-                fitted, history.calendar, history.positions[last], history.values[last], worked
-            )
+            learnt, (history, facts) = before, self._news(rows, before)
+            if history.known:
+                fitted = before.fitted.update(layout.series(history, able))
+                learnt = self._learnt(fitted, history, before.worked)
         ahead = Ahead.of(layout, history, learnt.position, self.horizon, able, learnt.worked)
         views = self.views if rows and rows.name == self.viewed else ()
         return _Ready(learnt, facts, ahead, views)
@@ -176,6 +170,11 @@ class _Job:
         learnt = ready.learnt if self.keep else None
         facts = attrs.evolve(ready.facts, notes=ready.facts.notes + forecast.notes)
         return _Result(ahead.stamps, columns.T[ahead.shown], facts, learnt, views)
+
+    def _learnt(self, fitted: FittedPredictor, history: History, worked: tuple[str, ...]) -> Learnt:
+        positions, values = history.positions[: history.known], history.values[: history.known]
+        worked = self.layout.almanac.worked(history.calendar, positions, values, worked)
+        return Learnt(fitted, history.calendar, positions[-1], values[-1], worked)
 
     def _news(self, rows: Rows | None, before: Learnt) -> tuple[History, Facts]:
         """Return the rows that come after those already learnt."""

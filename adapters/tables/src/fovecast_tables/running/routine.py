@@ -8,22 +8,28 @@ import attrs
 import fovecast
 from fovecast import InputError, Predictor
 from fovecast_tables.calendars.patterns import calendar_from_data, calendar_to_data
+from fovecast_tables.calendars.totals import Totals
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
 from fovecast_tables.reading.table import Table
 from fovecast_tables.running.forecasting import Learnt
+from fovecast_tables.running.ledger import Ledger
 
 
 @attrs.frozen(eq=False)
 class Routine:
-    """The fitted model of each series, and how their table is read and their forecasts written."""
+    """The fitted model of each series, and how their table is read and their forecasts written.
+
+    A table of transactions also has a `ledger`.
+    """
 
     model: Predictor
     levels: tuple[float, ...]
     options: Options
     axis: Axis
     learnt: dict[Any, Learnt]
+    ledger: Ledger | None = None
 
     @classmethod
     def start(
@@ -40,28 +46,49 @@ class Routine:
             options = attrs.evolve(options, time=(), value=(), id=asked.id)
         elif len(options.value) > 1:  # columns may be added to a wide table
             options = attrs.evolve(options, value=asked.value)
-        return cls(model, levels, options, panel.axis, learnt)
+        return cls(model, levels, options, panel.axis, {}).including(panel, learnt)
+
+    def including(self, panel: Panel, learnt: dict[Any, Learnt]) -> "Routine":
+        """Return the routine once its models have `learnt` from `panel`."""
+        ledger = Ledger.of(panel, learnt) if isinstance(panel, Totals) else None
+        return attrs.evolve(self, learnt=learnt, ledger=ledger)
 
     def read(self, table: Table, asked: Options) -> Panel:
         """Read new rows as the first ones were read, but for what is `asked` now."""
         options = asked.over(attrs.evolve(self.options, timezone=self.axis.zone))
+        if _meaning(options) != _meaning(self.options):
+            raise InputError(
+                "the saved models learnt with another --every or --absent; leave these options "
+                "out, or forecast anew"
+            )
         panel = Panel.from_table(table, options)
         if panel.axis.dated != self.axis.dated or bool(panel.axis.zone) != bool(self.axis.zone):
             raise InputError(
                 "the times in this file are not of the kind that the saved models learnt"
             )
+        if len(panel.regressors) != len(self.options.regressors):
+            raise InputError(
+                f"the saved models learnt with {len(self.options.regressors)} regressors, not "
+                f"{len(panel.regressors)}; leave --exog and --past-exog out, or forecast anew"
+            )
+        panel = attrs.evolve(panel, names=self._names(panel, options))
+        return self.ledger.totals(panel, self.learnt) if self.ledger else panel
+
+    def _names(self, panel: Panel, options: Options) -> list[Any]:
+        """Return the names under which the panel's series were saved."""
         if panel.names == [None] and None not in self.learnt:
             if options.id or panel.options.value[0] not in self.learnt:
                 raise InputError(
                     "this file does not say which of the saved series its rows belong to"
                 )
-            return attrs.evolve(panel, names=[panel.options.value[0]])
+            return [panel.options.value[0]]
         if None in self.learnt and panel.names != [None]:
             if len(panel) > 1:
                 raise InputError(f"one series was saved, but this file holds {len(panel):,}")
-            return attrs.evolve(panel, names=[None])
-        saved = {str(name): name for name in self.learnt}  # 7 in Parquet is "7" in a text file
-        return attrs.evolve(panel, names=[saved.get(str(name), name) for name in panel.names])
+            return [None]
+        names = self.ledger.names if self.ledger else self.learnt
+        saved = {str(name): name for name in names}  # 7 in Parquet is "7" in a text file
+        return [saved.get(str(name), name) for name in panel.names]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the state atomically, as plain data around the fitted models."""
@@ -71,7 +98,8 @@ class Routine:
         }
         options, axis = (attrs.asdict(part, recurse=False) for part in (self.options, self.axis))
         state = {"model": self.model, "levels": self.levels, "options": options, "axis": axis}
-        fovecast.save({**state, "series": series}, path)
+        ledger = self.ledger and self.ledger.to_data()
+        fovecast.save({**state, "series": series, "ledger": ledger}, path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Routine":
@@ -83,9 +111,15 @@ class Routine:
                 for name, one in state["series"].items()
             }
             options, axis = Options(**state["options"]), Axis(**state["axis"])
-            return cls(state["model"], state["levels"], options, axis, learnt)
+            ledger = Ledger.from_data(state["ledger"]) if state.get("ledger") else None
+            return cls(state["model"], state["levels"], options, axis, learnt, ledger)
         except (TypeError, KeyError, AttributeError, IndexError):
             raise InputError(
                 f"{path} holds no calendar; it was not saved by `fovecast forecast --save`, "
                 "so open it with fovecast.load"
             ) from None
+
+
+def _meaning(options: Options) -> tuple[str | None, str]:
+    """Return the period of a row, and what an absent one stands for."""
+    return options.every, options.absent or ("zero" if options.every else "gap")

@@ -1,0 +1,137 @@
+"""The periods that a table covers wholly, judged by the times at its two ends."""
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from fovecast import Array, InputError
+from fovecast_tables.calendars.frequency import calendar_of_periods, infer_calendar, sparse_calendar
+from fovecast_tables.calendars.patterns import Months, Steps, month_numbers
+from fovecast_tables.calendars.zones import DAY, HOUR, from_wall, to_wall
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.layout.times import Axis
+
+_TELLING = 5000  # distinct times at each end; in minutes, more than a week of opening hours
+_FEWEST = 6  # fewer times may fall on a calendar by chance
+_FILLED = 0.9  # readings leave few times of their calendar out, whereas orders leave many
+_LONG_GAP = 100  # periods; a shorter gap is believed, however few the others are
+
+
+def ends_of(panel: Panel) -> Array:
+    """Return the first and the last distinct times that have a value, in order."""
+    stamps = np.sort(pd.unique(panel.rows.stamps[~np.isnan(panel.rows.values)]))
+    return np.union1d(stamps[:_TELLING], stamps[-_TELLING:])
+
+
+@attrs.frozen(eq=False)
+class Span:
+    """The positions of a table's `first` and `last` whole periods on their `calendar`.
+
+    Without `every`, the periods are the times of the table's own calendar. `latest` are the last
+    distinct times of its rows.
+    """
+
+    calendar: Steps | Months
+    every: str | None
+    first: float
+    last: float
+    latest: Array
+
+    @classmethod
+    def of(cls, ends: Array, axis: Axis, every: str | None) -> "Span":
+        """Measure a table from its `ends_of`."""
+        if not len(ends):
+            raise InputError("no row has a value")
+        early, late = ends[:_TELLING], ends[-_TELLING:]
+        span = cls(_calendar(late, axis, every), every, 0, 0, late)
+        first, last = span.periods(ends[[0, -1]])
+        if every:
+            first += span.periods(_before(early, axis.zone, every))[0] == first
+            last = span._last_whole(axis.zone)
+        if first > last:
+            raise InputError(
+                f"the rows, from {axis.show(ends[0])} to {axis.show(ends[-1])}, cover no whole "
+                f"{every}; give --every a shorter period"
+            )
+        span = attrs.evolve(span, first=float(first), last=float(last))
+        span._refuse_slips(early, axis)
+        span._refuse_slips(late, axis)
+        return span
+
+    def including(self, ends: Array, axis: Axis) -> "Span":
+        """Return the span once the table has grown by rows with these `ends_of`."""
+        span = attrs.evolve(self, latest=np.union1d(self.latest, ends)[-_TELLING:])
+        last = span._last_whole(axis.zone) if self.every else span.periods(span.latest[-1:])[0]
+        span = attrs.evolve(span, last=max(self.last, float(last)))
+        span._refuse_slips(span.latest, axis)
+        return span
+
+    def periods(self, stamps: Array) -> Array:
+        """Return the position of each stamp's period, or NaN for one that belongs to none."""
+        calendar, (places, distinct) = self.calendar, pd.factorize(stamps)
+        if not self.every:
+            found = calendar.positions(distinct)
+        elif isinstance(calendar, Months):
+            found = month_numbers(to_wall(distinct, calendar.zone) // DAY) // calendar.step
+        else:
+            found = (to_wall(distinct, calendar.zone) - calendar.origin) // calendar.step
+        periods: Array = found[places]
+        return periods
+
+    def _last_whole(self, zone: str | None) -> float:
+        own, following = self.periods(np.append(self.latest[-1], _after(self.latest, zone)))
+        return float(own if following > own else own - 1)
+
+    def _refuse_slips(self, stamps: Array, axis: Axis) -> None:
+        """Refuse a mistyped year, which would give every series decades of zeros."""
+        apart = np.nan_to_num(np.diff(self.periods(stamps)))
+        gap = apart.max(initial=0)
+        if gap > _LONG_GAP + 10 * max(self.last - self.first - gap, 0):
+            before, after = map(axis.show, stamps[apart.argmax() :][:2])
+            raise InputError(f"the gap from {before} to {after} dwarfs the data; is one a slip?")
+
+
+def _calendar(stamps: Array, axis: Axis, every: str | None) -> Steps | Months:
+    if axis.kind == "rows" or (every and not axis.dated):
+        option, need = ("--every", "dates") if every else ("--absent zero", "times")
+        raise InputError(f"{option} needs {need}, and this table has none; name them with --time")
+    if every == "hour" and _are_days(stamps, axis.zone):
+        raise InputError("--every hour needs times of day; name their column with another --time")
+    if every:
+        return calendar_of_periods(every, axis.zone, float(stamps[-1]))
+    if calendar := sparse_calendar(stamps, axis.zone, axis.dated):
+        return calendar
+    raise InputError("the times show no calendar from which rows could be absent; give --every")
+
+
+def _after(stamps: Array, zone: str | None) -> Array:
+    """Return the first time at which a row could follow the last of these."""
+    if calendar := _regular(stamps, zone):
+        return calendar.stamps(calendar.positions(stamps[-1:]) + 1)
+    if _are_days(stamps, zone):
+        return from_wall(to_wall(stamps[-1:], zone) + DAY, zone)
+    return stamps[-1:]
+
+
+def _before(stamps: Array, zone: str | None, every: str) -> Array:
+    """Return the last time at which a row could have come before the first of these.
+
+    The first day, or hour, is whole if another one had to wait as long for its first row.
+    """
+    if calendar := _regular(stamps, zone):
+        return calendar.stamps(calendar.positions(stamps[:1]) - 1)
+    units, waits = np.divmod(to_wall(stamps, zone), HOUR if every == "hour" else DAY)
+    first, *others = waits[np.unique(units, return_index=True)[1]]
+    return stamps[:1] - (first + 1 if first <= max(others, default=0) else 0)
+
+
+def _regular(stamps: Array, zone: str | None) -> Steps | Months | None:
+    """Return the calendar of readings that come like clockwork, such as a meter's."""
+    calendar = infer_calendar(stamps, zone) if len(stamps) >= _FEWEST else None
+    if isinstance(calendar, Steps) or (isinstance(calendar, Months) and not calendar.loose):
+        return calendar if len(stamps) > _FILLED * np.ptp(calendar.positions(stamps)) else None
+    return None
+
+
+def _are_days(stamps: Array, zone: str | None) -> bool:
+    return not (to_wall(stamps, zone) % DAY).any()

@@ -1,0 +1,129 @@
+"""Add transactions up by period, and put zeros where a period has no rows."""
+
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from fovecast import Array, InputError
+from fovecast_tables.calendars.repeats import merged, place_of, repeated
+from fovecast_tables.calendars.span import Span, ends_of
+from fovecast_tables.layout.panel import Extent, Panel, Rows
+from fovecast_tables.options import Options
+
+Codes: TypeAlias = NDArray[np.intp]
+
+# A table may grow to so many periods in all, plus so many for each row, since each takes memory.
+_MOST_PERIODS, _PERIODS_PER_ROW = 10_000_000, 1000
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Totals(Panel):
+    """A panel with a row for each period of its `span`, made from the rows of its `source`."""
+
+    span: Span
+    source: Panel
+
+
+def wants_totals(options: Options) -> bool:
+    """Tell whether the rows are transactions, and not yet the steps of their series."""
+    return bool(options.every) or options.absent == "zero"
+
+
+def series_codes(panel: Panel) -> Codes:
+    """Return the number of each row's series."""
+    return np.repeat(np.arange(len(panel)), np.diff(panel.offsets))
+
+
+def totalled(
+    panel: Panel, span: Span | None = None, starts: tuple[Array, Array] | None = None
+) -> Totals:
+    """Return each series' totals, from its first row to the table's last whole period.
+
+    Later periods stay, without a value, if they hold the future of regressors.
+
+    Parameters
+    ----------
+    span
+        That of the whole table, if the panel is only a part of it.
+    starts
+        The earliest and the latest period at which each series may start, if not the span's.
+    """
+    options = panel.options
+    span = span or Span.of(ends_of(panel), panel.axis, options.every)
+    periods = span.periods(panel.rows.stamps)
+    if np.isnan(periods).any():
+        place = place_of(panel.rows, int(np.isnan(periods).argmax()), panel.axis, panel.unit)
+        raise InputError(f"{place} is not on the table's calendar ({span.calendar}); give --every")
+    owners, sums = _sums(panel, periods)
+    bounds = np.searchsorted(owners, np.arange(len(panel) + 1))
+    first = np.clip(sums.stamps[bounds[:-1]], *(starts or (span.first, span.last)))
+    last = np.full(len(panel), span.last)
+    if options.exog or not options.every:
+        last = np.maximum(last, sums.stamps[bounds[1:] - 1])
+    codes, grid = _grid(first, last, len(periods))
+
+    # Each period looks up its series' latest sum, from which one with no rows takes its regressors.
+    width = np.ptp(np.concatenate([sums.stamps, first, last])) + 1
+    latest = np.searchsorted(owners * width + sums.stamps, codes * width + grid, "right") - 1
+    latest = np.maximum(latest, bounds[codes])
+    absent, whole = sums.stamps[latest] != grid, grid <= span.last
+    kept = ~absent | (whole & (options.absent != "gap"))
+    values = np.where(absent, 0.0, np.where(whole, sums.values[latest], np.nan))[kept]
+    steps, latest = (grid[kept] - span.first).astype(np.intp), latest[kept]
+    stamps = span.calendar.stamps(span.first + np.arange(steps.max(initial=0) + 1.0))
+
+    raw = panel.extent()
+    size = max(raw.rows, raw.series * int(span.last - span.first + 1))
+    changes = {
+        "offsets": np.searchsorted(codes[kept], np.arange(len(panel) + 1)),
+        "rows": Rows(None, stamps[steps], values, sums.exog[latest], sums.numbers[latest]),
+        "whole": Extent(size, raw.series, stamps),
+        "notes": (*panel.notes, *_notes(panel, span, periods, np.count_nonzero(absent & kept))),
+    }
+    return Totals(**attrs.asdict(panel, recurse=False) | changes, span=span, source=panel)
+
+
+def _sums(panel: Panel, periods: Array) -> tuple[Codes, Rows]:
+    """Return a row for each period that has any, with the period for a stamp, and its series."""
+    rows, codes, options = panel.rows, series_codes(panel), panel.options
+    fresh = _fresh(codes, rows.stamps if options.every else periods)
+    if not (options.every or options.duplicates or fresh.all()):
+        raise repeated(rows, fresh, panel.axis, panel.unit)
+    if options.duplicates in ("mean", "last"):
+        rows = merged(rows, fresh, options.duplicates, panel.regressors)
+        codes, periods = codes[fresh], periods[fresh]
+    fresh = _fresh(codes, periods)
+    return codes[fresh], merged(attrs.evolve(rows, stamps=periods), fresh, "sum", panel.regressors)
+
+
+def _fresh(codes: Codes, times: Array) -> NDArray[np.bool_]:
+    """Tell the rows that start another series or another time."""
+    return np.append(True, (codes[1:] != codes[:-1]) | (times[1:] != times[:-1]))
+
+
+def _grid(first: Array, last: Array, rows: int) -> tuple[Codes, Array]:
+    """List the periods of all series, end to end, and the series of each."""
+    sizes = (last - first + 1).astype(np.intp)
+    if sizes.sum() > _MOST_PERIODS + _PERIODS_PER_ROW * rows:
+        raise InputError(
+            f"{rows:,} rows would be spread over {sizes.sum():,} periods; give --every a longer one"
+        )
+    codes = np.repeat(np.arange(len(sizes)), sizes)
+    return codes, np.arange(len(codes)) + (first - (sizes.cumsum() - sizes))[codes]
+
+
+def _notes(panel: Panel, span: Span, periods: Array, zeros: int) -> Iterator[str]:
+    every, empty = span.every, np.isnan(panel.rows.values)
+    if not every:
+        yield f"absent rows taken as zero: {zeros:,}"
+        return
+    yield f"rows were added up by {every}" + f"; {every}s taken as zero: {zeros:,}" * bool(zeros)
+    for end, period in (("first", span.first - 1), ("last", span.last + 1)):
+        if (periods[~empty] == period).any():
+            start = panel.axis.show(span.calendar.stamps(np.array([period]))[0])
+            yield f"the {end} {every}, from {start}, is incomplete and was left out"
+    if count := np.count_nonzero(empty & (periods >= span.first) & (periods <= span.last)):
+        yield f"rows with no value, which the totals lack: {count:,}"

@@ -1,0 +1,140 @@
+"""A table's series, read once, and all that can be done with them."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from fovecast import Filter, InputError, Predictor, Series, kit, spec_of
+from fovecast_tables.calendars.exog import Exog
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.symptoms import doubts, refuse_orders
+from fovecast_tables.calendars.totals import totalled, wants_totals
+from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.options import Options
+from fovecast_tables.reading.formats import read_table
+from fovecast_tables.reading.table import Table
+from fovecast_tables.running.backtesting import BASELINE, Ranking, backtest_panel
+from fovecast_tables.running.filtering import filter_panel
+from fovecast_tables.running.forecasting import Forecasts, check_levels, forecast_panel
+from fovecast_tables.running.learning import pretrain_panel
+from fovecast_tables.running.report import Report
+from fovecast_tables.running.routine import Routine
+
+
+@attrs.frozen(eq=False, repr=False)
+class Dataset:
+    """The series of a file or a frame. Its methods return a `Report`, and warn of nothing.
+
+    `fovecast_tables.forecast` and `fovecast_tables.backtest` describe their arguments.
+    """
+
+    _panel: Panel
+    _asked: Options
+    _after: Routine | None = None
+
+    @classmethod
+    def read(
+        cls, path: str | os.PathLike[str], options: Options, after: Routine | None = None
+    ) -> "Dataset":
+        """Read a file, or standard input for ``'-'``, perhaps as the rows `after` a saved run."""
+        table = read_table(path, options)
+        return cls(after.read(table, options), options, after) if after else cls._of(table, options)
+
+    @classmethod
+    def from_frame(cls, frame: Any, options: Options) -> "Dataset":
+        """Take a pandas or polars frame, or an Arrow table."""
+        return cls._of(Table.from_frame(frame), options)
+
+    @classmethod
+    def _of(cls, table: Table, options: Options) -> "Dataset":
+        panel = Panel.from_table(table, options)
+        if wants_totals(options):
+            return cls(totalled(panel), options)
+        return cls(attrs.evolve(panel, notes=panel.notes + doubts(panel)), options)
+
+    @property
+    def names(self) -> list[Any]:
+        """The name of each series; ``[None]`` for a single one that has no name."""
+        return self._panel.names
+
+    @property
+    def options(self) -> Options:
+        """The options, with all that was worked out filled in."""
+        return self._panel.options
+
+    def frame(self) -> pd.DataFrame:
+        """Return all rows, as `fovecast_tables.read` does."""
+        panel = self._panel
+        frame = self._frame(panel.rows)
+        if panel.names != [None]:
+            frame.insert(0, "unique_id", pd.Index(panel.names).repeat(np.diff(panel.offsets)))
+        frame.attrs["notes"] = (panel.describe(), *panel.notes)
+        return frame
+
+    def rows(self, name: Any) -> pd.DataFrame:
+        """Return ``ds``, ``y`` and the regressors of one series."""
+        return self._frame(self._panel.series(self.names.index(name)))
+
+    def _frame(self, rows: Rows) -> pd.DataFrame:
+        frame = pd.DataFrame({"ds": self._panel.axis.column(rows.stamps), "y": rows.values})
+        exog = Exog.of(self._panel.regressors)
+        for one, words, cells in zip(exog.regressors, exog.words, rows.exog.T, strict=True):
+            frame[one.name] = pd.Series(cells).map(words) if words else cells
+        return frame
+
+    def series(self) -> list[Series]:
+        """Return each series on its calendar, with only the seasons that were asked for."""
+        layout = Layout.of(self._panel)
+        return [layout.history(rows).series(self.options.season) for rows in self._panel]
+
+    def pretrain(self, model: Predictor, horizon: int) -> Predictor:
+        """Return what `model` becomes by learning from the series."""
+        refuse_orders(self._panel, [model])
+        return pretrain_panel(self._panel, model, kit.check_horizon(horizon))
+
+    def forecast(
+        self,
+        model: Predictor,
+        horizon: int,
+        levels: float | Iterable[float],
+        *,
+        jobs: int = 1,
+        alone: bool = False,
+        keep: bool = False,
+        views: Sequence[str] = (),
+    ) -> Forecasts:
+        """Forecast each series; those of a saved run are updated, and nothing is pretrained again.
+
+        `keep` holds on to the fitted models, for `routine`. `views` may ask for the
+        ``'components'`` and the ``'weights'`` of the first series' model.
+        """
+        panel, levels = self._panel, check_levels(levels)
+        if not self._after:
+            refuse_orders(panel, [model])
+            model = model if alone else pretrain_panel(panel, model, kit.check_horizon(horizon))
+        earlier = self._after.learnt if self._after else None
+        return forecast_panel(
+            panel, model, horizon, levels, jobs=jobs, earlier=earlier, keep=keep, views=views
+        )
+
+    def routine(self, made: Forecasts) -> Routine:
+        """Return the state from which the next run goes on, given forecasts `made` with `keep`."""
+        if not (made.learnt or made.table.empty):
+            raise InputError("the fitted models were not kept; forecast with keep=True")
+        if self._after:
+            return self._after.including(self._panel, made.learnt)
+        return Routine.start(self._panel, self._asked, made.model, made.levels, made.learnt)
+
+    def backtest(self, models: Sequence[Predictor], horizon: int, **settings: Any) -> Ranking:
+        """Rank the models against seasonal naive."""
+        refuse_orders(self._panel, [model for model in models if spec_of(model) != BASELINE])
+        return backtest_panel(self._panel, models, horizon, **settings)
+
+    def filter(self, model: Filter, jobs: int = 1) -> Report:
+        """Fit the filter to each series and apply it; the table has ``y`` and ``filtered``."""
+        refuse_orders(self._panel, [model])
+        return filter_panel(self._panel, model, jobs)

@@ -1,0 +1,124 @@
+"""Settle all that depends on a whole Dask table, so that each partition can work on its own."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from fovecast import Array, Predictor
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.span import Span, ends_of
+from fovecast_tables.calendars.symptoms import WITNESSES, refuse_orders
+from fovecast_tables.calendars.totals import totalled, wants_totals
+from fovecast_tables.layout.panel import Extent, Panel
+from fovecast_tables.options import Options
+from fovecast_tables.reading.dtypes import TEXT, times_like
+from fovecast_tables.running.batch import warn_of
+from fovecast_tables.running.forecasting import check_levels, forecast_panel, output_columns
+from fovecast_tables.running.learning import MOST_SERIES, lots, pretrain_panel, sample_size
+from fovecast_tables.running.report import Report, long_frame
+
+if TYPE_CHECKING:
+    from fovecast_tables.running.partitions import Reading
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    """What each partition is to do; `empty` is a result with no rows."""
+
+    reading: "Reading"
+    whole: Extent
+    span: Span | None
+    empty: pd.DataFrame
+    model: Predictor
+    horizon: int
+    levels: Sequence[float]
+
+    def panel(self, part: pd.DataFrame) -> Panel:
+        """Return some series as they would be in the whole table."""
+        panel = attrs.evolve(self.reading.panel(part), whole=self.whole)
+        return totalled(panel, self.span) if self.span else panel
+
+    def table(self, part: pd.DataFrame, given: Any) -> pd.DataFrame:
+        """Forecast a partition, with times of the `given` type."""
+        import distributed
+
+        report = self._run(part)
+        warn_of(report.failures, distributed.warn)
+        return report.table.assign(ds=times_like(report.table["ds"], given))
+
+    def write(self, part: pd.DataFrame, path: Path) -> tuple[int, dict[Any, str], str]:
+        """Forecast into a file; return the number of series, the failures and the kind of times."""
+        report = self._run(part)
+        report.table.to_parquet(path, index=False)
+        return len(report.table) // self.horizon, report.failures, report.table["ds"].dtype.kind
+
+    def _run(self, part: pd.DataFrame) -> Report:
+        if part.empty:
+            return Report(self.empty, {}, ())
+        report = forecast_panel(self.panel(part), self.model, self.horizon, self.levels)
+        if report.table.empty:
+            return Report(self.empty, report.failures, report.notes)
+        table = report.table.astype({"unique_id": self.empty["unique_id"].dtype})
+        return Report(table, report.failures, report.notes)
+
+
+def prepare(
+    frames: Sequence[Any],
+    options: Options,
+    model: Predictor,
+    horizon: int,
+    levels: Sequence[float],
+    alone: bool = False,
+) -> tuple[Any, Plan]:
+    """Read delayed pandas frames as one table, and bring the rows of each series together."""
+    import dask
+
+    from fovecast_tables.running.partitions import KEY, ROW, Partitions, Reading
+
+    levels, census = check_levels(levels), Partitions(frames)
+    reading = Reading.of(census, options)
+    rows = census.map(reading.rows)
+    span = _span(rows, reading) if wants_totals(options) else None
+    series = rows.groupby(KEY)[ROW].agg(["size", "min"])
+    rank = series["size"] * len(census) - series["min"]  # highest for the first of the longest
+    lowest = rank.map_partitions(_lowest_lots, meta=(None, np.uint64))
+    longest, count, drawn = dask.compute(rank.nlargest(WITNESSES), rank.count(), lowest)
+
+    learns = hasattr(model, "pretrain") and not alone
+    sample = drawn.sort_values().index[: learns * sample_size(len(census), int(count))]
+    gathered = rows[rows[KEY].isin([*longest.index, *sample])].compute()
+    some = reading.panel(gathered)
+    Layout.of(some)  # it refuses bad options now, and not once the lazy result is computed
+    refuse_orders(some, [model])
+    whole = Extent(len(census), int(count), some.extent().longest)
+    plan = Plan(reading, whole, span, _no_rows(some, levels), model, horizon, levels)
+    if learns:
+        plan = attrs.evolve(plan, model=pretrain_panel(plan.panel(gathered), model, horizon))
+    return rows.shuffle(on=KEY, ignore_index=True), plan
+
+
+def _span(rows: Any, reading: "Reading") -> Span:
+    import dask
+
+    ends = dask.compute(*(dask.delayed(_ends)(reading, part) for part in rows.to_delayed()))
+    return Span.of(np.unique(np.concatenate(ends)), reading.times.axis, reading.options.every)
+
+
+def _ends(reading: "Reading", part: pd.DataFrame) -> Array:
+    return ends_of(reading.panel(part))
+
+
+def _lowest_lots(by_name: pd.Series) -> pd.Series:
+    return lots(by_name.index).sort_values().head(MOST_SERIES)
+
+
+def _no_rows(panel: Panel, levels: Sequence[float]) -> pd.DataFrame:
+    """Return a result with the columns and the types that this panel's would have."""
+    name, stamps, columns = panel.names[0], panel.extent().longest, output_columns(levels)
+    example = {name: (stamps, np.zeros((len(stamps), len(columns))))}
+    empty = long_frame(example, panel.axis, columns).iloc[:0]
+    return empty.astype({"unique_id": TEXT}) if isinstance(name, str) else empty
