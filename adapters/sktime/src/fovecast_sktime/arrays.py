@@ -27,5 +27,6 @@ def starts_with(data: Any, known: Array) -> bool:
     first = data[0, 0] if data.ndim == 3 else data.reshape(len(data), -1)[:, 0]
     if len(first) < len(known):
         return False
-    head, known = first[: len(known)].astype(np.float64), known[:, 0]
+    head = np.asarray(pd.to_numeric(first[: len(known)], errors="coerce"), dtype=np.float64)
+    known = known[:, 0]
     return bool((head == known).any() and ((head == known) | np.isnan(head + known)).all())

@@ -8,13 +8,14 @@ import attrs
 
 import fovecast
 from fovecast import Component, testing
+from fovecast_sktime.base import BaseFovecastForecaster
 from fovecast_sktime.expert import as_predictors
-from fovecast_sktime.forecaster import BaseFovecastForecaster
+from fovecast_sktime.pretraining import PretrainingForecaster
 from fovecast_sktime.settings import COMMON_TAGS, regressor_tags
 from fovecast_sktime.transformer import BaseFovecastTransformer
 
 _TAKEN_BY_SKTIME = {"NaiveForecaster", "ThetaForecaster"}
-_SET_WHEN_FITTED = {"fitted_", "forecasters_", "transformers_"}
+_SET_WHEN_FITTED = {"fitted_", "forecasters_", "pretrained_", "transformers_"}
 _ADAPTER_SETTINGS = {
     "season": "The periods, or 1 for none. By default they follow from the index, or are detected.",
     "horizon": "The number of steps to prepare for, which is not taken from ``fh``.",
@@ -24,7 +25,10 @@ _ADAPTER_SETTINGS = {
 def estimator_class(record: Component, module: str) -> type:
     """Make the class of a predictor, filter or representation, with its settings as parameters."""
     predicts = record.kind == "predictor"
-    base = BaseFovecastForecaster if predicts else BaseFovecastTransformer
+    forecaster = (
+        PretrainingForecaster if hasattr(record.cls, "pretrain") else BaseFovecastForecaster
+    )
+    base = forecaster if predicts else BaseFovecastTransformer
     name = record.name.title().replace("_", "") + ("Forecaster" if predicts else "Transformer")
     name = f"Fovecast{name}" if name in _TAKEN_BY_SKTIME else name
     fields = [field for field in attrs.fields(record.cls) if field.init]
@@ -57,7 +61,7 @@ def estimator_class(record: Component, module: str) -> type:
 
     setattr(__init__, "__signature__", signature)  # noqa: B010
     wraps = isinstance(getattr(record.cls, "uses", None), property)
-    exogenous = regressor_tags(wraps or "exog" in fovecast.uses(record.cls))
+    exogenous = regressor_tags({"exog", "any_exog"} if wraps else fovecast.uses(record.cls))
     renamed = {setting: parameter for setting, parameter in names.items() if setting != parameter}
     members = {
         "__init__": __init__,

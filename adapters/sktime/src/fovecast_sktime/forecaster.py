@@ -1,207 +1,27 @@
 """Any Fovecast predictor as an sktime forecaster."""
 
-import copy
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-from sktime.forecasting.base import BaseForecaster
+from fovecast import Predictor, kit
+from fovecast_sktime.base import BaseFovecastForecaster
+from fovecast_sktime.pretraining import PretrainingForecaster
 
-import fovecast
-from fovecast import Array, Forecast, FovecastError, InputError, Predictor, kit
-from fovecast_sktime.arrays import labelled, starts_with
-from fovecast_sktime.indices import Ruler
-from fovecast_sktime.replay import Replay
-from fovecast_sktime.rows import as_rows, as_series, carried, spread
-from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, regressor_tags, seasons
-
-_GRID = (np.arange(200) + 0.5) / 200  # the quantiles that stand for a whole distribution
+__all__ = ["BaseFovecastForecaster", "FovecastForecaster"]
 
 
-class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[misc]
-    """The sktime side of a predictor. Subclasses say which one in `_component`."""
-
-    _tags: ClassVar = {
-        **COMMON_TAGS,
-        "y_inner_mtype": "pd.Series",
-        "requires-fh-in-fit": False,
-        "capability:pred_int": True,
-        "capability:non_contiguous_X": False,
-    }
-
-    _regressors: Any  # the columns of X, or None
-
-    def __post_init__(self) -> None:
-        with suppress(FovecastError):  # sktime wants bad settings to be refused in fit
-            self.set_tags(**regressor_tags("exog" in fovecast.uses(self._component())))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_last" in state:  # pickled by version 0.1.0
-            spacing, last = state.pop("_spacing"), state.pop("_last")
-            state["_ruler"] = Ruler(spacing, spacing, pd.Index([last]))
-        super().__setstate__(state)
-
-    def _check_X_y(self, X: Any = None, y: Any = None, **options: Any) -> Any:
-        """Give arrays their labels, where sktime would number the rows of each from 0."""
-        if not (self.is_fitted and any(isinstance(data, np.ndarray) for data in (X, y))):
-            return super()._check_X_y(X=X, y=y, **options)
-        own = self.forecasters_.iloc[0, 0] if self._is_vectorized else self
-        X_frame, y_frame = own._labelled(X, y, self._y_metadata["feature_names"])
-        checked = super()._check_X_y(X=X_frame, y=y_frame, **options)
-        super()._check_X_y(y=y, **options)  # forecasts take the type of the y that it saw last
-        return checked
-
-    def _labelled(self, X: Any, y: Any, names: Sequence[Any]) -> tuple[Any, Any]:
-        """Let arrays follow the cutoff, unless they start with all the data that were learnt."""
-        known, ruler = self._replay.rows(0, self._replay.length), self._ruler
-        whole = starts_with(X, known[:, 1:]) if y is None else starts_with(y, known[:, :1])
-        origin, first = (ruler.marks[-1:], 1 - len(known)) if whole else (self.cutoff, 1)
-
-        def labels(n: int) -> pd.Index:
-            return ruler.labels(origin, range(first, first + n))
-
-        return labelled(X, labels, self._regressors), labelled(y, labels, names)
-
-    def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> "BaseFovecastForecaster":
-        model = self._component()
-        self._ruler, self._name = Ruler.of(y.index), y.name
-        self._regressors = None if X is None or "exog" not in fovecast.uses(model) else X.columns
-        long = "long_seasons" in fovecast.uses(model)
-        season = seasons(self._setting("season"), y.index, self._ruler.grid, long)
-        series = as_series(spread(self._ruler.steps(y.index), self._rows(y, X)), season)
-        self._replay = Replay.fit(model, series, self._setting("horizon"))
-        self.fitted_ = self._replay.latest
-        return self
-
-    def _update(
-        self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True
-    ) -> "BaseFovecastForecaster":
-        places = self._places(y.index)
-        if X is None and places[-1] < self._replay.length:  # these regressors are known
-            X = pd.DataFrame(index=y.index, columns=self._regressors, dtype=np.float64)
-        self._replay.learn(int(places[0]), spread(places, self._rows(y, X)), refit=update_params)
-        self.fitted_, self._ruler = self._replay.latest, self._ruler.including(y.index)
-        return self
-
-    def _places(self, index: pd.Index) -> NDArray[np.intp]:
-        """Return the positions of labels, where the first value that was learnt has 0."""
-        return self._replay.length - 1 + self._ruler.steps(index)
-
-    def _rows(self, y: pd.Series, X: pd.DataFrame | None) -> Array:
-        if self._regressors is None:
-            return as_rows(y)
-        return np.hstack([as_rows(y), as_rows(self._exog(X).reindex(y.index))])
-
-    def _exog(self, X: pd.DataFrame | None) -> pd.DataFrame:
-        if X is None or not self._regressors.isin(X.columns).all():
-            raise InputError(f"X must hold the regressors of fit: {list(self._regressors)}")
-        return X[self._regressors]
-
-    def _targets(self, fh: Any) -> tuple[pd.Index, NDArray[np.intp]]:
-        """Return the label and the position of each step in `fh`."""
-        steps = fh.to_pandas()
-        counts = fh.is_relative and pd.api.types.is_integer_dtype(steps)
-        if self._ruler.step is None and fh.freq and fh.is_all_out_of_sample(self.cutoff):
-            ahead = np.asarray(fh.to_relative(self.cutoff), dtype=np.intp)
-            return fh.to_absolute_index(self.cutoff), self._places(self.cutoff) + ahead
-        labels = (
-            self._ruler.labels(self.cutoff, steps) if counts else fh.to_absolute_index(self.cutoff)
-        )
-        return labels, self._places(labels)
-
-    def _read(
-        self, fh: Any, X: pd.DataFrame | None, read: Callable[[Forecast], Array], width: int
-    ) -> pd.DataFrame:
-        """Return `width` figures of each step in `fh`, as `read` takes them from a forecast.
-
-        A step up to the cutoff is forecast from the step before it, never from later data.
-        """
-        replay, (labels, targets) = self._replay, self._targets(fh)
-        origins = np.minimum(np.minimum(targets, self._places(self.cutoff) + 1), replay.length)
-        figures = np.full((len(targets), width), np.nan)
-        distinct = np.unique(origins).tolist()
-        exog = self._timeline(X, distinct[0], targets)
-        for origin, (state, own) in zip(distinct, replay.states(distinct), strict=True):
-            ahead = targets[origins == origin] - origin
-            h = int(ahead.max()) + 1
-            rows = exog[origin - distinct[0] :][:h] if own and exog is not None else None
-            figures[origins == origin] = read(state.forecast(h, exog=rows))[:, ahead].T
-        return pd.DataFrame(figures, labels)
-
-    def _timeline(
-        self, X: pd.DataFrame | None, start: int, targets: NDArray[np.intp]
-    ) -> Array | None:
-        """Return the regressors from position `start` to the last target: those learnt, then X."""
-        if self._regressors is None:
-            return None
-        length, stop = self._replay.length, int(targets.max()) + 1
-        first = min(start, length - 1)
-        rows = self._replay.rows(first, max(stop, length))[:, 1:]
-        if stop > length:
-            future = self._exog(X)
-            future = future[future.index > self._ruler.marks[-1]]
-            places = self._places(future.index) if len(future) else targets[:0]
-            rows[places[places < stop] - first] = as_rows(future[places < stop])
-            closes = isinstance(self._ruler.grid, pd.offsets.BusinessDay)  # holidays have no row
-            needed = targets[targets >= length] if closes else np.arange(length, stop)
-            if not np.isin(needed, places).all():
-                raise InputError(f"X needs a row for each of the {stop - length} steps to forecast")
-        return carried(rows)[start - first :]
-
-    def _quantiles(
-        self, fh: Any, X: pd.DataFrame | None, alpha: Sequence[float] | Array
-    ) -> pd.DataFrame:
-        return self._read(fh, X, lambda forecast: forecast.quantile(alpha), len(alpha))
-
-    def _predict(self, fh: Any, X: pd.DataFrame | None) -> pd.Series:
-        return self._read(fh, X, lambda forecast: forecast.point[None], 1)[0].rename(self._name)
-
-    def _predict_quantiles(
-        self, fh: Any, X: pd.DataFrame | None, alpha: list[float]
-    ) -> pd.DataFrame:
-        columns = pd.MultiIndex.from_product([self._get_varnames(), alpha])
-        return self._quantiles(fh, X, alpha).set_axis(columns, axis=1)
-
-    def _predict_var(
-        self, fh: Any, X: pd.DataFrame | None = None, cov: bool = False
-    ) -> pd.DataFrame:
-        variance = self._quantiles(fh, X, _GRID).var(axis=1, ddof=0)
-        return variance.to_frame().set_axis(self._get_varnames(), axis=1)
-
-    def _predict_proba(self, fh: Any, X: pd.DataFrame | None, marginal: bool = True) -> Any:
-        from skpro.distributions import Empirical
-
-        quantiles, columns = self._quantiles(fh, X, _GRID), pd.Index(self._get_varnames())
-        draws = pd.MultiIndex.from_product([range(len(_GRID)), quantiles.index])
-        atoms = pd.DataFrame(quantiles.to_numpy().T.ravel(), draws, columns)
-        return Empirical(atoms, index=quantiles.index, columns=columns)
-
-    def predict_residuals(self, y: Any = None, X: Any = None) -> Any:
-        """Return `y` less its forecasts; see sktime's ``BaseForecaster``."""
-        # Given a relative horizon, sktime turns the labels of y into steps as if they were 1 apart.
-        asked = copy.copy(self)
-        if isinstance(y, pd.Series | pd.DataFrame | None):
-            asked._fh = None
-        return BaseForecaster.predict_residuals(asked, y, X)
-
-    def _get_fitted_params(self) -> dict[str, Any]:
-        return {**self.fitted_.summary(), "fitted": self.fitted_}
-
-
-class FovecastForecaster(BaseFovecastForecaster):
+class FovecastForecaster(PretrainingForecaster):
     """Forecast with any Fovecast predictor.
 
     ``update`` takes new, late and revised values. It fits anew on all data, or with
     ``update_params=False`` only advances the model's state, which is far cheaper. In-sample
-    forecasts use only the data before their step.
+    forecasts use only the data before their step. ``pretrain`` lets a model that can learn across
+    series do so, before ``fit``.
 
     Parameters
     ----------
     model : str or predictor
-        A spec such as ``"log(foveal())"``, or a component.
+        A spec such as ``"log(foveal())"``, a component, or a pretrained predictor.
     season : float, tuple of float or None
         The periods, or 1 for none. By default they follow from the index, or are detected.
     horizon : int or None
@@ -212,6 +32,8 @@ class FovecastForecaster(BaseFovecastForecaster):
     ----------
     fitted_ : fovecast.FittedPredictor
         The fitted object, with ``summary()`` and sample paths.
+    pretrained_ : object
+        After ``pretrain``; its ``model`` is the pretrained Fovecast predictor.
 
     Examples
     --------

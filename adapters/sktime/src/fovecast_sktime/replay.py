@@ -1,12 +1,12 @@
 """What a model would have forecast from any earlier point of its data."""
 
-from collections.abc import Iterable, Iterator
+import functools
+from collections.abc import Callable, Iterable, Iterator
 
 import attrs
 import numpy as np
 
-from fovecast import Array, FittedPredictor, InputError, Naive, Predictor, Series
-from fovecast_sktime.rows import as_series
+from fovecast import Array, Dates, FittedPredictor, InputError, Naive, Predictor, Series
 
 
 @attrs.define
@@ -29,10 +29,13 @@ class Replay:
         fitted = model.fit(series, horizon)
         return cls(model, horizon, [series], fitted, fitted, len(series))
 
-    def learn(self, start: int, given: Array, refit: bool) -> None:
+    def learn(
+        self, start: int, given: Array, refit: bool, as_series: Callable[[Array], Series]
+    ) -> None:
         """Take in rows from position `start` on, which may fill or revise those that are known.
 
         Without `refit`, the parameters stay, unless the training data themselves are revised.
+        `as_series` converts rows that run to the end of all data.
         """
         first = min(start, self.length - 1)  # regressors are carried on from the last known row
         known = self.rows(first, max(start + len(given), self.length))
@@ -45,7 +48,7 @@ class Replay:
             whole = np.vstack([self.rows(min(first, 0), first), rows])
             training = len(whole) if refit else len(self.batches[0]) - min(first, 0)
             keeps = not refit and revised[0] >= len(self.batches[0])
-            self._restart(as_series(whole, self.batches[0].season), training, keeps)
+            self._restart(as_series(whole), training, keeps)
         elif len(new):
             self.latest = self.latest.update(new)
             self.batches.append(new)
@@ -75,7 +78,15 @@ class Replay:
 
     def history(self) -> Series:
         """Return all data so far."""
-        return as_series(self.rows(0, self.length), self.batches[0].season)
+        rows, first, last = self.rows(0, self.length), self.batches[0], self.batches[-1]
+        dates = [batch.dates for batch in self.batches if batch.dates]
+        return Series(
+            rows[:, 0],
+            first.season,
+            exog=None if first.exog is None else rows[:, 1:],
+            regressors=last.regressors,
+            dates=functools.reduce(Dates.then, dates) if dates else None,
+        )
 
     def states(self, origins: Iterable[int]) -> Iterator[tuple[FittedPredictor, bool]]:
         """Yield, for increasing origins, a state that knows only the data before that origin.

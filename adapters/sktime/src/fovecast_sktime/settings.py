@@ -1,6 +1,6 @@
 """What forecasters and transformers share: a component behind sktime's parameters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -42,9 +42,16 @@ class ComponentMixin:
         return getattr(self, name)
 
 
-def regressor_tags(used: bool) -> dict[str, bool]:
-    """Return a forecaster's tags on X; where X is used, it is needed for every step."""
-    return {"capability:exogenous": used, "capability:non_contiguous_X": not used}
+def regressor_tags(able: Collection[str]) -> dict[str, bool]:
+    """Return the tags on X of a model that is `able` to use some things.
+
+    Where X is used, it is needed for every step.
+    """
+    return {
+        "capability:exogenous": "exog" in able,
+        "capability:non_contiguous_X": "exog" not in able,
+        "capability:categorical_in_X": "any_exog" in able,
+    }
 
 
 def seasons(

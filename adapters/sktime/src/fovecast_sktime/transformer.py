@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from sktime.transformations.base import BaseTransformer
 
 import fovecast
-from fovecast import InputError
+from fovecast import InputError, Series
 from fovecast_sktime.indices import Ruler, steps_from
-from fovecast_sktime.rows import as_rows, as_series, spread
+from fovecast_sktime.rows import as_rows, spread
 from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, seasons
 
 _MOST_ABSENT = 100_000  # beyond ten for each row; labels that lie further apart are no times
@@ -37,8 +37,8 @@ class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[
         self._seen, self._spacing = X.iloc[:, 0].astype(np.float64), Ruler.of(X.index).grid
         places = _places(X.index, self._spacing)
         season = seasons(self._setting("season"), X.index, self._spacing)
-        series = as_series(as_rows(X) if places is None else spread(places, as_rows(X)), season)
-        fitted = self._component().fit(series)
+        rows = as_rows(X) if places is None else spread(places, as_rows(X))
+        fitted = self._component().fit(Series(rows[:, 0], season))
         if not (hasattr(fitted, "apply") or hasattr(fitted, "transform")):
             raise InputError(
                 f"{fovecast.spec_of(self._component())} is no filter or representation"

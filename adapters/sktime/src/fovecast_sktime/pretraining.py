@@ -1,0 +1,71 @@
+"""sktime's ``pretrain``, for forecasters whose component learns across series."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import attrs
+import pandas as pd
+
+import fovecast
+from fovecast import Predictor, Series
+from fovecast_sktime.base import BaseFovecastForecaster
+
+
+@attrs.frozen(eq=False)
+class Pretrained:
+    """A `model` that has learnt from some `series`, which are kept for the next ``pretrain``."""
+
+    model: Predictor
+    series: tuple[Series, ...] = attrs.field(repr=False)
+    horizon: int | None
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Pretrained":
+        return self  # it never changes, and sktime clones a forecaster for each series of a panel
+
+
+class PretrainingForecaster(BaseFovecastForecaster):
+    """A forecaster that can be pretrained. sktime wants only those to define ``_pretrain``."""
+
+    _tags: ClassVar = {"capability:pretrain": True}
+
+    pretrained_: Pretrained
+
+    def pretrain(self, y: Any, X: Any = None, fh: Any = None) -> Any:
+        """Learn from a panel, and from those given before; see sktime's ``BaseForecaster``."""
+        # sktime lets y through as a panel, but refuses X unless the tag says that fit takes one.
+        usual = self.get_tag("X_inner_mtype")
+        self.set_tags(X_inner_mtype=["pd-multiindex", "pd_multiindex_hier"])
+        try:
+            return super().pretrain(y, X, fh)
+        finally:
+            self.set_tags(X_inner_mtype=usual)
+
+    def _pretrain(self, y: pd.DataFrame, X: pd.DataFrame | None = None, fh: Any = None) -> Any:
+        model = self._component()
+        before = getattr(self, "pretrained_", Pretrained(model, (), None))
+        horizon = self._setting("horizon") or _furthest(fh) or before.horizon
+        series = (*before.series, *self._each_series(y, X)) if hasattr(model, "pretrain") else ()
+        self.pretrained_ = Pretrained(fovecast.pretrain(model, series, horizon), series, horizon)
+        return self
+
+    def _each_series(self, y: pd.DataFrame, X: pd.DataFrame | None) -> Iterator[Series]:
+        able, regressors = fovecast.uses(self._component()), {} if X is None else _instances(X)
+        for name, variables in _instances(y).items():
+            for _, values in variables.dropna(axis=1, how="all").items():
+                yield self._take(values, regressors.get(name), able)[0]
+
+    def _predictor(self) -> Predictor:
+        return self.pretrained_.model if hasattr(self, "pretrained_") else super()._predictor()
+
+
+def _instances(panel: pd.DataFrame) -> dict[Any, pd.DataFrame]:
+    levels = list(range(panel.index.nlevels - 1))
+    keys = [panel.index.get_level_values(level) for level in levels]
+    return {name: rows.droplevel(levels) for name, rows in panel.groupby(keys, observed=True)}
+
+
+def _furthest(fh: Any) -> int | None:
+    """Return the last step of a horizon that counts steps ahead."""
+    if fh is None or not (fh.is_relative and pd.api.types.is_integer_dtype(fh.to_pandas())):
+        return None
+    return max(int(fh.to_pandas().max()), 1)
