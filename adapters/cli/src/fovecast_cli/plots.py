@@ -40,9 +40,8 @@ def forecasts(data: Dataset, table: pd.DataFrame, levels: Sequence[float], model
     """Draw the recent history of the first few series, and their forecasts with bands."""
     for axes, name, rows in _by_series(table, f"Forecast by {model}"):
         if name in data.names:
-            past = data.rows(name).tail(
-                max(6 * len(rows), 120) + len(rows) * len(data.options.exog)
-            )
+            future = len(rows) if data.options.exog else 0  # rows that hold only regressors
+            past = data.rows(name).tail(max(6 * len(rows), 120) + future)
             axes.plot(_plain(past["ds"]), past["y"], color=_DATA, linewidth=1, label="data")
         ahead, single = _plain(rows["ds"]), len(rows) == 1
         axes.plot(ahead, rows["forecast"], "o" if single else "-", color=_MODEL, label="forecast")

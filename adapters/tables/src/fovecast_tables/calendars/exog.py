@@ -32,7 +32,7 @@ class Exog:
         )
 
     def past(self, rows: Array, values: Array, able: frozenset[str]) -> Array | None:
-        """Return the rows beside `values`. Unless a model takes gaps, they are carried over them."""
+        """Return the rows of `values`, carried over gaps unless the model takes those."""
         if not self.regressors:
             return None
         if "any_exog" in able or "exog" not in able or not np.isnan(rows).any():

@@ -14,6 +14,7 @@ from fovecast_tables.layout.times import Axis
 _TELLING = 5000  # distinct times at each end; in minutes, more than a week of opening hours
 _FEWEST = 6  # fewer times may fall on a calendar by chance
 _FILLED = 0.9  # readings leave few times of their calendar out, whereas orders leave many
+_USUAL_WAITS = 0.9  # not all, since a day may have one order, and that in the evening
 _LONG_GAP = 100  # periods; a shorter gap is believed, however few the others are
 
 
@@ -116,13 +117,14 @@ def _after(stamps: Array, zone: str | None) -> Array:
 def _before(stamps: Array, zone: str | None, every: str) -> Array:
     """Return the last time at which a row could have come before the first of these.
 
-    The first day, or hour, is whole if another one had to wait as long for its first row.
+    The first day, or hour, is whole if it did not wait unusually long for its first row.
     """
     if calendar := _regular(stamps, zone):
         return calendar.stamps(calendar.positions(stamps[:1]) - 1)
     units, waits = np.divmod(to_wall(stamps, zone), HOUR if every == "hour" else DAY)
     first, *others = waits[np.unique(units, return_index=True)[1]]
-    return stamps[:1] - (first + 1 if first <= max(others, default=0) else 0)
+    usual = first <= np.quantile(others or [0], _USUAL_WAITS)
+    return stamps[:1] - (first + 1 if usual else 0)
 
 
 def _regular(stamps: Array, zone: str | None) -> Steps | Months | None:

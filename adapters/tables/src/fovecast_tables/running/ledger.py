@@ -93,11 +93,8 @@ class Ledger:
         named = np.isin(kept[:, _SERIES], new[:, _SERIES])
         inside = named & (stamps > start) & (stamps <= end)
         sides = np.sum(named & (stamps == start)), np.sum(new[:, _STAMP] == start)
-        if (
-            2 * again[inside].sum() >= inside.sum()
-            if inside.any()
-            else again.sum() == min(sides) > 0
-        ):
+        overlaps = again[inside].mean() >= 0.5 if inside.any() else again.sum() == min(sides) > 0
+        if overlaps:
             return again | inside, ()
         late = np.count_nonzero(self.span.periods(new[:, _STAMP]) <= self.span.last)
         doubts = {
