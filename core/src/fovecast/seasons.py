@@ -34,7 +34,7 @@ def calendar_seasons(
     if seconds < _MINUTE:
         return ()
     cycles = (_WEEK / days, _WEEK) if seconds < _DAY else (_WEEK, _YEAR)
-    periods = (round(cycle * share / seconds, 2) for cycle in cycles)
+    periods = (round(cycle * (share / seconds), 2) for cycle in cycles)
     return tuple(period for period in periods if period >= 2) or (1,)
 
 

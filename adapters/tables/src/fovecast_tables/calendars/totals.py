@@ -81,7 +81,7 @@ def totalled(
         "offsets": np.searchsorted(codes[kept], np.arange(len(panel) + 1)),
         "rows": Rows(None, stamps[steps], values, sums.exog[latest], sums.numbers[latest]),
         "whole": Extent(size, raw.series, stamps),
-        "notes": (*panel.notes, *_notes(panel, span, periods, np.count_nonzero(absent & kept))),
+        "notes": (*panel.notes, *_notes(panel, span, periods, int((absent & kept).sum()))),
     }
     return Totals(**attrs.asdict(panel, recurse=False) | changes, span=span, source=panel)
 
