@@ -86,7 +86,13 @@ def test_gaps_empty_values_and_repeats():
     assert_allclose(totals(frame, every="week", duplicates="mean").y, [5, 0, np.nan, 4])
     notes = forecast(frame, 1, "naive", every="week", absent="gap").attrs["notes"]
     assert "missing values: 2" in notes[0]
-    assert "the totals lack: 2" in str(notes)
+    assert "no value in the whole periods: 2" in str(notes)
+
+
+def test_a_column_that_ends_inside_a_period_goes_on_from_the_one_before():
+    frame = pd.DataFrame({"ds": pd.date_range("2024", periods=28), "a": 1.0, "b": 2.0})
+    found = forecast(frame.assign(b=frame.b[:16]), 1, "naive", every="week")
+    assert (list(found.forecast), list(found.ds.dt.day)) == ([7, 14], [29, 15])
 
 
 def test_regressors_are_averaged_or_the_last_word_and_keep_their_future():
@@ -102,7 +108,9 @@ DAILY = SALES.groupby(["unique_id", "ds"], as_index=False).y.sum()
 
 
 def test_absent_rows_are_zeros_on_request_and_a_note_suggests_it():
-    assert_frame_equal(totals(DAILY, absent="zero"), totals(SALES.sort_values("unique_id"), every="day"))
+    assert_frame_equal(
+        totals(DAILY, absent="zero"), totals(SALES.sort_values("unique_id"), every="day")
+    )
     for frame, options, suggested in [
         (DAILY, {}, True),
         (DAILY, {"absent": "gap"}, False),

@@ -10,7 +10,7 @@ import fovecast
 from fovecast import Component, testing
 from fovecast_sktime.base import BaseFovecastForecaster
 from fovecast_sktime.expert import as_predictors
-from fovecast_sktime.pretraining import PretrainingForecaster
+from fovecast_sktime.pretraining import BasePretrainingForecaster
 from fovecast_sktime.settings import COMMON_TAGS, regressor_tags
 from fovecast_sktime.transformer import BaseFovecastTransformer
 
@@ -25,9 +25,8 @@ _ADAPTER_SETTINGS = {
 def estimator_class(record: Component, module: str) -> type:
     """Make the class of a predictor, filter or representation, with its settings as parameters."""
     predicts = record.kind == "predictor"
-    forecaster = (
-        PretrainingForecaster if hasattr(record.cls, "pretrain") else BaseFovecastForecaster
-    )
+    learns = hasattr(record.cls, "pretrain")
+    forecaster = BasePretrainingForecaster if learns else BaseFovecastForecaster
     base = forecaster if predicts else BaseFovecastTransformer
     name = record.name.title().replace("_", "") + ("Forecaster" if predicts else "Transformer")
     name = f"Fovecast{name}" if name in _TAKEN_BY_SKTIME else name

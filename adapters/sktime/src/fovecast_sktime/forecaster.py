@@ -5,12 +5,12 @@ from typing import Any
 
 from fovecast import Predictor, kit
 from fovecast_sktime.base import BaseFovecastForecaster
-from fovecast_sktime.pretraining import PretrainingForecaster
+from fovecast_sktime.pretraining import BasePretrainingForecaster
 
 __all__ = ["BaseFovecastForecaster", "FovecastForecaster"]
 
 
-class FovecastForecaster(PretrainingForecaster):
+class FovecastForecaster(BasePretrainingForecaster):
     """Forecast with any Fovecast predictor.
 
     ``update`` takes new, late and revised values. It fits anew on all data, or with

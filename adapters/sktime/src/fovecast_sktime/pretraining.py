@@ -23,7 +23,7 @@ class Pretrained:
         return self  # it never changes, and sktime clones a forecaster for each series of a panel
 
 
-class PretrainingForecaster(BaseFovecastForecaster):
+class BasePretrainingForecaster(BaseFovecastForecaster):
     """A forecaster that can be pretrained. sktime wants only those to define ``_pretrain``."""
 
     _tags: ClassVar = {"capability:pretrain": True}

@@ -96,7 +96,19 @@ def _sums(panel: Panel, periods: Array) -> tuple[Codes, Rows]:
         rows = merged(rows, fresh, options.duplicates, panel.regressors)
         codes, periods = codes[fresh], periods[fresh]
     fresh = _fresh(codes, periods)
-    return codes[fresh], merged(attrs.evolve(rows, stamps=periods), fresh, "sum", panel.regressors)
+    values = _without_unfinished(rows, codes, fresh)
+    rows = attrs.evolve(rows, stamps=periods, values=values)
+    return codes[fresh], merged(rows, fresh, "sum", panel.regressors)
+
+
+def _without_unfinished(rows: Rows, codes: Codes, fresh: NDArray[np.bool_]) -> Array:
+    """Empty a series' last period with values if it goes on in rows that have none yet."""
+    filled = np.flatnonzero(~np.isnan(rows.values))
+    last = filled[np.diff(codes[filled], append=-1) != 0]
+    last = last[last + 1 < len(codes)]
+    last = last[~fresh[last + 1] & (rows.stamps[last + 1] > rows.stamps[last])]
+    runs = fresh.cumsum()
+    return np.where(np.isin(runs, runs[last]), np.nan, rows.values)
 
 
 def _fresh(codes: Codes, times: Array) -> NDArray[np.bool_]:
@@ -126,4 +138,4 @@ def _notes(panel: Panel, span: Span, periods: Array, zeros: int) -> Iterator[str
             start = panel.axis.show(span.calendar.stamps(np.array([period]))[0])
             yield f"the {end} {every}, from {start}, is incomplete and was left out"
     if count := np.count_nonzero(empty & (periods >= span.first) & (periods <= span.last)):
-        yield f"rows with no value, which the totals lack: {count:,}"
+        yield f"rows with no value in the whole periods: {count:,}"
