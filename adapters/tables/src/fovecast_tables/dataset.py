@@ -11,8 +11,7 @@ import pandas as pd
 from fovecast import Filter, InputError, Predictor, Series, kit, spec_of
 from fovecast_tables.calendars.exog import Exog
 from fovecast_tables.calendars.history import Layout
-from fovecast_tables.calendars.symptoms import doubts, refuse_orders
-from fovecast_tables.calendars.totals import totalled, wants_totals
+from fovecast_tables.calendars.transactions import as_steps, refuse_orders
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.options import Options
 from fovecast_tables.reading.formats import read_table
@@ -42,19 +41,13 @@ class Dataset:
     ) -> "Dataset":
         """Read a file, or standard input for ``'-'``, perhaps as the rows `after` a saved run."""
         table = read_table(path, options)
-        return cls(after.read(table, options), options, after) if after else cls._of(table, options)
+        panel = after.read(table, options) if after else as_steps(Panel.from_table(table, options))
+        return cls(panel, options, after)
 
     @classmethod
     def from_frame(cls, frame: Any, options: Options) -> "Dataset":
         """Take a pandas or polars frame, or an Arrow table."""
-        return cls._of(Table.from_frame(frame), options)
-
-    @classmethod
-    def _of(cls, table: Table, options: Options) -> "Dataset":
-        panel = Panel.from_table(table, options)
-        if wants_totals(options):
-            return cls(totalled(panel), options)
-        return cls(attrs.evolve(panel, notes=panel.notes + doubts(panel)), options)
+        return cls(as_steps(Panel.from_table(Table.from_frame(frame), options)), options)
 
     @property
     def names(self) -> list[Any]:

@@ -11,8 +11,8 @@ import pandas as pd
 from fovecast import Array, Predictor
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.calendars.span import Span, ends_of
-from fovecast_tables.calendars.symptoms import WITNESSES, refuse_orders
 from fovecast_tables.calendars.totals import totalled, wants_totals
+from fovecast_tables.calendars.transactions import WITNESSES, refuse_orders
 from fovecast_tables.layout.panel import Extent, Panel
 from fovecast_tables.options import Options
 from fovecast_tables.reading.dtypes import TEXT, times_like
@@ -109,7 +109,7 @@ def _span(rows: Any, reading: "Reading") -> Span:
 
 
 def _ends(reading: "Reading", part: pd.DataFrame) -> Array:
-    return ends_of(reading.panel(part))
+    return ends_of(reading.panel(part)) if len(part) else np.empty(0)
 
 
 def _lowest_lots(by_name: pd.Series) -> pd.Series:

@@ -1,14 +1,15 @@
-"""Signs that a table holds transactions, although no option says so."""
+"""Tell transactions from the steps of a series: by the options, or else by their signs."""
 
 from collections.abc import Iterable
 
+import attrs
 import numpy as np
 
 from fovecast import InputError, spec_of, uses
 from fovecast.kit.intake import cannot_use
 from fovecast_tables.calendars.frequency import infer_calendar, sparse_calendar
 from fovecast_tables.calendars.repeats import repeated
-from fovecast_tables.calendars.totals import wants_totals
+from fovecast_tables.calendars.totals import totalled, wants_totals
 from fovecast_tables.layout.panel import Panel, Rows
 
 WITNESSES = 9
@@ -16,6 +17,13 @@ WITNESSES = 9
 
 _EXAMINED = 50_000  # rows; enough to judge by, at a cost that does not grow with the table
 _MANY_ABSENT = 0.1  # more than the holidays of any calendar
+
+
+def as_steps(panel: Panel) -> Panel:
+    """Return the totals that the options ask for, or else the rows, with any doubt about them."""
+    if wants_totals(panel.options):
+        return totalled(panel)
+    return attrs.evolve(panel, notes=panel.notes + _doubts(panel))
 
 
 def refuse_orders(panel: Panel, models: Iterable[object]) -> None:
@@ -41,7 +49,7 @@ def _fault(panel: Panel, rows: Rows, strict: list[object]) -> InputError | None:
     return None
 
 
-def doubts(panel: Panel) -> tuple[str, ...]:
+def _doubts(panel: Panel) -> tuple[str, ...]:
     """Point to ``--absent zero`` if many rows are absent and no value is zero."""
     values, stamps = panel.rows.values, panel.rows.stamps[:_EXAMINED]
     if panel.options.absent or not panel.axis.dated or (values == 0).any():
