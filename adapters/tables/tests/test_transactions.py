@@ -89,11 +89,11 @@ def test_gaps_empty_values_and_repeats():
     assert "no value in the whole periods: 2" in str(notes)
 
 
-def test_a_series_that_ends_inside_a_period_goes_on_from_the_one_before():
+def test_a_period_whose_last_values_are_late_has_no_total_yet():
     frame = pd.DataFrame({"ds": pd.date_range("2024", periods=28), "a": 1.0, "b": 2.0})
     frame = frame.assign(b=frame.b[:16]).melt("ds", var_name="unique_id")
     found = forecast(frame, 1, "naive", every="week")
-    assert (list(found.forecast), list(found.ds.dt.day)) == ([7, 14], [29, 15])
+    assert (list(found.forecast), list(found.ds.dt.day)) == ([7, 14], [29, 29])
 
 
 def test_regressors_are_averaged_or_the_last_word_and_keep_their_future():
