@@ -1,10 +1,11 @@
 """What forecasters and transformers share: a component behind sktime's parameters."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar
 
 import pandas as pd
 
+from fovecast import kit
 from fovecast_sktime.indices import seasons_of
 
 COMMON_TAGS = {
@@ -41,15 +42,22 @@ class ComponentMixin:
         return getattr(self, name)
 
 
-def regressor_tags(used: bool) -> dict[str, bool]:
-    """Return a forecaster's tags on X; where X is used, it is needed for every step."""
-    return {"capability:exogenous": used, "capability:non_contiguous_X": not used}
+def regressor_tags(able: Collection[str]) -> dict[str, bool]:
+    """Return the tags on X of a model that is `able` to use some things.
+
+    Where X is used, it is needed for every step.
+    """
+    return {
+        "capability:exogenous": "exog" in able,
+        "capability:non_contiguous_X": "exog" not in able,
+        "capability:categorical_in_X": "any_exog" in able,
+    }
 
 
 def seasons(
     given: float | Sequence[float] | None, index: pd.Index, spacing: Any, long: bool = False
 ) -> Any:
     """Return the given seasons, or else the frequency's; only `long` ones may outlast the data."""
-    implied = seasons_of(spacing)
-    fitting = tuple(period for period in implied if long or period <= len(index)) or implied[:1]
-    return fitting if given is None else given
+    if given is not None:
+        return given
+    return seasons_of(spacing) if long else kit.seasons_within(seasons_of(spacing), len(index))

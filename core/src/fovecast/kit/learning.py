@@ -14,7 +14,6 @@ from fovecast.kit.intake import prepare
 from fovecast.series import Series
 
 FEWEST_TRIALS = 8  # for a standard error to mean anything
-_CONFIDENCE = 0.95
 _GRAIN = 9973.123  # not round, so that whole numbers do not land on the edge between two grains
 
 
@@ -35,7 +34,7 @@ def _lot(series: Series) -> int:
     return zlib.crc32(np.rint(values / (np.abs(values).max(initial=0) or 1) * _GRAIN).tobytes())
 
 
-def proven_best(losses: Array) -> int:
+def proven_best(losses: Array, confidence: float = 0.95) -> int:
     """Return the row that beats the first by most, with its uncertainty counted against it.
 
     Each column is an independent trial. Without such proof the first row stays.
@@ -43,6 +42,6 @@ def proven_best(losses: Array) -> int:
     if losses.shape[1] < FEWEST_TRIALS:
         return 0
     excess = losses - losses[0]
-    margin = scipy.special.stdtrit(losses.shape[1] - 1, _CONFIDENCE)
+    margin = scipy.special.stdtrit(losses.shape[1] - 1, confidence)
     doubt = margin * excess.std(axis=1, ddof=1) / np.sqrt(losses.shape[1])
     return int(np.nanargmin(excess.mean(axis=1) + doubt))

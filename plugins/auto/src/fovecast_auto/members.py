@@ -18,6 +18,7 @@ MEMBERS: dict[str, tuple[Predictor, int]] = {"theta": (Theta(), 8), "sparse_ar":
 MEMBERS = {k: v for k, v in MEMBERS.items() if k not in os.environ.get("NO", "")}
 
 _WEIGHTS, _MOST_WEIGHT = (0.0, 0.15, 0.3, 0.45), 0.6
+CF=float(os.environ.get("CF",.75))
 _MOST_TRIALS, _MOST_STEPS, _MOST_ORIGINS = 120, 8000, 16  # of a table, in all; and of one series
 _DECILES = np.arange(1, 10)[:, None] / 10
 _FARTHEST = 4.0  # times the lower half of the 80% band, which is nothing where a shop is shut
@@ -65,7 +66,7 @@ def weigh(table: Sequence[Series], horizon: int) -> Mapping[str, float]:
         size = np.mean(deciles[-1] - deciles[0]) + pinball[0]  # so that no one trial decides
         losses.append(pinball / (size or 1))
         kit.report_progress("weighing the members", done, len(trials))
-    best = grid[kit.proven_best(np.array(losses).T)]
+    best = grid[kit.proven_best(np.array(losses).T, CF)]
     return {name: weight for name, weight in zip(MEMBERS, best, strict=True) if weight}
 
 
