@@ -120,4 +120,7 @@ def known_of(time: Any, exog: Any, dates: Any) -> dict[str, Any]:
 
 def forecast_span(fitted: FittedPredictor, span: Series) -> Forecast:
     """Forecast the steps of `span`, given all that is known of them but their values."""
-    return fitted.forecast(len(span), **known_of(span.time, span.exog, span.dates))
+    exog = span.exog
+    if exog is not None and span.regressors:
+        exog = np.where([regressor.known for regressor in span.regressors], exog, np.nan)
+    return fitted.forecast(len(span), **known_of(span.time, exog, span.dates))

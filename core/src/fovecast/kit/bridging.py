@@ -51,9 +51,9 @@ class OpenGap:
 
     def before(self, future: Future) -> Future:
         """Return the missing steps, followed by the `future`."""
-        return Future(
-            np.append(self.steps.time, future.time), np.vstack([self.steps.exog, future.exog])
-        )
+        time, exog, dates = self.steps.time, self.steps.exog, self.steps.dates
+        dates = dates and future.dates and dates.then(future.dates)
+        return Future(np.append(time, future.time), np.vstack([exog, future.exog]), dates)
 
 
 def bridge(state: State, new: Batch) -> State:
@@ -62,7 +62,7 @@ def bridge(state: State, new: Batch) -> State:
     for start, stop in pairwise([0, *edges.tolist(), len(new)]):
         run = new.part(start, stop)
         if not run.observed.all():
-            values = state.predict(Future(run.time, run.exog))
-            run = Batch(values, ~run.observed, run.time, run.exog)
+            values = state.predict(run.as_future)
+            run = attrs.evolve(run, values=values, observed=~run.observed)
         state = state.advance(run)
     return state

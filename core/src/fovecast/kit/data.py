@@ -95,6 +95,11 @@ class Batch:
         """The values with NaN where they were missing, for methods that handle gaps."""
         return np.where(self.observed, self.values, np.nan)
 
+    @property
+    def as_future(self) -> Future:
+        """These steps, as they are known before their values."""
+        return Future(self.time, self.exog, self.dates)
+
     def part(self, start: int, stop: int) -> "Batch":
         """Return the observations from `start` up to `stop`."""
         return self.select(slice(start, stop))

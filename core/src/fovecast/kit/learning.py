@@ -17,7 +17,9 @@ FEWEST_TRIALS = 8  # for a standard error to mean anything
 _GRAIN = 9973.123  # not round, so that whole numbers do not land on the edge between two grains
 
 
-def sample_of(component: object, series: Sequence[Series], horizon: int | None) -> Iterator[Training]:
+def sample_of(
+    component: object, series: Sequence[Series], horizon: int | None
+) -> Iterator[Training]:
     """Prepare the series that vary and that `component` takes, unscaled and with seasons as given.
 
     They come in an order that looks random, and depends on neither their order nor their units.
@@ -37,7 +39,7 @@ def _lot(series: Series) -> int:
 def proven_best(losses: Array, confidence: float = 0.95) -> int:
     """Return the row that beats the first by most, with its uncertainty counted against it.
 
-    Each column is an independent trial. Without such proof the first row stays.
+    Each column is an independent trial. Without proof of that `confidence`, the first row stays.
     """
     if losses.shape[1] < FEWEST_TRIALS:
         return 0

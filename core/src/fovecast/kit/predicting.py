@@ -255,7 +255,9 @@ def _with_walk(fitted: Fitted, data: Training) -> Fitted:
     walk = Walk.of(data)
     if walk is None:
         return fitted
-    ahead = Future(data.time[-1:] + fitted.intake.clock.step, data.exog[-1:])
+    ahead = attrs.evolve(
+        data.select(slice(-1, None)).as_future, time=data.time[-1:] + fitted.intake.clock.step
+    )
     own = fitted.errors.around(np.zeros(1)) if fitted.errors else fitted.state.forecast(ahead)
     return attrs.evolve(fitted, walk=walk) if walk.rivals(own) else fitted
 
@@ -279,7 +281,7 @@ def _rolling_errors(
     errors = np.full((len(origins), min(steps, n - first)), np.nan)
     for row, origin in zip(errors, origins, strict=True):
         ahead = slice(origin, origin + steps)
-        point = state.predict(Future(data.time[ahead], data.exog[ahead]))
+        point = state.predict(data.select(ahead).as_future)
         row[: len(point)] = actual[ahead] - point
         state = state.advance(data.part(origin, origin + spacing))
     errors[np.isinf(errors)] = np.nan

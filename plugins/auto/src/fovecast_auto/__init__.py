@@ -7,10 +7,8 @@ from fovecast_auto.ensemble.predictor import Ensemble
 
 __all__ = ["Auto", "Ensemble", "PretrainedAuto"]
 
-kit.moved(
-    __name__,
-    {"ensemble": "evidence harmonics member mixture pooling recursion roster seasonal_ar sparse_ar spikes"},
-)
+_MOVED = "evidence harmonics member mixture pooling recursion roster seasonal_ar sparse_ar spikes"
+kit.moved(__name__, {"ensemble": _MOVED})
 
 
 @fovecast.hookimpl

@@ -48,7 +48,9 @@ class Auto:
     def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> Predictor:
         """Learn what these series have in common, or let the given members do so."""
         if self.members:
-            return attrs.evolve(self, members=Ensemble(self.members).pretrain(series, horizon).members)
+            return attrs.evolve(
+                self, members=Ensemble(self.members).pretrain(series, horizon).members
+            )
         return PretrainedAuto(self, Lesson.of(kit.sample_of(self, series, horizon)))
 
 

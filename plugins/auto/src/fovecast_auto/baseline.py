@@ -18,13 +18,13 @@ _YEAR_OF_HOURS = 9000  # an effect of the weather needs all its seasons; more di
 def recent(sample: Sample) -> Sample:
     """Keep as much of the past as the network or the effects have a use for."""
     size = window(sample.seasons)
-    if sample.regressors or 0 < sample.conditions.stride < 1:
-        size = max(size, _YEAR_OF_HOURS if max(sample.seasons, default=0) >= 24 else 0)
+    if sample.regressors or (sample.conditions.dates and sample.conditions.dates.holidays):
+        size = max(size, _YEAR_OF_HOURS * (max(sample.seasons, default=0) >= 24))
     if len(sample) <= size:
         return sample
     (known,) = (~np.isnan(sample.values)).nonzero()
     part = sample[known[known.searchsorted(known[-1] - size + 1)] :]
-    conditions = attrs.evolve(part.conditions, exog=part.conditions.exog.copy())
+    conditions = attrs.evolve(part.conditions, exog=part.conditions.exog.copy())  # frees the rest
     return attrs.evolve(part, values=part.values.copy(), conditions=conditions)
 
 
@@ -41,38 +41,43 @@ class Baseline:
     local: bool
 
     @classmethod
-    def of(cls, sample: Sample, effects: Effects | None, kin: tuple[Kin, ...]) -> "Baseline":
-        """Take out the effects, and then any season that is borrowed."""
-        sample, sizes, borrowed = sample.bridged(), {}, {}
+    def of(cls, sample: Sample, effects: Effects | None) -> "Baseline":
+        """Take out the effects."""
+        sample, sizes = sample.bridged(), {}
         if effects:
-            parts = effects.parts(sample.conditions)[0]
+            link, parts = effects.link, effects.parts(sample.conditions)[0]
             table = np.array([*parts.values()])
-            values = without(sample.values, *effects.link.action(table.sum(axis=0)))
+            values = without(sample.values, *link.action(table.sum(axis=0)))
             if not np.isnan(values).all():
                 sample = attrs.evolve(sample, values=values)
-            factors, offsets = effects.link.action(_largest(table))
-            sizes = dict(zip(parts, (factors - 1 + offsets / effects.link.unit).tolist(), strict=True))
+            factors, offsets = link.action(_largest(table))
+            sizes = dict(zip(parts, (factors - 1 + offsets / link.unit).tolist(), strict=True))
+        return cls(sample, {}, sizes, clock.keeps_local_time(sample))
+
+    def borrowing(self, kin: tuple[Kin, ...]) -> "Baseline":
+        """Take out any season that the series borrows."""
+        sample, borrowed, sizes = self.sample, {}, dict(self.sizes)
         for one in kin:
             if season := one.lend(sample):
-                factors = season.factors(sample.conditions).clip(0.1)
+                factors = season.factors(sample.conditions)
                 sample = attrs.evolve(sample, values=sample.values / factors)
                 borrowed[one.name], sizes[one.name] = season, float(_largest(factors[None] - 1)[0])
-        return cls(sample, borrowed, sizes, clock.keeps_local_time(sample))
+        return Baseline(sample, borrowed, sizes, self.local)
 
     def series(self) -> Series:
         """Return the values as the network takes them."""
         values = self.sample.values
-        if self.local and self.sample.conditions.stride < 1:
+        if self.local and clock.may_change(self.sample.conditions):
             values = clock.laid_on(clock.slots(self.sample.conditions), values)
         return Series(values, self.sample.seasons)
 
     def steps(self, whole: Conditions) -> Indices:
         """Return which step of that series' forecast each row of `whole` after the past is."""
         n = len(self.sample)
-        if not self.local:
+        if not (self.local and clock.may_change(whole)):
             return np.arange(len(whole) - n)
         places = clock.slots(whole)
-        return np.maximum(places[n:] - places[:n].max() - 1, 0)
+        return np.asarray(places[n:] - places[:n].max() - 1).clip(0)
 
 
 def _largest(table: Array) -> Array:

@@ -9,22 +9,27 @@ from fovecast_auto.effects.occasions import Indices
 _BENEFIT = 1.1  # of the doubt, which goes to the local clock
 
 
+def may_change(conditions: Conditions) -> bool:
+    """Tell steps of an hour or less, in a zone."""
+    dates = conditions.dates
+    return bool(dates and dates.offsets is not None and 0 < conditions.stride < 1.1 / 24)
+
+
 def slots(conditions: Conditions) -> Indices:
-    """Return the place of each step on the local clock."""
-    steps, dates, stride = np.arange(len(conditions)), conditions.dates, conditions.stride
-    if dates and dates.offsets is not None and 0 < stride < 0.05:  # an hour, or less
-        changes = np.diff(dates.offsets)
-        felt = np.abs(np.diff(dates.days) - stride - changes) < stride / 2  # not while closed
-        steps[1:] += np.rint(felt * changes / stride).astype(np.intp).cumsum()
-    return steps
+    """Return the place of each step on a clock that `may_change`."""
+    dates, stride = conditions.dates, conditions.stride
+    assert dates is not None
+    assert dates.offsets is not None
+    changes = np.diff(dates.offsets)
+    felt = np.abs(np.diff(dates.days) - stride - changes) < stride / 2  # not while it is closed
+    return np.append(0, (1 + np.rint(felt * changes / stride).astype(np.intp)).cumsum())
 
 
 def keeps_local_time(sample: Sample) -> bool:
     """Tell a series that follows the clock from one that, like sunshine, ignored its changes."""
-    places, values = slots(sample.conditions), sample.values
-    shifts = places - np.arange(len(places))
-    if not shifts.any():
+    if not may_change(sample.conditions):
         return True
+    values, shifts = sample.values, slots(sample.conditions) - np.arange(len(sample))
     day = round(1 / sample.conditions.stride)
     now = np.flatnonzero(shifts[day:] != shifts[:-day]) + day
     then = now - day
@@ -38,4 +43,4 @@ def laid_on(places: Indices, values: Array) -> Array:
     """Return a value for each place on the clock."""
     laid, known = np.full(places.max() + 1, np.nan), ~np.isnan(values) & (places >= 0)
     laid[places[known]] = values[known]
-    return laid
+    return values if np.isnan(laid).all() else laid

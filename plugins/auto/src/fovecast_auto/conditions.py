@@ -17,12 +17,6 @@ class Conditions:
     dates: Dates | None
     stride: float
 
-    @classmethod
-    def of(cls, exog: Array, dates: Dates | None) -> "Conditions":
-        """Measure the stride; it is zero until two dates show it."""
-        gaps = np.sort(np.diff(dates.days[-20:])) if dates else ()
-        return cls(exog, dates, float(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 0.0)
-
     def __len__(self) -> int:
         return len(self.exog)
 
@@ -46,7 +40,7 @@ class Conditions:
         if not (self.dates and (dates or self.stride)):
             return Conditions(joined, None, 0.0)
         dates = self.dates.then(dates or self._following(self.dates, len(exog)))
-        return Conditions(joined, dates, self.stride) if self.stride else self.of(joined, dates)
+        return Conditions(joined, dates, self.stride)
 
     def _following(self, dates: Dates, count: int) -> Dates:
         """Repeat the strides of the last week, which keeps weekends closed, or count months."""
@@ -56,14 +50,15 @@ class Conditions:
             days = first_day(month) + min(days[-1] - first_day(month_of(days[-1:]))[0], 27)
         else:
             even = days if dates.offsets is None or self.stride >= 1 else days - dates.offsets
-            strides = np.diff(even[min(even.searchsorted(even[-1] - 7.000001), len(even) - 2) :])
+            week = np.diff(even[even.searchsorted(even[-1] - 7.000001) :])
+            strides = week if week.sum() > 6.9 else [self.stride]
             days = days[-1] + np.resize(strides, count).cumsum()
         return Dates(days, None if dates.offsets is None else dates.offsets[-1:].repeat(count))
 
 
 @attrs.frozen(eq=False)
 class Sample:
-    """One series: its values with NaN for gaps, its seasons as given, and all else that is known."""
+    """One series: its values with NaN for gaps, its given seasons, and all else that is known."""
 
     values: Array
     seasons: tuple[float, ...]
@@ -74,7 +69,7 @@ class Sample:
     def of(cls, data: kit.Training) -> "Sample":
         """Name the regressors that have no name."""
         numbered = tuple(Regressor(f"regressor {at + 1}") for at in range(data.exog.shape[1]))
-        conditions = Conditions.of(data.exog.copy(), data.dates)
+        conditions = Conditions(data.exog.copy(), data.dates, 0.0)
         return cls(data.with_gaps, data.seasons, conditions, data.regressors or numbered)
 
     def __len__(self) -> int:
@@ -83,12 +78,23 @@ class Sample:
     def __getitem__(self, rows: slice) -> "Sample":
         return Sample(self.values[rows], self.seasons, self.conditions[rows], self.regressors)
 
+    def measured(self, otherwise: float = 0.0) -> "Sample":
+        """Take the stride from the latest dates, or `otherwise` if there is only one."""
+        exog, dates = self.conditions.exog, self.conditions.dates
+        if not dates:
+            return self
+        strides = np.sort(np.diff(dates.days[-20:]))
+        stride = float(strides[(len(strides) - 1) // 2]) if len(strides) else otherwise
+        return Sample(self.values, self.seasons, Conditions(exog, dates, stride), self.regressors)
+
     def then(self, new: kit.Batch) -> "Sample":
         """Append new observations, and any words that they bring."""
         regressors = self.regressors
-        if new.regressors and new.regressors != regressors:
+        if new.regressors and any(one.words for one in regressors):
             pairs = zip(regressors, new.regressors, strict=True)
-            regressors = tuple(attrs.evolve(a, words=a.words and a.words + b.words) for a, b in pairs)
+            regressors = tuple(
+                attrs.evolve(a, words=a.words and a.words + b.words) for a, b in pairs
+            )
         conditions = self.conditions.then(new.exog, new.dates)
         return Sample(np.append(self.values, new.with_gaps), self.seasons, conditions, regressors)
 

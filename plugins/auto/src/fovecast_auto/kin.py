@@ -5,7 +5,6 @@ with its even ones, so that neither noise nor a single shock makes one. A borrow
 blend of them that is likeliest, given the table's blends and its own few values.
 """
 
-import os
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -18,9 +17,10 @@ from fovecast_auto.conditions import Conditions, Sample, month_of
 from fovecast_auto.effects.links import Multiplying
 
 _YEAR, _WEEK = 365.2425, 7.0
-_OWN = float(os.environ.get("OWN", 3))  # cycles from which a series knows its own season
-_MOST_CYCLES = 8
+_OWN = 3  # cycles from which a series knows its own season
+_MOST_CYCLES = 8  # older ones may have had another shape
 _FEWEST_KIN, _MOST_SHAPES = 3, 4
+_LEAST = 0.1  # of a factor, since the values are divided by it
 _DRIFT = 0.15  # the variance of a step of the level, over that of the noise
 
 
@@ -35,7 +35,9 @@ class Borrowed(NamedTuple):
         """Return what it multiplies each step by."""
         bins = self.cycle.bins
         places = self.cycle.positions(conditions) - 0.5
-        return self.link.action(np.interp(places, np.arange(bins), self.profile, period=bins))[0]
+        return self.link.action(np.interp(places, np.arange(bins), self.profile, period=bins))[
+            0
+        ].clip(_LEAST)
 
 
 @attrs.frozen
@@ -117,16 +119,14 @@ class Kin:
 
     def _departure(self, columns: Array, changes: Array) -> Array:
         """Regress the changes of a level that drifts and is seen through noise."""
-        bands = np.array([[-1.0], [2 + _DRIFT]]).repeat(len(changes) + 1, axis=1)[:, : len(changes)]
-        solved = columns.T / bands[1, 0]
-        if len(changes) > 1:
-            solved = scipy.linalg.solveh_banded(bands, columns.T, check_finite=False)
+        bands = np.array([[-1.0], [2 + _DRIFT], [-1.0]]).repeat(len(changes), axis=1)
+        solved = scipy.linalg.solve_banded((1, 1), bands, columns.T)
         noise, departure = self.noise, np.zeros(len(columns))
-        for _ in range(2):
+        for _ in range(2):  # the second time with the series' own noise, as far as it shows
             precision = columns @ solved + np.diag(noise / self.variances)
             departure = np.linalg.solve(precision, changes @ solved)
             left = changes - departure @ columns
-            noise = (left @ left / (2 + _DRIFT) + 3 * self.noise) / (len(left) + 3)
+            noise = (float(left @ left) / (2 + _DRIFT) + 3 * self.noise) / (len(left) + 3)
         return departure
 
 
@@ -144,6 +144,7 @@ def kin_of(samples: Sequence[Sample]) -> Iterator[Kin]:
             shapes, strengths = shapes[:, -count:].T.copy(), strengths[-count:]
             means = shapes @ (even + odd).mean(axis=0) / 2
             variances = np.maximum(strengths - means**2, 0) + strengths / len(pairs)
+            # A mean that is within two standard errors may be chance.
             means *= np.maximum(1 - 4 * variances / len(pairs) / (means**2 + 1e-300), 0)
             yield Kin(cycle, shapes, means, variances, float(np.median(noises)) + 1e-6)
 
@@ -161,9 +162,9 @@ def _halves(cycle: Cycle, sample: Sample) -> tuple[Array, Array, float] | None:
     slope = (levels[-1] - levels[0]) / max(len(levels) - 1, 1)  # the level goes on at both ends
     swings = values[steps] - slope * steps - np.interp(steps, middles, levels - slope * middles)
     places = (first + steps) % bins + bins * (steps // bins % 2)
-    counts = np.bincount(places, minlength=2 * bins).reshape(2, bins)
-    even, odd = np.bincount(places, swings, 2 * bins).reshape(2, bins) / counts.clip(1)
-    both = counts.all(axis=0)
+    seen = np.bincount(places, minlength=2 * bins).reshape(2, bins)
+    even, odd = np.bincount(places, swings, 2 * bins).reshape(2, bins) / seen.clip(1)
+    both = seen.all(axis=0)
     if not both.any():
         return None
-    return even, odd, float(np.mean((even - odd)[both] ** 2 / (1 / counts[:, both]).sum(axis=0)))
+    return even, odd, float(np.mean((even - odd)[both] ** 2 / (1 / seen[:, both]).sum(axis=0)))

@@ -1,12 +1,12 @@
 """What `auto` learns from a table."""
 
-import os
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
 import attrs
+import numpy as np
 
-from fovecast import Series, kit
+from fovecast import kit
 from fovecast_auto.baseline import Baseline, recent
 from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.estimate import Common, estimate
@@ -15,16 +15,18 @@ from fovecast_auto.kin import Kin, kin_of
 from fovecast_auto.members import weigh
 from fovecast_net import AdaptedNet, FovealNet
 
-# Each series of the sample costs as much as a forecast, so these bound the time for any table.
-_MOST_SERIES, _MOST_POOLED, _MOST_VALUES = 800, 150, 600_000
+# Each series of the sample costs about one forecast, so these bound the time for any table.
+_MOST_SERIES, _MOST_VALUES, _MOST_POOLED = 600, 600_000, 200
 
 
 @attrs.frozen(eq=False)
 class Lesson:
-    """What `series` series showed. By default, it is what holds without any.
+    """What so many `series` showed. By default, it is what holds without any.
 
     Attributes
     ----------
+    stride
+        The usual days between their steps, for a series with a single date.
     common
         The effects that they share.
     kin
@@ -36,6 +38,7 @@ class Lesson:
     """
 
     series: int = 0
+    stride: float = 0.0
     common: Common = attrs.Factory(Common)
     kin: tuple[Kin, ...] = ()
     network: FovealNet | AdaptedNet = attrs.Factory(FovealNet)
@@ -46,15 +49,18 @@ class Lesson:
         """Learn each part from what the parts before it leave of the first series of `table`."""
         samples, values, horizon = [], 0, 1
         for data in islice(table, _MOST_SERIES):
-            samples.append(recent(Sample.of(data)))
+            samples.append(recent(Sample.of(data)).measured())
             values, horizon = values + len(samples[-1]), max(horizon, data.horizon)
             if values > _MOST_VALUES:
                 break
-        NO = os.environ.get("NO", "")
-        common = common_effects(samples[:_MOST_POOLED]) if "common" not in NO else Common()
-        effects = [estimate(sample, common) for sample in samples]
-        pairs = list(zip(samples, effects, strict=True))
-        kin = tuple(kin_of([Baseline.of(*pair, ()).sample for pair in pairs[:2 * _MOST_POOLED]])) if "kin" not in NO else ()
-        plain = [Baseline.of(*pair, kin).series() for pair in pairs]
-        network = FovealNet().pretrain(plain, horizon) if "adapt" not in NO else FovealNet()
-        return cls(len(samples), common, kin, network, weigh(plain, horizon))
+        if not samples:
+            return cls()
+        stride = float(np.sort([one.conditions.stride for one in samples])[len(samples) // 2])
+        common, baselines = common_effects(samples[:_MOST_POOLED]), []
+        for done, sample in enumerate(samples, 1):
+            baselines.append(Baseline.of(sample, estimate(sample, common)))
+            kit.report_progress("effects", done, len(samples))
+        kin = tuple(kin_of([baseline.sample for baseline in baselines]))
+        plain = [baseline.borrowing(kin).series() for baseline in baselines]
+        network = FovealNet().pretrain(plain, horizon)
+        return cls(len(samples), stride, common, kin, network, weigh(plain, horizon))

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from fovecast import Array, Regressor, Series
+from fovecast import Array, Forecast, Regressor, Series
 from fovecast_auto.baseline import Baseline
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.fitted import Effects
+from fovecast_auto.effects.occasions import Indices
 from fovecast_auto.effects.terms import LONGEST_LEAD, Response
+from fovecast_auto.recast import Recast
 from fovecast_net import FovealNet
 
-ONE_DEVIATION = (0.1587, 0.5, 0.8413)
-"""The probabilities of a normal variable's median, and of one deviation to either side."""
+_ONE_DEVIATION = (0.1587, 0.5, 0.8413)  # around the median of a normal variable
+_MOST_WIDENING = 10.0  # of the band, by doubt in the effects; its tails grow with it
 
 
 @attrs.frozen(eq=False)
@@ -44,10 +46,21 @@ class Outlook:
                     stages[name] = final = effects.link.action(total)
             doubtful = effects.link.action(total + np.sqrt(variance))
         for name, season in baseline.borrowed.items():
-            factors = season.factors(whole[-h:]).clip(0.1)
+            factors = season.factors(whole[-h:])
             stages[name] = final = final[0] * factors, final[1]
             doubtful = doubtful[0] * factors, doubtful[1]
         return cls(stages, final, doubtful, tuple(_notes(past, whole.exog[-h:])))
+
+    def applied(self, own: Forecast, steps: Indices, median: Array, floor: float) -> Forecast:
+        """Move these `steps` of the baseline's forecast to `median`, and apply the effects."""
+        (factor, offset), (other_factor, other_offset) = self.final, self.doubtful
+        centre, slope = median * factor + offset, factor
+        if (doubt := np.abs(median * other_factor + other_offset - centre)).any():
+            low, _, high = own.quantile(_ONE_DEVIATION)[:, steps]
+            spread = np.maximum(factor * (high - low) / 2, doubt / _MOST_WIDENING)
+            slope = factor * np.hypot(1, doubt / np.where(spread > 0, spread, 1))
+        law = Recast(own.distribution, steps, slope, own.point[steps], centre, floor)
+        return Forecast(np.maximum(centre, floor), law, self.notes)
 
 
 def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str, Array], Array]:
@@ -63,23 +76,25 @@ def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str,
         if isinstance(term, Response) and (unknown := np.isnan(exog[:, term.column])).any():
             own = Series(past.conditions.exog[:, term.column], past.seasons)
             guesses = np.tile(exog[:, term.column], (3, 1))
-            guesses[:, -h:] = FovealNet().fit(own).forecast(h).quantile(ONE_DEVIATION)
+            guesses[:, -h:] = FovealNet().fit(own).forecast(h).quantile(_ONE_DEVIATION)
             ranges[term.column] = np.where(unknown, guesses, exog[:, term.column])
             exog[:, term.column] = ranges[term.column][1]
 
-    def parts_with(column: int, x: Array) -> Array:
+    def total_with(column: int, x: Array) -> Array:
         changed = exog.copy()
         changed[:, column] = x
-        return np.sum([*effects.parts(attrs.evolve(conditions, exog=changed))[0].values()], axis=0)
+        return np.asarray(sum(effects.parts(attrs.evolve(conditions, exog=changed))[0].values()))
 
     parts, variance = effects.parts(attrs.evolve(conditions, exog=exog))
     for column, (low, _, high) in ranges.items():
-        variance += ((parts_with(column, high) - parts_with(column, low)) / 2) ** 2
+        variance += ((total_with(column, high) - total_with(column, low)) / 2) ** 2
     return {name: part[-h:] for name, part in parts.items()}, variance[-h:]
 
 
 def _notes(past: Sample, exog: Array) -> Iterator[str]:
-    for regressor, before, ahead in zip(past.regressors, past.conditions.exog.T, exog.T, strict=True):
+    for regressor, before, ahead in zip(
+        past.regressors, past.conditions.exog.T, exog.T, strict=True
+    ):
         if problem := _problem(regressor, before[~np.isnan(before)], ahead):
             yield f"the regressor {regressor.name!r} {problem}"
 

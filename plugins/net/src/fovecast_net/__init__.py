@@ -1,11 +1,11 @@
 """A small pretrained forecaster, and the simulator that it learnt from."""
 
 import fovecast
-from fovecast_net.memory import window
+from fovecast_net.memory import latest, window
 from fovecast_net.predictor import AdaptedNet, FovealNet
 from fovecast_net.structural import Structural
 
-__all__ = ["AdaptedNet", "FovealNet", "Structural", "window"]
+__all__ = ["AdaptedNet", "FovealNet", "Structural", "latest", "window"]
 
 
 @fovecast.hookimpl

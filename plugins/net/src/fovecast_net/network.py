@@ -57,7 +57,9 @@ class Network:
     def towards(self, other: "Network", share: float) -> "Network":
         """Move each weight by this share of the way to those of `other`."""
         pairs = zip(self.layers, other.layers, strict=True)
-        return Network(tuple((a + share * (c - a), b + share * (d - b)) for (a, b), (c, d) in pairs))
+        return Network(
+            tuple((a + share * (c - a), b + share * (d - b)) for (a, b), (c, d) in pairs)
+        )
 
     def widened(self, factor: float) -> "Network":
         """Multiply the distance of every quantile from the median."""

@@ -1,12 +1,12 @@
 """Choose the terms for a series, and estimate them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from fovecast import Array, Regressor
+from fovecast import Array
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.background import Background, in_business
 from fovecast_auto.effects.fitted import Effects
@@ -14,15 +14,22 @@ from fovecast_auto.effects.links import Adding, Link, Multiplying
 from fovecast_auto.effects.occasions import occurrences
 from fovecast_auto.effects.regression import Prior, Problem, Solution
 from fovecast_auto.effects.screening import departures, standing_out
-from fovecast_auto.effects.terms import LONGEST_LEAD, Block, MonthLengths, Occasions, Response, Term, Words
+from fovecast_auto.effects.terms import (
+    LONGEST_LEAD,
+    Block,
+    MonthLengths,
+    Occasions,
+    Response,
+    Term,
+    Words,
+)
 
 # How many observations of a block's variance the prior is worth. Alone, that variance is zero, and
 # this much makes a coefficient vanish below two standard errors.
 _ALONE, _POOLED = 0.5, 3.0
 _GUESSED = 0.05  # the trust in a row whose regressors had to be filled in
-_NEGLIGIBLE = 1e-3
+_NEGLIGIBLE = 1e-3  # a calendar with no larger effect is dropped
 _RELUCTANCE = 5  # the log likelihood by which added effects must win; factors suit a table better
-
 
 
 @attrs.frozen(eq=False)
@@ -75,13 +82,18 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
         return None
     sample = sample.bridged()
     guessed = np.isnan(conditions.exog[:, ~np.isnan(conditions.exog).all(axis=0)]).any(axis=1)
-    posed = [Attempt.of(sample, *one, common) for one in problems(sample, guessed)]
+    posed = [
+        Attempt.of(sample, *one, common)
+        for one in problems(sample, np.where(guessed, _GUESSED, 1.0))
+    ]
     if not posed:
         return None
     dated = has_calendar(conditions, common)
     names = common.occasions if dated else ()
     fits = [attempt.solved(names) for attempt in posed]
-    fit, attempt = min(zip(fits, posed, strict=True), key=lambda pair: pair[0].cost if pair[0] else 0)
+    fit, attempt = min(
+        zip(fits, posed, strict=True), key=lambda pair: pair[0].cost if pair[0] else 0
+    )
     if not dated or not len((found := occurrences(conditions)).kind):
         return fit
     for _ in range(2):  # large effects hide smaller ones
@@ -94,21 +106,29 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
     return fit
 
 
-def problems(sample: Sample, guessed: Array | bool = False) -> Iterator[tuple[Link, Problem]]:
-    """Pose the regression: on logarithms if the values allow, and as they are if that may be better."""
+def problems(sample: Sample, trust: Array | float = 1.0) -> Iterator[tuple[Link, Problem]]:
+    """Pose the regression: on logarithms if it can be, and plainly if that may be better."""
     values = sample.values
     background = Background.of(sample.seasons, len(values) - int(np.argmax(np.abs(values) > 0)))
     counted = in_business(values, background.period)
     known = values[counted]
     if not len(known):
         return
-    trust, zeros = counted * np.where(guessed, _GUESSED, 1.0), float(np.mean(known == 0))
+    zeros = float(np.mean(known == 0))
     tail = min(0.1, max((1 - zeros) / 3, 0.005))  # a rare sale is no outlier
     links: list[Link] = [Multiplying.of(known)] if known.min() >= 0 else []
     if not links or (sample.regressors and zeros < 0.1):
         links.append(Adding(float(np.abs(known).mean())))
     for link in links:
-        yield link, Problem(link.apply(np.where(counted, values, known[0])), trust, background, tail)
+        yield (
+            link,
+            Problem(
+                link.apply(np.where(counted, values, known[0])),
+                np.where(counted, trust, 0.0),
+                background,
+                tail,
+            ),
+        )
 
 
 def has_calendar(conditions: Conditions, common: Common) -> bool:
@@ -168,7 +188,10 @@ class Attempt(NamedTuple):
         if not blocks:
             return None
         pooled = [None if b.variant else common.priors.get((link.name, b.effect)) for b in blocks]
-        prior = Prior(*np.array([(*p, _POOLED) if p else (0, 0, _ALONE) for p in pooled]).T, np.array([b.ceiling for b in blocks]))
+        means, variances, firmness = np.array(
+            [(*p, _POOLED) if p else (0, 0, _ALONE) for p in pooled]
+        ).T
+        prior = Prior(means, variances, firmness, np.array([block.ceiling for block in blocks]))
         owners = np.arange(len(blocks)).repeat([block.columns.shape[1] for block in blocks])
         solution = problem.solve(np.hstack([block.columns for block in blocks]), owners, prior)
         counted = problem.trust > 0

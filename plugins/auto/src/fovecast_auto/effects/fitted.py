@@ -29,7 +29,9 @@ class Effects:
         parts: dict[str, Array] = {}
         variance = np.zeros(len(conditions))
         for term, block, places in self._blocks(conditions):
-            parts[block.effect] = parts.get(block.effect, 0) + block.columns @ self.coefficients[places]
+            parts[block.effect] = (
+                parts.get(block.effect, 0) + block.columns @ self.coefficients[places]
+            )
             if isinstance(term, Occasions | Words):
                 variance += block.columns**2 @ self.variances[places]
         return parts, variance

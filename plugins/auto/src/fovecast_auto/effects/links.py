@@ -34,7 +34,7 @@ class Adding:
 
 @attrs.frozen
 class Multiplying:
-    """Effects are on log(y / `unit` + `shift`). They turn into factors at the `usual` y / `unit`."""
+    """Effects are on log(y / `unit` + `shift`). They become factors at the `usual` y / `unit`."""
 
     unit: float
     shift: float

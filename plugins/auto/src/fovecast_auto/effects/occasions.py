@@ -15,6 +15,7 @@ Indices: TypeAlias = NDArray[np.intp]
 
 _MONTHS = "January February March April May June July August September October November December"
 _AROUND = {"day": range(-7, 5), "week": (-14, -7, 0, 7), "month": (-7, 0)}  # days from a holiday
+_SPLIT = [(11, 17), (11, 24), (0, 0)]  # a week before Christmas, Christmas and New Year, from zero
 ANY_HOLIDAY = "any holiday"
 
 
@@ -30,7 +31,7 @@ class Catalogue(NamedTuple):
 
 
 class Occurrences(NamedTuple):
-    """The kind and the day of each occurrence, and the rows from `start` to `stop` that it meets."""
+    """The kind and the day of each occurrence, and its rows, from `start` to `stop`."""
 
     catalogue: Catalogue
     kind: Indices
@@ -118,7 +119,7 @@ def _of_the_year(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
     """List every date for days. A weekly season knows its dates, but for those that weeks split."""
     month = month_of(days.astype(np.float64))
     number = days - first_day(month) + 1
-    dates = {"day": np.ndindex(12, 31), "week": [(11, 17), (11, 24), (0, 0)], "month": []}[grain]
+    dates = np.ndindex(12, 31) if grain == "day" else _SPLIT * (grain == "week")
     codes = month % 12 * 31 + number - 1
     for m, d in dates:
         yield f"{d + 1} {_MONTHS.split()[m]}", days[codes == 31 * m + d]

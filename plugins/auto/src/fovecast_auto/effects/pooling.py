@@ -57,7 +57,9 @@ def _occasions(samples: Sequence[Sample]) -> tuple[str, ...]:
     """Screen the series that have the commonest catalogue of occasions."""
     groups = defaultdict(list)
     for sample in samples:
-        if has_calendar(sample.conditions, Common()) and len((found := occurrences(sample.conditions)).kind):
+        if has_calendar(sample.conditions, Common()) and len(
+            (found := occurrences(sample.conditions)).kind
+        ):
             for _, problem in problems(sample):
                 sizes = departures(found, problem.residuals(), problem.tail)
                 groups[found.catalogue.names].append((found, sizes))

@@ -80,7 +80,7 @@ class Problem(NamedTuple):
         if carry > 0.1:  # an outlier spoils the next row too
             weights = np.append(weights[0], np.minimum(weights[1:], weights[:-1]))
         rest = _correlation(errors, weights)
-        noise = (weights @ errors**2 / max(spare, 1) + 1e-12) * (1 + rest) / (1 - rest)
+        noise = (float(weights @ errors**2) / max(spare, 1) + 1e-12) * (1 + rest) / (1 - rest)
         moments = _moments(fresh, weights) * (spare >= _LEAST_SPARE) / noise
         coefficients, variances = _shrunk(moments, blocks, prior)
         residuals = np.where(self.trust > 0, left[:, -1] - left[:, :-1] @ coefficients, np.nan)

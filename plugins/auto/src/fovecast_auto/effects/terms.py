@@ -15,13 +15,16 @@ _REACH = 0.5  # a regressor is followed beyond its past range by this share of t
 _ROWS_PER_KNOT, _MOST_KNOTS = 25, 7
 _LARGEST = 2.0  # the prior deviation of an effect, at most: a factor of seven
 _ELASTICITY = 10.0  # a far larger one is more likely noise in a number that hardly moves
-_MOST_WORDS = 40
+_MOST_WORDS = 40  # rarer ones count as the commonest
 LONGEST_LEAD = 60  # steps by which a regressor with an unknown future may run ahead
-_MEMORIES = (3 / 24, 1.0)  # days; a building follows the weather with such delays
+_MEMORIES = np.array([3 / 24, 1.0])  # days; a building follows the weather with such delays
 
 
 class Block(NamedTuple):
-    """Columns of one `effect`. A table pools a block that has no `variant`, by the effect's name."""
+    """Columns of one `effect`, whose coefficients have a prior variance of at most `ceiling`.
+
+    A table pools the block that is no `variant`, by the effect's name.
+    """
 
     effect: str
     variant: str
@@ -46,8 +49,8 @@ class Occasions:
         marks = edges[:-1].cumsum(axis=0)
         for name, place in places.items():
             yield Block(name, "", marks[:, place, None])
-            if name == ANY_HOLIDAY:
-                yield from _by_the_hour(name, marks[:, place, None], conditions)
+            if name == ANY_HOLIDAY and _shows_hours(conditions):
+                yield Block(name, "by the hour", _by_the_hour(marks[:, place, None], conditions))
 
 
 @attrs.frozen
@@ -59,7 +62,8 @@ class MonthLengths:
     def blocks(self, conditions: Conditions) -> Iterator[Block]:
         """Give both as logarithms, so that a total of equal days has a coefficient of 1."""
         starts, ends = spans(conditions)
-        weekdays = np.busday_count(*(days.astype(np.int64).astype("M8[D]") for days in (starts, ends)))
+        first, last = np.array([starts, ends], dtype=np.int64).astype("M8[D]")
+        weekdays = np.busday_count(first, last)
         ratios = (ends - starts) / (conditions.months * MONTH), 1.4 * weekdays / (ends - starts)
         for name, ratio in zip(self.names, ratios, strict=True):
             yield Block(name, "", np.log(ratio)[:, None], ceiling=1.0)
@@ -121,36 +125,43 @@ class Response:
 
     def blocks(self, conditions: Conditions) -> Iterator[Block]:
         """Give the line, and each way in which the response may depart from it."""
-        ceiling = (2 * _LARGEST / (self.high - self.low or 1)) ** 2 * 4
-        ceiling = min(ceiling, _ELASTICITY**2 if self.unit == self.centre else np.inf)
-        return (block._replace(ceiling=ceiling) for block in self._blocks(conditions))
+        steepest = 4 * _LARGEST / (self.high - self.low or 1)
+        steepest = min(steepest, _ELASTICITY if self.unit == self.centre else np.inf)
+        for variant, columns in self._variants(conditions):
+            if columns.size:
+                yield Block(self.name, variant, columns, steepest**2)
 
-    def _blocks(self, conditions: Conditions) -> Iterator[Block]:
-        earlier = (np.arange(len(conditions)) - self.lag).clip(0)
-        x = ((conditions.exog[earlier, self.column] - self.centre) / self.unit).clip(self.low, self.high)
-        hourly, bends = 0 < conditions.stride < 0.3, self._bends(x)
-        yield Block(self.name, "", x[:, None])
-        if self.knots:
-            yield Block(self.name, "curve", bends)
-        yield from _by_the_hour(self.name, np.column_stack([x, bends[:, 1::2]]), conditions)
-        for memory in _MEMORIES if hourly else (0,):
-            keep = np.exp(-conditions.stride / memory) if memory else 0
-            past = scipy.signal.lfilter([0, 1 - keep], [1, -keep], x - x[0]) + x[0]
-            yield Block(self.name, f"delay {memory}", np.column_stack([past, self._bends(past)]))
-            if memory == _MEMORIES[-1]:
-                for b in _by_the_hour(self.name, np.column_stack([past, self._bends(past)[:, 1::2]]), conditions): yield b._replace(variant="dh")
+    def _variants(self, conditions: Conditions) -> Iterator[tuple[str, Array]]:
+        x = conditions.exog[(np.arange(len(conditions)) - self.lag).clip(0), self.column]
+        x = ((x - self.centre) / self.unit).clip(self.low, self.high)
+        yield "", x[:, None]
+        yield "curve", self._bends(x)
+        if not _shows_hours(conditions):
+            yield "delayed", self._curved(np.append(x[0], x[:-1]))
+            return
+        yield "by the hour", _by_the_hour(self._curved(x)[:, ::2], conditions)
+        for keep in np.exp(-conditions.stride / _MEMORIES):
+            past = self._curved(scipy.signal.lfilter([0, 1 - keep], [1, -keep], x - x[0]) + x[0])
+            yield "delayed", past
+        yield "delayed, by the hour", _by_the_hour(past[:, ::2], conditions)
+
+    def _curved(self, x: Array) -> Array:
+        return np.column_stack([x, self._bends(x)])
 
     def _bends(self, x: Array) -> Array:
         knots = np.array(self.knots)
         return np.asarray(np.abs(x[:, None] - knots) - np.abs(knots)) / 2
 
 
-def _by_the_hour(effect: str, columns: Array, conditions: Conditions) -> Iterator[Block]:
-    """Let columns act differently at different times of the day, where steps show those."""
-    if 0 < conditions.stride < 0.3:
-        angles = 2 * np.pi * np.outer(conditions.days % 1, np.arange(1, 3))
-        waves = np.column_stack([np.cos(angles), np.sin(angles)])
-        yield Block(effect, "hour", (columns[:, None] * waves[..., None]).reshape(len(waves), -1))
+def _shows_hours(conditions: Conditions) -> bool:
+    return 0 < conditions.stride < 1 / 4  # enough for two harmonics of the day
+
+
+def _by_the_hour(columns: Array, conditions: Conditions) -> Array:
+    """Multiply each column by waves of a day and of half a day."""
+    angles = 2 * np.pi * np.outer(conditions.days % 1, [1, 2])
+    waves = np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.asarray(columns[:, None] * waves[..., None]).reshape(len(waves), -1)
 
 
 Term: TypeAlias = Occasions | MonthLengths | Words | Response

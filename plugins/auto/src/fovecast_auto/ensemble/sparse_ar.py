@@ -6,7 +6,14 @@ import attrs
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_auto.ensemble.recursion import Lags, Recursion, Season, autocorrelation, recent, stable
+from fovecast_auto.ensemble.recursion import (
+    Lags,
+    Recursion,
+    Season,
+    autocorrelation,
+    recent,
+    stable,
+)
 
 _MOST_LAGS = 40
 _LONGEST_LAG = 3000

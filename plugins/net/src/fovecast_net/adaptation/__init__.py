@@ -5,7 +5,6 @@ how much of that change to keep, and by how much to widen the band. If any is ke
 learn from the last part too.
 """
 
-import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -39,11 +38,11 @@ def adapt(network: Network, table: Sequence[kit.Training]) -> tuple[Network, flo
     medians = ladders[best][:, MEDIAN, None]
     widened = [medians + factor * (ladders[best] - medians) for factor in _WIDENINGS]
     share, widening = _SHARES[best], _WIDENINGS[_proven(widened, held_out)]
-    widening **= float(os.environ.get("WI", 0.5))
+    widening **= 0.5  # the next values are only somewhat like the held-out ones
     trials = len(np.unique(held_out.trial))
     share *= trials / (trials + _HALF_SURE)
     if share:
-        network = network.towards(descend(learnt, rows, late, "learning the latest"), share * float(os.environ.get("SH", 1)))
+        network = network.towards(descend(learnt, rows, late, "learning the latest"), share)
     return network.widened(widening), share, widening
 
 

@@ -26,7 +26,7 @@ def descend(start: Network, examples: Examples, order: Indices, task: str) -> Ne
     batches = np.array_split(order, -(-len(order) // _BATCH))
     for done, rows in enumerate(batches, 1):
         inputs, truth, floor, weight, *_ = examples.select(rows)
-        loss, by_layer = gradients(layers, inputs, truth, floor, weight / len(rows))
+        loss, by_layer = gradients(layers, inputs, truth, floor, weight / np.float32(len(rows)))
         slopes = [array for layer in by_layer for array in layer]
         slopes[0] -= np.outer(centres, slopes[1])
         unbiased = (1 - (1 - _FORGET_SQUARE) ** done) ** 0.5 / (1 - (1 - _FORGET_MEAN) ** done)

@@ -12,7 +12,7 @@ from fovecast_net.memory import latest, window
 from fovecast_net.seasons import choose_seasons
 
 # Rows grow with the root of the number of values, up to a budget of a few seconds.
-_ROWS_BY_ROOT, _MOST_ROWS = 75, 40_000
+_ROWS_BY_ROOT, _MOST_ROWS = 60, 32_000
 _WINDOWS = 3  # of the values that a forecast looks at; older ones are not learnt from
 _LEAST_ROWS = 24  # of one series; with fewer, running the experts through it costs more than they
 
@@ -44,8 +44,9 @@ def examples(table: Sequence[kit.Training], rng: np.random.Generator) -> Example
     total, parts = sum(map(len, pasts)), []
     for number, (values, data) in enumerate(zip(pasts, table, strict=False)):
         rows = budget * (len(values) / total + 1 / len(pasts)) / 2
-        if part := _from_one_series(values / np.nanmax(np.abs(values), initial=1e-300), data, int(rows), rng):
-            parts.append(part._replace(trial=np.where(part.trial < 0, -1, part.trial * len(pasts) + number)))
+        if part := _from_one_series(values, data, int(rows), rng):
+            trial = np.where(part.trial < 0, -1, part.trial * len(pasts) + number)
+            parts.append(part._replace(trial=trial))
         kit.report_progress("reading the past", number + 1, len(pasts))
     return Examples(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
 
@@ -58,6 +59,7 @@ def _from_one_series(
     usable = known[(n // 4 <= known) & (known < n - 1)]
     if not len(usable):
         return None
+    values = values / np.nanmax(np.abs(values))  # so that nothing overflows
     places = len(usable) * rng.random(rows // 2 + 1) ** 0.7  # later origins are more like the next
     origins = usable[places.astype(np.intp)]
     reach = np.minimum(data.horizon, n - 1 - origins)
@@ -70,5 +72,5 @@ def _from_one_series(
     truth, floor = (np.clip((x - centre) / unit, -1e4, 1e4) for x in (values[targets], floor))
     weight = np.sqrt(unit / unit.mean())  # errors count in the data's units, but not only those
     trial = np.where(origins >= split - 1, (origins - split + 1) // data.horizon, -1)
-    columns = np.array([truth, floor, weight], np.float32)
-    return Examples(inputs, *columns, targets < split, trial).select(~np.isnan(truth))
+    truth, floor, weight = np.array([truth, floor, weight], np.float32)
+    return Examples(inputs, truth, floor, weight, targets < split, trial).select(~np.isnan(truth))

@@ -45,9 +45,9 @@ def gradients(
     back = at_exit @ layers[-1][0].T
     back = (back - given[-1] * (np.vecdot(back, given[-1]) / hidden.shape[1])[:, None]) / size
     blame = [at_exit]  # the derivative by what each layer gives, from the last
-    for outer in range(len(layers) - 2, 0, -2):
-        blame += [back, (back @ layers[outer][0].T) * (given[outer] > 0)]
-        back = back + blame[-1] @ layers[outer - 1][0].T
+    for at in range(len(layers) - 2, 0, -2):
+        blame += [back, (back @ layers[at][0].T) * (given[at] > 0)]
+        back = back + blame[-1] @ layers[at - 1][0].T
     pairs = zip(given, [back, *blame[::-1]], strict=True)
     return loss, [(x.T @ slope, slope.sum(axis=0)) for x, slope in pairs]
 
