@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from common import Row, main
 from competitions import NAMES, Competition
 
-SPECS = ("auto", "foveal", "ets", "theta", "seasonal_naive")
+SPECS = ("auto", "ensemble", "foveal", "ets", "theta", "seasonal_naive")
 
 
 def competitions(options: argparse.Namespace) -> Iterator[Row]:

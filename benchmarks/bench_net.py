@@ -1,4 +1,4 @@
-"""The cost of `foveal_net` on whole tables, and the soundness of its tails and paths.
+"""The cost of `foveal_net` and `auto` on whole tables, and the soundness of tails and paths.
 
 ``--data`` is a suite folder; see ``suite.py``.
 """
@@ -56,20 +56,28 @@ def _lightgbm(frame: pd.DataFrame, frequency: str, season: int, horizon: int) ->
 
 def cost(options: argparse.Namespace) -> Iterator[Row]:
     """CPU seconds for whole tables, beside mlforecast with LightGBM; the least of three runs."""
-    totals = np.zeros(2)
+    totals = np.zeros(3)
     for name, (frequency, season, horizon) in TABLES.items():
         frame = pd.read_parquet(options.data / "sets" / f"{name}.parquet").astype({"y": float})
         frame = frame[frame.groupby("unique_id", observed=True).cumcount(False) >= horizon]
         frame = frame[["unique_id", "ds", "y"]].dropna().astype({"unique_id": str})
-        runs = (
-            partial(fovecast_tables.forecast, frame, horizon, "foveal_net"),
-            partial(_lightgbm, frame, frequency, season, horizon),
-        )
-        ours, peer = (timed(run, 1 if options.quick else 3)[1] for run in runs)
-        totals += ours, peer
-        yield {"table": name, "foveal_net": ours, "LightGBM": peer, "ratio": ours / peer}
-    ours, peer = totals
-    yield {"table": "all", "foveal_net": ours, "LightGBM": peer, "ratio": ours / peer}
+        runs = {
+            "foveal_net": partial(
+                fovecast_tables.forecast, frame, horizon, "foveal_net", alone=True
+            ),
+            "auto": partial(fovecast_tables.forecast, frame, horizon, "auto"),
+            "LightGBM": partial(_lightgbm, frame, frequency, season, horizon),
+        }
+        seconds = np.array([timed(run, 1 if options.quick else 3)[1] for run in runs.values()])
+        totals += seconds
+        yield _costs(name, seconds)
+    yield _costs("all", totals)
+
+
+def _costs(table: str, seconds: Array) -> Row:
+    net, auto, peer = seconds
+    ratios = {"foveal_net over it": net / peer, "auto over it": auto / peer}
+    return {"table": table, "foveal_net": net, "auto": auto, "LightGBM": peer, **ratios}
 
 
 def many(options: argparse.Namespace) -> Iterator[Row]:
@@ -84,11 +92,21 @@ def many(options: argparse.Namespace) -> Iterator[Row]:
                 "y": rng.poisson(rates).ravel(),
             }
         )
-        run = partial(fovecast_tables.forecast, frame, 12, "foveal_net")
+        run = partial(fovecast_tables.forecast, frame, 12, "foveal_net", alone=True)
         seconds = timed(run, 3 if count <= 1000 else 1)[1]
         with tempfile.TemporaryDirectory() as folder:
             frame.to_csv(path := Path(folder) / "table.csv", index=False)
-            words = ["forecast", str(path), "-H", "12", "-m", "foveal_net", "-o", f"{path}.csv"]
+            words = [
+                "forecast",
+                str(path),
+                "-H",
+                "12",
+                "-m",
+                "foveal_net",
+                "--alone",
+                "-o",
+                f"{path}.csv",
+            ]
             megabytes = measured([sys.executable, "-m", "fovecast_cli", *words])[1]
         yield {"series": count, "ms a series": 1000 * seconds / count, "MB": megabytes}
 

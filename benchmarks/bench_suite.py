@@ -8,6 +8,7 @@ import argparse
 import re
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from threadpoolctl import threadpool_limits
 import fovecast_tables
 import suite
 from common import print_table, timed
-from fovecast import Array
+from fovecast import Array, Predictor
 from suite import Task, Window
 
 QUICK = (  # one cheap task of each kind; whole tasks, so that the published scores still apply
@@ -28,31 +29,50 @@ BENCHMARKS = {"gift": "GIFT-Eval", "fev": "fev-bench", "chronos2": "Chronos II",
 SCORES = ["mase", "prob"]
 
 
-def deciles(spec: str, task: Task, window: Window, regressors: bool) -> Array:
-    """Forecast one window; the median is the middle of the 1% interval."""
-    frame, options = window.past[["unique_id", "ds", "y"]], {}
+def _table(task: Task, window: Window, regressors: bool) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return a window as a user would have it, and the options that go with it."""
     if regressors and task["known"]:
-        frame = pd.concat([window.past, window.future.assign(y=np.nan)])
-        options = {"exog": task["known"]}
+        return pd.concat([window.past, window.future.assign(y=np.nan)]), {"exog": task["known"]}
+    return window.past[["unique_id", "ds", "y"]], {}
+
+
+def learn(spec: str, folder: Path, task: Task, regressors: bool) -> tuple[Predictor, float]:
+    """Pretrain once, on the earliest window, and count the CPU time."""
+    first = min(suite.windows(folder, task), key=lambda window: len(window.past))
+    frame, options = _table(task, first, regressors)
+    return timed(partial(fovecast_tables.pretrain, frame, task["horizon"], spec, **options))
+
+
+def deciles(model: Predictor | str, task: Task, window: Window, regressors: bool) -> Array:
+    """Forecast one window; the median is the middle of the 1% interval."""
+    frame, options = _table(task, window, regressors)
     made = fovecast_tables.forecast(
-        frame, task["horizon"], spec, level=(1, 20, 40, 60, 80), **options
+        frame, task["horizon"], model, level=(1, 20, 40, 60, 80), alone=True, **options
     )
     if len(made) != len(window.future):
-        raise SystemExit(f"{task['name']}: {spec} failed on {made.attrs['failures']}")
+        raise SystemExit(f"{task['name']}: {model} failed on {made.attrs['failures']}")
     made["median"] = (made["lo-1"] + made["hi-1"]) / 2
     widths = (20, 40, 60, 80)
     columns = [*(f"lo-{w}" for w in widths[::-1]), "median", *(f"hi-{w}" for w in widths)]
     return made[columns].to_numpy()
 
 
-def run(spec: str, folder: Path, task: Task, regressors: bool) -> dict[str, object]:
-    """Score one task, and count the CPU time of its forecasts."""
+def score(model: Predictor | str, folder: Path, task: Task, regressors: bool) -> dict[str, Any]:
+    """Score a model as it is on one task, and count the CPU time of its forecasts."""
     errors, total = [], 0.0
     for window in suite.windows(folder, task):
-        made, seconds = timed(partial(deciles, spec, task, window, regressors))
+        made, seconds = timed(partial(deciles, model, task, window, regressors))
         errors.append(suite.errors(task, window, made))
         total += seconds
-    return {"task": task["name"], "model": spec, **suite.scores(task, errors), "seconds": total}
+    return {"task": task["name"], **suite.scores(task, errors), "seconds": total}
+
+
+def run(spec: str, task: Task, options: argparse.Namespace) -> dict[str, Any]:
+    """Learn across the series of a task, unless they are to be alone, and score it."""
+    setting = options.folder, task, options.regressors
+    model, seconds = (spec, 0.0) if options.alone else learn(spec, *setting)
+    result = score(model, *setting)
+    return result | {"model": spec, "seconds": result["seconds"] + seconds}
 
 
 def _ratios(ours: pd.DataFrame, theirs: pd.DataFrame) -> str:
@@ -99,6 +119,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="16 cheap tasks, for experiments")
     parser.add_argument("--tasks", default="", metavar="REGEX", help="only tasks with such a name")
     parser.add_argument("--regressors", action="store_true", help="pass on the known covariates")
+    parser.add_argument("--alone", action="store_true", help="learn nothing across series")
     parser.add_argument("--against", default="TiRex", help="the published model to rank losses by")
     parser.add_argument("--output", type=Path, metavar="CSV", help="write each task's scores here")
     options = parser.parse_args()
@@ -110,9 +131,8 @@ def main() -> None:
         parser.error("no task has such a name, or no published model that of --against")
     with threadpool_limits(1):
         for spec in options.specs:  # compiling is no part of the time
-            run(spec, options.folder, tasks[0] | {"cutoffs": tasks[0]["cutoffs"][:1]}, False)
-        work = [(spec, options.folder, task) for spec in options.specs for task in tasks]
-        results = pd.DataFrame([run(*one, options.regressors) for one in work])
+            score(spec, options.folder, tasks[0] | {"cutoffs": tasks[0]["cutoffs"][:1]}, False)
+        results = pd.DataFrame([run(s, task, options) for s in options.specs for task in tasks])
     if options.output:
         results.to_csv(options.output, index=False)
     report(results, tasks, published, options.against)

@@ -81,14 +81,16 @@ class Competition:
         return attrs.evolve(self, series=cut)
 
     def ours(self, spec: str) -> Forecaster:
-        """Make a forecaster of a Fovecast model."""
-        model = fovecast.create(spec)
+        """Make a forecaster of a Fovecast model, which first learns from all series if it can."""
+        trains = [fovecast.Series(x, self.season) for x, _ in self.series]
+        model, seconds = timed(lambda: fovecast.pretrain(spec, trains, self.horizon))
 
         def forecaster(x: Array) -> tuple[Array, Array, Array]:
             fitted = model.fit(fovecast.Series(x, self.season), self.horizon)
             forecast = fitted.forecast(self.horizon)
             return forecast.point, *forecast.interval(0.95)
 
+        forecaster.learning = seconds
         return forecaster
 
     def peer(self, name: str) -> Forecaster:
@@ -109,7 +111,7 @@ class Competition:
         shares = [trains[start : start + _SHARE] for start in range(0, len(trains), _SHARE)]
         runs = Parallel(self.jobs)(delayed(_run)(forecaster, share) for share in shares)
         forecasts = [forecast for share, _ in runs for forecast in share]
-        seconds = sum(spent for _, spent in runs)
+        seconds = sum(spent for _, spent in runs) + getattr(forecaster, "learning", 0)
         smape, mase, msis, coverage = np.mean(
             [
                 (

@@ -12,14 +12,15 @@ from fovecast_auto.effects.occasions import Indices
 from fovecast_auto.kin import Borrowed, Kin
 from fovecast_net import window
 
-_YEAR_OF_HOURS = 9000  # an effect of the weather needs all its seasons; more did no better
+_YEAR, _MOST = 375, 18_000  # days, and steps; an effect needs all seasons, and more did no better
 
 
 def recent(sample: Sample) -> Sample:
     """Keep as much of the past as the network or the effects have a use for."""
     size = window(sample.seasons)
-    if sample.regressors or (sample.conditions.dates and sample.conditions.dates.holidays):
-        size = max(size, _YEAR_OF_HOURS * (max(sample.seasons, default=0) >= 24))
+    dates, stride = sample.conditions.dates, sample.conditions.stride
+    if dates and stride and (sample.regressors or dates.holidays):
+        size = max(size, int(min(_YEAR / stride, _MOST)))
     if len(sample) <= size:
         return sample
     (known,) = (~np.isnan(sample.values)).nonzero()

@@ -26,7 +26,7 @@ def mean_of(forecast: Forecast, demand: Array) -> Array:
     """
     quantiles = np.minimum(forecast.quantile(_MIDPOINTS), demand.max())
     rare = quantiles[int(_RARE * len(quantiles))] < demand[demand > 0].mean() / 4
-    return np.minimum(quantiles.mean(axis=0), np.where(rare, demand.mean(), np.inf))
+    return np.asarray(quantiles.mean(axis=0)).clip(max=np.where(rare, demand.mean(), np.inf))
 
 
 def with_chance(forecast: Forecast, values: Array) -> Forecast:

@@ -49,7 +49,7 @@ class Lesson:
         """Learn each part from what the parts before it leave of the first series of `table`."""
         samples, values, horizon = [], 0, 1
         for data in islice(table, _MOST_SERIES):
-            samples.append(recent(Sample.of(data)).measured())
+            samples.append(recent(Sample.of(data).measured()))
             values, horizon = values + len(samples[-1]), max(horizon, data.horizon)
             if values > _MOST_VALUES:
                 break

@@ -15,6 +15,7 @@ from fovecast_auto.recast import Recast
 from fovecast_net import FovealNet
 
 _ONE_DEVIATION = (0.1587, 0.5, 0.8413)  # around the median of a normal variable
+_DRIFT = 0.2  # the share by which a response may have changed since most of its data
 _MOST_WIDENING = 10.0  # of the band, by doubt in the effects; its tails grow with it
 
 
@@ -54,12 +55,17 @@ class Outlook:
     def applied(self, own: Forecast, steps: Indices, median: Array, floor: float) -> Forecast:
         """Move these `steps` of the baseline's forecast to `median`, and apply the effects."""
         (factor, offset), (other_factor, other_offset) = self.final, self.doubtful
-        centre, slope = median * factor + offset, factor
+        centre, old = median * factor + offset, own.point[steps]
+        if floor == 0:  # moved by a factor, so that zero stays zero
+            factor = factor * np.divide(median, old, out=np.ones(len(old)), where=old > 0).clip(
+                0, 2
+            )
+        slope = factor
         if (doubt := np.abs(median * other_factor + other_offset - centre)).any():
             low, _, high = own.quantile(_ONE_DEVIATION)[:, steps]
             spread = np.maximum(factor * (high - low) / 2, doubt / _MOST_WIDENING)
             slope = factor * np.hypot(1, doubt / np.where(spread > 0, spread, 1))
-        law = Recast(own.distribution, steps, slope, own.point[steps], centre, floor)
+        law = Recast(own.distribution, steps, slope, old, centre, floor)
         return Forecast(np.maximum(centre, floor), law, self.notes)
 
 
@@ -88,7 +94,17 @@ def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str,
     parts, variance = effects.parts(attrs.evolve(conditions, exog=exog))
     for column, (low, _, high) in ranges.items():
         variance += ((total_with(column, high) - total_with(column, low)) / 2) ** 2
+    responses = sum(parts[term.name] for term in effects.terms if isinstance(term, Response))
+    if np.ndim(responses):
+        variance += (_DRIFT * _unusual(np.asarray(responses), h, whole.stride)) ** 2
     return {name: part[-h:] for name, part in parts.items()}, variance[-h:]
+
+
+def _unusual(effect: Array, h: int, stride: float) -> Array:
+    """Return an effect less its mean at the same time of day before the last `h` steps."""
+    phases = np.arange(len(effect)) % (round(1 / stride) if 0 < stride < 1 else 1)
+    sums = np.bincount(phases[:-h], effect[:-h], phases.max() + 1)
+    return np.asarray(effect - (sums / np.bincount(phases[:-h], None, len(sums)).clip(1))[phases])
 
 
 def _notes(past: Sample, exog: Array) -> Iterator[str]:

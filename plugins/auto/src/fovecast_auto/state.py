@@ -36,7 +36,7 @@ class State:
     @classmethod
     def of(cls, lesson: Lesson, sample: Sample, floored: bool) -> "State":
         """Estimate the effects."""
-        sample = recent(sample).measured(lesson.stride)
+        sample = recent(sample.measured(lesson.stride))
         return cls(lesson, sample, estimate(sample, lesson.common), _wait(sample), floored)
 
     def advance(self, new: kit.Batch) -> "State":
