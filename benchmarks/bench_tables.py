@@ -1,11 +1,15 @@
 """Reading large files, many series on one machine and on Dask, and backtests by update."""
 
+import math
+import os
 import resource
+import signal
 import sys
 import tempfile
 import time
 from argparse import Namespace
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +19,7 @@ import fovecast
 import fovecast_tables
 from common import Row, column, main, measured, timed
 
-FORECAST = [sys.executable, "-m", "fovecast_cli", "forecast", "--horizon", "6", "--model", "foveal"]
+FORECAST = [sys.executable, "-m", "fovecast_cli", "forecast", "--horizon", "6", "--model"]
 
 
 def _panel(count: int, length: int = 36, frequency: str = "MS", first: int = 0) -> pd.DataFrame:
@@ -48,7 +52,9 @@ def many_series(options: Namespace) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for count, jobs in ((small, 1), (large, 1), (large, 2)):
             _panel(count).to_csv(path := f"{folder}/in.csv", index=False)
-            seconds, peak = measured([*FORECAST, path, "-o", f"{folder}/out.csv", f"--jobs={jobs}"])
+            seconds, peak = measured(
+                [*FORECAST, "foveal", path, "-o", f"{folder}/out.csv", f"--jobs={jobs}"]
+            )
             yield {"series": f"{count:,}", "jobs": jobs, "wall s": seconds, "peak MB": peak}
 
 
@@ -57,28 +63,45 @@ def _peak_megabytes() -> float:
 
 
 def cluster(options: Namespace) -> Iterator[Row]:
-    """A million such series in 100 Parquet files, on two Dask workers that may use 2 GB each."""
+    """A million such series in 100 Parquet files, with `auto`, on two Dask workers of 2 GB each."""
+    yield _on_dask(*((4, 200) if options.quick else (100, 10_000)), kill=False)
+
+
+def killed(options: Namespace) -> Iterator[Row]:
+    """50,000 such series in 20 files; one worker is killed once the first file is written."""
+    for kill in (False, True):
+        yield _on_dask(*((8, 200) if options.quick else (20, 2500)), kill=kill)
+
+
+def _on_dask(files: int, each: int, kill: bool) -> Row:
     from distributed import Client, LocalCluster
 
-    files, each = (4, 200) if options.quick else (100, 10_000)
     local = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": "2GB"}
     with (
         tempfile.TemporaryDirectory() as folder,
         LocalCluster(n_workers=2, threads_per_worker=1, **local) as workers,
         Client(workers) as client,
+        ThreadPoolExecutor(1) as aside,
     ):
         (source := Path(folder) / "in").mkdir()
         for i in range(files):
             _panel(each, first=i * each).to_parquet(source / f"{i}.parquet")
-        before, start = set(client.nthreads()), time.perf_counter()
-        address = workers.scheduler_address
-        _, peak = measured([*FORECAST, str(source), "-o", f"{folder}/out", "--scheduler", address])
-        yield {
-            "series forecast": f"{len(pd.read_parquet(f'{folder}/out', columns=['ds'])) // 6:,}",
-            "wall s": time.perf_counter() - start,
+        before, start = client.run(os.getpid), time.perf_counter()
+        words = ["auto", str(source), "-o", f"{folder}/out", "--scheduler"]
+        command = aside.submit(measured, [*FORECAST, *words, workers.scheduler_address])
+        while kill and not command.done() and not any(Path(folder).glob(".out*/part-*")):
+            time.sleep(0.2)
+        if kill:
+            os.kill(min(before.values()), signal.SIGKILL)
+        peak, seconds = command.result()[1], time.perf_counter() - start
+        made = pd.read_parquet(f"{folder}/out", columns=["forecast"])["forecast"]
+        return {
+            "series forecast": f"{len(made) // 6:,}",
+            "sum of forecasts": f"{math.fsum(made):.6f}",
+            "wall s": seconds,
             "worker's peak MB": max(client.run(_peak_megabytes).values()),
             "command's peak MB": peak,
-            "workers restarted": len(before - set(client.nthreads())),
+            "workers restarted": len(before.keys() - client.nthreads().keys()),
         }
 
 
@@ -97,4 +120,4 @@ def backtests(options: Namespace) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main(reading, many_series, cluster, backtests)
+    main(reading, many_series, cluster, killed, backtests)

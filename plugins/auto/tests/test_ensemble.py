@@ -3,7 +3,7 @@ import pytest
 import scipy
 
 from fovecast import InputError, Series, create
-from fovecast_auto import Auto
+from fovecast_auto import Auto, Ensemble
 from fovecast_auto.ensemble.harmonics import harmonic_season, refine_period
 from fovecast_auto.ensemble.recursion import stable
 from fovecast_auto.ensemble.seasonal_ar import huber
@@ -18,27 +18,30 @@ def week(n):
     return np.resize([100.0, 110, 110, 100, 130, 60, 40], n)
 
 
+@pytest.mark.parametrize("model", [Auto, Ensemble])
 @pytest.mark.parametrize("season", [(), (4,), (12,)])
-def test_it_forecasts_from_one_point_on(season):
+def test_it_forecasts_from_one_point_on(model, season):
     for n in range(1, 20):
-        forecast = Auto().fit(Series(50 + noise(n), season)).forecast(5)
+        forecast = model().fit(Series(50 + noise(n), season)).forecast(5)
         assert np.abs(forecast.point - 50).max() < 10
         assert np.isfinite(forecast.interval()).all()
 
 
-def test_falling_counts_stay_at_or_above_zero_unless_switched_off():
+@pytest.mark.parametrize("model", [Auto, Ensemble])
+def test_falling_counts_stay_at_or_above_zero_unless_switched_off(model):
     y = np.round(np.linspace(80, 2, 40) + noise(40)).clip(0)
-    forecast = Auto().fit(y).forecast(20)
+    forecast = model().fit(y).forecast(20)
     assert min(forecast.point.min(), forecast.quantile(0.001).min()) >= 0
     assert forecast.paths(200, seed=0).min() >= 0
-    assert Auto(nonnegative=False).fit(y).forecast(20).point.min() < 0
-    assert Auto().fit(y).update([-3.0]).forecast(20).quantile(0.05).min() < 0
+    assert model(nonnegative=False).fit(y).forecast(20).point.min() < 0
+    assert model().fit(y).update([-3.0]).forecast(20).quantile(0.05).min() < 0
 
 
-def test_intermittent_demand_gets_its_mean():
+@pytest.mark.parametrize("model", [Auto, Ensemble])
+def test_intermittent_demand_gets_its_mean(model):
     rng = np.random.default_rng(0)
     y = rng.poisson(4, 400) * (rng.random(400) < 0.2)
-    assert Auto().fit(Series(y, season=7)).forecast(14).point.mean() == pytest.approx(0.8, abs=0.3)
+    assert model().fit(Series(y, season=7)).forecast(14).point.mean() == pytest.approx(0.8, abs=0.3)
 
 
 def test_the_weights_follow_a_change_of_regime():
@@ -67,26 +70,29 @@ def test_a_member_that_fails_is_dropped_and_named():
         Auto(members=())
 
 
+@pytest.mark.parametrize("model", [Auto, Ensemble])
 @pytest.mark.parametrize("n", [40, 300])
-def test_regressors_act_in_full(n):
+def test_regressors_act_in_full(model, n):
     x = noise(n + 6, seed=1)
     y = 50 + 5 * x + 0.3 * noise(n + 6)
-    fitted = Auto().fit(Series(y[:n], season=1, exog=x[:n]), horizon=6)
+    fitted = model().fit(Series(y[:n], season=1, exog=x[:n]), horizon=6)
     np.testing.assert_allclose(fitted.forecast(6, exog=x[n:]).point, y[n:], atol=1.5)
 
 
-def test_outliers_do_not_move_the_forecast():
+@pytest.mark.parametrize("model", [Auto, Ensemble])
+def test_outliers_do_not_move_the_forecast(model):
     y = week(350) + noise(350)
     y[[40, 170, 300, 341]] += 2000
-    point = Auto().fit(Series(y, season=7), horizon=14).forecast(14).point
+    point = model().fit(Series(y, season=7), horizon=14).forecast(14).point
     assert np.abs(point - week(14)).mean() < 3
 
 
-def test_intervals_cover_random_walks():
+@pytest.mark.parametrize("model", [Auto, Ensemble])
+def test_intervals_cover_random_walks(model):
     inside = []
     for seed in range(40):
         y = noise(86, seed).cumsum()
-        lower, upper = Auto().fit(Series(y[:80], season=1), 6).forecast(6).interval(0.9)
+        lower, upper = model().fit(Series(y[:80], season=1), 6).forecast(6).interval(0.9)
         inside.append((lower < y[80:]) & (y[80:] < upper))
     assert 0.82 < np.mean(inside) < 0.98
 
@@ -120,11 +126,19 @@ def test_only_explosive_roots_are_pulled_in():
     assert stable(lags, np.array([1.5, 0.0]))[0] < 1.03
 
 
-def test_a_spike_is_held_back_but_a_shift_and_a_seasonal_peak_pass():
+@pytest.mark.parametrize("model", [Auto, Ensemble])
+def test_a_spike_is_held_back_but_a_shift_and_a_seasonal_peak_pass(model):
     y = 100 + noise(120)
-    fitted = Auto().fit(Series(y, season=1), horizon=3)
+    fitted = model().fit(Series(y, season=1), horizon=3)
     assert fitted.update([900.0]).forecast(1).point == pytest.approx(100, abs=2)
-    assert Auto().fit(np.append(y, 900)).forecast(1).point == pytest.approx(100, abs=2)
+    assert model().fit(np.append(y, 900)).forecast(1).point == pytest.approx(100, abs=2)
     assert fitted.update(900 + noise(60)).forecast(1).point == pytest.approx(900, rel=0.1)
     y[23::24] += 500
-    assert Auto().fit(Series(y, season=24)).forecast(24).point[-1] > 500
+    assert model().fit(Series(y, season=24)).forecast(24).point[-1] > 500
+
+
+def test_auto_with_members_is_the_ensemble_under_its_own_name():
+    y, members = week(60) + noise(60), ("naive", "theta")
+    ours, theirs = Auto(members).fit(y, 5), Ensemble(members).fit(y, 5)
+    np.testing.assert_array_equal(ours.forecast(5).interval(), theirs.forecast(5).interval())
+    assert ours.summary()["model"].startswith("auto(members=")

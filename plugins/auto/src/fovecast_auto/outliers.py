@@ -18,11 +18,14 @@ def tamed(
 
     It is pulled to the edge of the usual, so the forecast still allows for a change of level.
     """
-    if not (excess := _excess(values[-_LATELY - period :], period)):
+    latest = values[-_LATELY - period :]
+    factors = not (latest <= 0).any()
+    if not (excess := _excess(np.log(latest) if factors else latest, period)):
         return None
-    calm = fit(values := np.append(values[:-1], values[-1] - excess))
-    followed = (fitted.forecast(1).point[0] - calm.forecast(1).point[0]) / excess
-    return (values, calm) if followed < _BELIEVED else None
+    edge = values[-1] / np.exp(excess) if factors else values[-1] - excess
+    calm = fit(pulled := np.append(values[:-1], edge))
+    followed = abs(fitted.forecast(1).point[0] - calm.forecast(1).point[0])
+    return (pulled, calm) if followed < _BELIEVED * abs(values[-1] - edge) else None
 
 
 def _excess(values: Array, period: int) -> float:

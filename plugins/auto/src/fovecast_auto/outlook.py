@@ -15,7 +15,7 @@ from fovecast_auto.recast import Recast
 from fovecast_net import FovealNet
 
 _ONE_DEVIATION = (0.1587, 0.5, 0.8413)  # around the median of a normal variable
-_DRIFT = 0.2  # the share by which a response may have changed since most of its data
+_DRIFT = 0.25  # the share by which a response may have changed since most of its data
 _MOST_WIDENING = 10.0  # of the band, by doubt in the effects; its tails grow with it
 
 
@@ -101,10 +101,11 @@ def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str,
 
 
 def _unusual(effect: Array, h: int, stride: float) -> Array:
-    """Return an effect less its mean at the same time of day before the last `h` steps."""
-    phases = np.arange(len(effect)) % (round(1 / stride) if 0 < stride < 1 else 1)
+    """Return an effect less its mean at the same time of the week before the last `h` steps."""
+    phases = np.arange(len(effect)) % (round(7 / stride) if 0.002 < stride <= 1 else 1)
     sums = np.bincount(phases[:-h], effect[:-h], phases.max() + 1)
-    return np.asarray(effect - (sums / np.bincount(phases[:-h], None, len(sums)).clip(1))[phases])
+    counts = np.bincount(phases[:-h], None, len(sums))
+    return np.asarray(effect - np.where(counts, sums / counts.clip(1), effect[:-h].mean())[phases])
 
 
 def _notes(past: Sample, exog: Array) -> Iterator[str]:

@@ -1,0 +1,75 @@
+"""What each part of `auto` is worth: the suite's scores without it, over those with it.
+
+``--data`` is a suite folder; see ``suite.py``. A part is taken out after the table has been learnt.
+"""
+
+import re
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import nullcontext
+from typing import Any
+from unittest.mock import patch
+
+import attrs
+import numpy as np
+import pandas as pd
+
+import suite
+from bench_suite import SCORES, learn, score
+from common import Row, main
+from fovecast_auto.effects.estimate import Common
+from fovecast_net import FovealNet
+
+COSTLY = "15T|5T|30T|ETT_1H|H/(medium|long)|10S/(medium|long)|gfc12|bike|quality_1H|sales_1|monash_(car|hos|cov)"
+
+
+def _without(lesson: Any) -> dict[str, tuple[dict[str, Any], Any]]:
+    """Give the changes to the lesson, and to the code, that take each part out."""
+
+    def nothing(where: str, result: object = None) -> Any:
+        return patch(f"fovecast_auto.{where}", lambda *_: result)
+
+    return {
+        "the calendar": ({}, nothing("effects.estimate.has_calendar", False)),
+        "common effects": ({"common": Common()}, None),
+        "seasons of kin": ({"kin": ()}, None),
+        "adapting the network": ({"network": FovealNet()}, None),
+        **{
+            name: ({"weights": {n: w for n, w in lesson.weights.items() if n != name}}, None)
+            for name in ("theta", "sparse_ar")
+        },
+        "shifts and wild last values": (
+            {},
+            patch.multiple("fovecast_auto.course", levelled=lambda *_: None, tamed=lambda *_: None),
+        ),
+    }
+
+
+def parts(options: Namespace) -> Iterator[Row]:
+    """MASE / probabilistic score on the cheaper tasks: geometric means, and the extremes."""
+    rows = []
+    tasks = [task for task in suite.read_tasks(options.data) if not re.search(COSTLY, task["name"])]
+    for task in tasks[:: 10 if options.quick else 1]:
+        model = learn("auto", options.data, task, regressors=True)[0]
+        whole = score(model, options.data, task, regressors=True)
+        for part, (changes, patched) in _without(model.lesson).items():
+            scores = whole
+            if patched or any(value != getattr(model.lesson, k) for k, value in changes.items()):
+                less = attrs.evolve(model, lesson=attrs.evolve(model.lesson, **changes))
+                with patched or nullcontext():
+                    scores = score(less, options.data, task, regressors=True)
+            rows.append(
+                {"part": part, "task": task["name"]} | {s: scores[s] / whole[s] for s in SCORES}
+            )
+    for part, ratios in pd.DataFrame(rows).set_index("task").groupby("part", sort=False):
+        means, prob = np.exp(np.log(ratios[SCORES]).mean()), ratios["prob"]
+        yield {
+            "without": part,
+            f"{len(ratios)} tasks": " / ".join(f"{mean:.3f}" for mean in means),
+            "worst": f"{prob.max():.3f}, {prob.idxmax()}",
+            "best": f"{prob.min():.3f}, {prob.idxmin()}",
+        }
+
+
+if __name__ == "__main__":
+    main(parts)

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+import scipy
+from numpy.testing import assert_allclose
+
+from fovecast import Series
+from fovecast_auto import Auto
+
+WEEK = np.resize([100.0, 110, 110, 100, 130, 60, 40], 364)
+
+
+def sales(seed):
+    return WEEK[:350] * np.random.default_rng(seed).lognormal(0, 0.05, 350)
+
+
+@pytest.mark.parametrize(("seed", "factor"), enumerate([0.3, 2.5, 10]))
+def test_a_wild_last_value_counts_for_little(seed, factor):
+    fitted = Auto().fit(Series(sales(seed) * np.append(np.ones(349), factor), 7))
+    assert_allclose(fitted.forecast(14).point, WEEK[350:], rtol=0.12)
+    assert "outlier" in fitted.summary()["notes"][0]
+
+
+@pytest.mark.parametrize(("seed", "factor"), enumerate([0.5, 2]))
+def test_a_shift_of_two_weeks_is_taken_to_last(seed, factor):
+    fitted = Auto().fit(Series(sales(seed) * factor ** (np.arange(350) >= 335), 7))
+    assert_allclose(fitted.forecast(14).point, factor * WEEK[350:], rtol=0.12)
+    assert "shifted" in fitted.summary()["notes"][0]
+
+
+def test_walks_and_noise_have_neither():
+    rng = np.random.default_rng(0)
+    table = [*(100 + rng.standard_normal((40, 300)).cumsum(axis=1)), *map(sales, range(40))]
+    assert sum(bool(Auto().fit(y).summary()["notes"]) for y in table) <= 1
+
+
+def test_three_equal_counts_get_about_the_band_of_poissons_law():
+    band = np.ravel(Auto().fit([9.0, 9, 9]).forecast(1).interval(0.8))
+    assert_allclose(band, scipy.stats.poisson(9).interval(0.8), atol=1)
+    assert np.ptp(Auto().fit(np.full(40, 9.0)).forecast(1).interval(0.8)) < 1
+
+
+@pytest.mark.parametrize("chance", [0.02, 0.1, 0.4])
+def test_sparse_demand_adds_up(chance):
+    rng = np.random.default_rng(0)
+    table = (rng.random((30, 500)) < chance) * (1.0 + rng.poisson(3, (30, 500)))
+    points = [Auto().fit(Series(y, 7)).forecast(14).point for y in table]
+    assert np.mean(points) == pytest.approx(4 * chance, rel=0.2)
+
+
+def test_closed_days_are_not_sparse_demand():
+    fitted = Auto().fit(Series(sales(0) * (np.arange(350) % 7 < 5), 7))
+    assert fitted.summary()["point"] == "median"
+    assert fitted.forecast(7).point[5:].max() < 0.5
