@@ -79,10 +79,13 @@ def components(parts: dict[str, Array], model: str) -> "Figure":
 
 
 def weights(by_member: dict[str, Array], model: str) -> "Figure":
-    """Draw the members' weights over time, stacked."""
-    _, (axes,) = _figure(1, f"Weights in {model}")
+    """Draw the members' weights over time, stacked, or as bars if they never changed."""
+    figure, (axes,) = _figure(1, f"Weights in {model}")
     stack = np.array(list(by_member.values()))
-    stack = np.repeat(stack, 2, axis=1) if stack.shape[1] == 1 else stack
+    if stack.shape[1] == 1:
+        axes.bar_label(axes.barh(list(map(_label, by_member)), stack[:, 0], 0.5), fmt=" {:.0%}")
+        axes.set(xlabel="weight", xlim=(0, 1.1), ylim=(len(stack), -1))
+        return figure
     axes.stackplot(np.arange(1 - stack.shape[1], 1), stack, labels=list(map(_label, by_member)))
     axes.set(xlabel="changes of the weights before the end of the data", ylabel="weight")
     axes.margins(0)

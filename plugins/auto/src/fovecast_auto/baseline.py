@@ -33,7 +33,7 @@ def recent(sample: Sample) -> Sample:
 class Baseline:
     """The `sample` with its values adjusted and its regressors bridged, and what was taken out.
 
-    `sizes` has the largest departure that each effect made, as a share of the usual value.
+    `sizes` has the size of each effect, as a share of the usual value.
     """
 
     sample: Sample
@@ -46,13 +46,14 @@ class Baseline:
         """Take out the effects."""
         sample, sizes = sample.bridged(), {}
         if effects:
-            link, parts = effects.link, effects.parts(sample.conditions)[0]
-            table = np.array([*parts.values()])
-            values = without(sample.values, *link.action(table.sum(axis=0)))
+            parts = effects.parts(sample.conditions)[0]
+            sizes, total = (
+                effects.sizes(parts, sample.conditions),
+                np.sum([*parts.values()], axis=0),
+            )
+            values = without(sample.values, *effects.link.action(total))
             if not np.isnan(values).all():
                 sample = attrs.evolve(sample, values=values)
-            factors, offsets = link.action(_largest(table))
-            sizes = dict(zip(parts, (factors - 1 + offsets / link.unit).tolist(), strict=True))
         return cls(sample, {}, sizes, clock.keeps_local_time(sample))
 
     def borrowing(self, kin: tuple[Kin, ...]) -> "Baseline":
@@ -62,7 +63,10 @@ class Baseline:
             if season := one.lend(sample):
                 factors = season.factors(sample.conditions)
                 sample = attrs.evolve(sample, values=sample.values / factors)
-                borrowed[one.name], sizes[one.name] = season, float(_largest(factors[None] - 1)[0])
+                borrowed[one.name], sizes[one.name] = (
+                    season,
+                    float(factors.max() / factors.min() - 1),
+                )
         return Baseline(sample, borrowed, sizes, self.local)
 
     def series(self) -> Series:
@@ -79,7 +83,3 @@ class Baseline:
             return np.arange(len(whole) - n)
         places = clock.slots(whole)
         return np.asarray(places[n:] - places[:n].max() - 1).clip(0)
-
-
-def _largest(table: Array) -> Array:
-    return np.asarray(table[np.arange(len(table)), np.abs(table).argmax(axis=1)])

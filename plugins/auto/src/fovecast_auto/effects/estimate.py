@@ -10,7 +10,7 @@ from fovecast import Array
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.background import Background, in_business
 from fovecast_auto.effects.fitted import Effects
-from fovecast_auto.effects.links import Adding, Link, Multiplying
+from fovecast_auto.effects.links import Adding, Link, Multiplying, are_counts
 from fovecast_auto.effects.occasions import occurrences
 from fovecast_auto.effects.regression import Prior, Problem, Solution
 from fovecast_auto.effects.screening import departures, standing_out
@@ -117,7 +117,7 @@ def problems(sample: Sample, trust: Array | float = 1.0) -> Iterator[tuple[Link,
     zeros = float(np.mean(known == 0))
     tail = min(0.1, max((1 - zeros) / 3, 0.005))  # a rare sale is no outlier
     links: list[Link] = [Multiplying.of(known)] if known.min() >= 0 else []
-    if not links or (sample.regressors and zeros < 0.1):
+    if not links or (sample.regressors and zeros < 0.1 and not are_counts(known)):
         links.append(Adding(float(np.abs(known).mean())))
     for link in links:
         yield (

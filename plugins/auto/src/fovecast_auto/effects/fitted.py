@@ -8,7 +8,7 @@ import numpy as np
 from fovecast import Array
 from fovecast_auto.conditions import Conditions
 from fovecast_auto.effects.links import Link
-from fovecast_auto.effects.terms import Block, Occasions, Term, Words
+from fovecast_auto.effects.terms import Block, Occasions, Response, Term, Words
 
 
 @attrs.frozen(eq=False)
@@ -35,6 +35,19 @@ class Effects:
             if isinstance(term, Occasions | Words):
                 variance += block.columns**2 @ self.variances[places]
         return parts, variance
+
+    def sizes(self, parts: dict[str, Array], conditions: Conditions) -> dict[str, float]:
+        """Return the size of each of these `parts`, as a share of the usual value.
+
+        A response is measured from end to end, and is negative if it mostly falls as x rises.
+        """
+        ends = {name: (0.0, part[np.abs(part).argmax()]) for name, part in parts.items()}
+        for term in self.terms:
+            if isinstance(term, Response):
+                part = parts[term.name]
+                rises = (part - part.mean()) @ term.x(conditions) >= 0
+                ends[term.name] = (part.min(), part.max()) if rises else (part.max(), part.min())
+        return {name: float(self.link.change(*pair)) for name, pair in ends.items()}
 
     def _blocks(self, conditions: Conditions) -> Iterator[tuple[Term, Block, slice]]:
         start = 0

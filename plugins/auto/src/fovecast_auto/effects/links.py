@@ -8,6 +8,7 @@ import numpy as np
 from fovecast import Array
 
 _SHUT = 0.1  # a value that effects cut below this share says nothing of the level
+_MANY = 50  # a larger count is as good as a measurement
 _MOST = 5.0  # the logarithm of the largest factor
 _LEAST_SHIFT = 0.01  # of the mean, so that a rare zero has a logarithm
 
@@ -31,6 +32,10 @@ class Adding:
         """Return the factor and the offset that an effect amounts to."""
         return np.ones(len(effect)), self.unit * effect
 
+    def change(self, before: float, after: float) -> float:
+        """Return the share of the usual value by which two effects differ."""
+        return after - before
+
 
 @attrs.frozen
 class Multiplying:
@@ -45,6 +50,8 @@ class Multiplying:
     def of(cls, values: Array) -> "Multiplying":
         """Shift by more where more are zero, so that a zero is no further out than a sale."""
         unit, shift = float(values.mean()), _LEAST_SHIFT + 3 * float(np.mean(values == 0)) ** 1.5
+        if are_counts(values):
+            shift = max(shift, min(1 / unit, 1))
         return cls(unit, shift, float(np.exp(np.log(values / unit + shift).mean())) - shift)
 
     def apply(self, values: Array) -> Array:
@@ -60,8 +67,18 @@ class Multiplying:
         factor = 1 + np.expm1(np.minimum(effect, _MOST)) * (1 + self.shift / self.usual)
         return np.maximum(factor, 0), np.zeros(len(effect))
 
+    def change(self, before: float, after: float) -> float:
+        """Return the share by which the value grows from one effect to another."""
+        factors = self.action(np.array([before, after]))[0]
+        return float(factors[1] / max(factors[0], _LEAST_SHIFT)) - 1
+
 
 Link: TypeAlias = Adding | Multiplying
+
+
+def are_counts(values: Array) -> bool:
+    """Tell small whole numbers, whose noise grows more slowly than their level."""
+    return bool(values.mean() < _MANY and values.min() >= 0 and not (values % 1).any())
 
 
 def without(values: Array, factor: Array, offset: Array) -> Array:

@@ -31,7 +31,7 @@ class Catalogue(NamedTuple):
 
 
 class Occurrences(NamedTuple):
-    """The kind and the day of each occurrence, and its rows, from `start` to `stop`."""
+    """The kind of each occurrence, its rows from `start` to `stop`, and their first `day`."""
 
     catalogue: Catalogue
     kind: Indices
@@ -63,7 +63,9 @@ def occurrences(conditions: Conditions) -> Occurrences:
     days, kinds = days[within], kinds[within]
     start, stop = ends.searchsorted(days, "right"), starts.searchsorted(days, "right")
     met = stop > start
-    return Occurrences(catalogue, kinds[met], days[met], start[met], stop[met])
+    return Occurrences(
+        catalogue, kinds[met], starts[start[met]].astype(np.intp), start[met], stop[met]
+    )
 
 
 @functools.lru_cache(maxsize=16)

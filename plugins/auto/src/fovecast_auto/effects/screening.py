@@ -6,7 +6,7 @@ import numpy as np
 
 from fovecast import Array
 from fovecast_auto.effects.background import spread
-from fovecast_auto.effects.occasions import Occurrences
+from fovecast_auto.effects.occasions import ANY_HOLIDAY, Occurrences
 
 # One occurrence counts for at most so many deviations. The bar for a date of the year is higher
 # than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
@@ -25,14 +25,26 @@ def departures(found: Occurrences, residuals: Array, tail: float) -> Array:
 
 
 def standing_out(found: Occurrences, sizes: Array) -> list[str]:
-    """Name the kinds whose departures add up to more than the largest of their rivals' would."""
+    """Name the kinds whose departures add up to more than the largest of their rivals' would.
+
+    Each takes its days from those that follow, so that Christmas is not found under four names.
+    """
     catalogue, known = found.catalogue, ~np.isnan(sizes)
-    kind = found.kind[known]
+    kind, day, count = found.kind[known], found.day[known], len(catalogue.names)
     most = np.where(catalogue.expected[kind], _EXPECTED_SURPRISE, _SURPRISE)
-    totals = np.bincount(kind, np.clip(sizes[known], -most, most), len(catalogue.names))
-    scores = np.abs(totals) / np.sqrt(np.bincount(kind, minlength=len(totals)).clip(1))
-    margins = scores - np.sqrt(2 * np.log(2 * catalogue.rivals)) - 0.2
-    return [catalogue.names[at] for at in (-margins).argsort()[:_MOST] if margins[at] > 0]
+    sizes, bars = (
+        np.clip(sizes[known], -most, most),
+        np.sqrt(2 * np.log(2 * catalogue.rivals)) + 0.2,
+    )
+    roots, names = np.sqrt(np.bincount(kind, minlength=count).clip(1)), list[str]()
+    while len(names) < _MOST:
+        margins = np.abs(np.bincount(kind, sizes, count)) / roots - bars
+        if margins[best := int(margins.argmax())] <= 0:
+            break
+        names.append(catalogue.names[best])
+        own = kind == best
+        sizes[own if names[-1] == ANY_HOLIDAY else np.isin(day, day[own])] = 0
+    return names
 
 
 def standing_out_in_common(parts: Sequence[tuple[Occurrences, Array]]) -> list[str]:
@@ -45,4 +57,6 @@ def standing_out_in_common(parts: Sequence[tuple[Occurrences, Array]]) -> list[s
     keys, places = np.unique(keys, return_inverse=True)
     sizes = np.clip(sizes[~np.isnan(sizes)], -_EXPECTED_SURPRISE, _EXPECTED_SURPRISE)
     common = np.bincount(places, sizes) / np.sqrt(np.bincount(places))
-    return standing_out(found._replace(kind=keys % kinds), common / max(spread(common), 1))
+    return standing_out(
+        found._replace(kind=keys % kinds, day=keys // kinds), common / max(spread(common), 1)
+    )

@@ -131,9 +131,13 @@ class Response:
             if columns.size:
                 yield Block(self.name, variant, columns, steepest**2)
 
-    def _variants(self, conditions: Conditions) -> Iterator[tuple[str, Array]]:
+    def x(self, conditions: Conditions) -> Array:
+        """Return the number as it acts on each step."""
         x = conditions.exog[(np.arange(len(conditions)) - self.lag).clip(0), self.column]
-        x = ((x - self.centre) / self.unit).clip(self.low, self.high)
+        return np.clip((x - self.centre) / self.unit, self.low, self.high)
+
+    def _variants(self, conditions: Conditions) -> Iterator[tuple[str, Array]]:
+        x = self.x(conditions)
         yield "", x[:, None]
         yield "curve", self._bends(x)
         if not _shows_hours(conditions):
