@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 import fovecast
-from fovecast_cli import forecasting, generating, plugins
+from fovecast_cli import forecasting, generating, inspecting, plugins
 from fovecast_cli.terminal import note, silence
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command()(forecasting.forecast)
 app.command()(forecasting.update)
 app.command()(forecasting.backtest)
 app.command()(forecasting.filter)
+app.command()(inspecting.inspect)
 app.command()(generating.generate)
 app.command()(plugins.plugins)
 app.command()(plugins.new_plugin)

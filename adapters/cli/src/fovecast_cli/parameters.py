@@ -1,17 +1,20 @@
 """The options that several commands share."""
 
+import copy
 import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Argument, Option
 
 from fovecast_tables import Options
 
+Command = Callable[..., int]
 File = Annotated[
-    Path, Argument(help="A CSV, Excel or Parquet file, perhaps gzipped; - reads standard input.")
+    Path,
+    Argument(help="A CSV, JSON, Excel or Parquet file, perhaps gzipped; - reads standard input."),
 ]
 Horizon = Annotated[int, Option("--horizon", "-H", help="The number of steps to forecast.")]
 Model = Annotated[str, Option("--model", "-m", metavar="SPEC", help="See `fovecast plugins`.")]
@@ -38,7 +41,7 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "decimal": (str, "MARK", "The decimal mark, . or , where numbers are ambiguous."),
     "timezone": (str, "ZONE", "The zone of the times, such as Europe/Paris."),
     "encoding": (str, "NAME", "The encoding of a text file, such as cp1250."),
-    "sheet": (str, "NAME", "The sheet of a workbook."),
+    "sheet": (str, "NAME", "The sheet of a workbook, or the list in a JSON file."),
     "every": (str, "PERIOD", "Add rows up by hour, day, week, month, quarter or year."),
     "absent": (str, "MEANING", "What an absent row means: zero or gap."),
     "header_row": (int, "N", "The line that holds the names of the columns, or 0 for none."),
@@ -47,7 +50,7 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
 }
 
 
-def with_table_options(command: Callable[..., int]) -> Callable[..., int]:
+def with_table_options(command: Command) -> Command:
     """Give a command a flag for each field of `Options`, and hand them to it as `options`."""
 
     @functools.wraps(command)
@@ -68,6 +71,35 @@ def with_table_options(command: Callable[..., int]) -> Callable[..., int]:
         )
         for name, (kind, metavar, text) in _TABLE_OPTIONS.items()
     ]
-    setattr(run, "__signature__", inspect.Signature(own + shared))  # noqa: B010
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own + shared}
-    return run
+    return _signed(run, own + shared)
+
+
+def ignoring_flags_of(other: Command) -> Callable[[Command], Command]:
+    """Let a command accept the flags of an `other`, so that only the verb of a line need change."""
+
+    def extend(command: Command) -> Command:
+        own = inspect.signature(command).parameters
+
+        @functools.wraps(command)
+        def run(**given: Any) -> int:
+            return command(**{name: given[name] for name in own})
+
+        others = [p for p in inspect.signature(other).parameters.values() if p.name not in own]
+        return _signed(run, [*own.values(), *map(_hidden, others)])
+
+    return extend
+
+
+def _hidden(parameter: inspect.Parameter) -> inspect.Parameter:
+    kind, option = get_args(parameter.annotation)
+    option = copy.copy(option)
+    option.hidden = True
+    return parameter.replace(
+        kind=parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
+    )
+
+
+def _signed(command: Command, parameters: list[inspect.Parameter]) -> Command:
+    setattr(command, "__signature__", inspect.Signature(parameters))  # noqa: B010
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command

@@ -5,9 +5,10 @@ Data goes through four sub-packages, in this order: `reading`, `layout`, `calend
 
 from fovecast import kit
 from fovecast_tables.frames import backtest, forecast, pretrain, read
+from fovecast_tables.inspection import inspect
 from fovecast_tables.options import Options
 
-__all__ = ["Options", "backtest", "forecast", "pretrain", "read"]
+__all__ = ["Options", "backtest", "forecast", "inspect", "pretrain", "read"]
 
 kit.moved(
     __name__,

@@ -51,7 +51,7 @@ class Options:
     timezone
         The zone of the times, such as ``'Europe/Paris'``.
     encoding, sheet
-        The encoding of a text file, and the sheet of a workbook.
+        The encoding of a text file, and the sheet of a workbook or the list in a JSON file.
     every
         Add the rows up by hour, day, week, month, quarter or year.
     absent
@@ -62,6 +62,10 @@ class Options:
         The times run across the header.
     na
         More marks for a missing value.
+    parts
+        What each column of `time` holds, such as ``'year'`` and ``'week'``.
+    skip
+        The columns of numbers that are no series. By default they are told by their cells.
     """
 
     time: tuple[str, ...] = attrs.field(default=(), converter=_names)
@@ -92,6 +96,10 @@ class Options:
     header_row: int | None = attrs.field(default=None, validator=kit.settings.whole(0, 10**9))
     across: bool = attrs.field(default=False, validator=kit.settings.flag)
     na: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    parts: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    skip: tuple[str, ...] | None = attrs.field(
+        default=None, converter=attrs.converters.optional(_names)
+    )
 
     @property
     def regressors(self) -> tuple[str, ...]:
@@ -100,6 +108,5 @@ class Options:
 
     def over(self, earlier: "Options") -> "Options":
         """Return these options, with the `earlier` ones wherever these say nothing."""
-        return attrs.evolve(
-            earlier, **attrs.asdict(self, recurse=False, filter=lambda _, v: bool(v))
-        )
+        said = attrs.asdict(self, recurse=False, filter=lambda field, v: v != field.default)
+        return attrs.evolve(earlier, **({"parts": ()} if self.time else {}) | said)

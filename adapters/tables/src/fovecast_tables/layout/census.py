@@ -1,14 +1,18 @@
 """The counts over a whole table from which the roles of its columns are told."""
 
 import functools
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fovecast_tables.reading.cells import Content, usual_content
+from fovecast_tables.reading.cells import NUMERIC, Content, content_of, usual_content
+from fovecast_tables.reading.periods import read_year
 from fovecast_tables.reading.table import Table, as_text
 
 _SPACED_ROWS = 20  # enough for the usual content of a column to outvote a stray cell
+_TELLING_CELLS = 400  # so many distinct cells hold every day of a year
+_MOST_MARKS = 3  # a column of numbers has few ways to say that one is missing
 
 
 class Census:
@@ -20,6 +24,7 @@ class Census:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self._codes: dict[str, tuple[Any, int]] = {}
 
     def __len__(self) -> int:
         return len(self.table.frame)
@@ -34,10 +39,15 @@ class Census:
 
     def groups(self, *names: str, dropna: bool = False) -> tuple[int, int]:
         """Count the combinations of cells in these columns, and the rows of the commonest."""
-        cells = self.table.frame[list(names)]
-        cells = cells.dropna() if dropna else cells
-        sizes = np.bincount(cells.groupby(list(names), sort=False, dropna=False).ngroup())
-        return len(sizes), int(sizes.max(initial=0))
+        codes, count = self._factorized(names[0])
+        for more, variety in map(self._factorized, names[1:]):
+            codes, count = codes.astype(np.int64) * variety + more, count * variety
+            if count > 4 * len(self):  # too many to tally, and most do not occur
+                codes, found = pd.factorize(codes)
+                count = len(found)
+        known = self.table.frame[list(names)].notna().all(axis=1) if dropna else slice(None)
+        sizes = np.bincount(codes[known])
+        return int(np.count_nonzero(sizes)), int(sizes.max(initial=0))
 
     def variety(self, name: str) -> int:
         """Count the distinct cells of a column that are not null."""
@@ -47,17 +57,42 @@ class Census:
         """Count the rows that repeat an earlier one in these columns."""
         return len(self) - self.groups(*names)[0]
 
+    def determines(self, names: tuple[str, ...], other: str) -> bool:
+        """Tell whether rows that agree in these columns also agree in the `other`."""
+        return self.groups(*names, other)[0] == (self.groups(*names)[0] if names else 1)
+
+    def sample(self, name: str) -> list[str]:
+        """Return a few cells of a column, from the same rows for every column."""
+        return list(as_text(self._spaced[name]))
+
+    def cells(self, name: str) -> list[str]:
+        """Return the first distinct cells of a column."""
+        return list(as_text(self.distinct(name)[name].head(_TELLING_CELLS)))
+
     def content(self, name: str) -> Content:
         """Say what a column holds, by its type or by a sample of its cells."""
-        cells = self._spaced[name]
-        if pd.api.types.is_datetime64_any_dtype(cells) or isinstance(cells.dtype, pd.PeriodDtype):
+        dtype = self._spaced[name].dtype
+        if pd.api.types.is_datetime64_any_dtype(dtype) or isinstance(dtype, pd.PeriodDtype):
             return "date"
-        if pd.api.types.is_numeric_dtype(cells):
+        if pd.api.types.is_numeric_dtype(dtype):
             return "number"
-        content = usual_content(as_text(cells))
-        if content == "empty":
-            return usual_content(as_text(self.distinct(name)[name]).unique()[:50])
+        sample = self.sample(name)
+        content, found = usual_content(sample), set(map(content_of, sample))
+        if "date" in found and all(
+            content_of(cell) == "date" or read_year(cell) for cell in sample
+        ):
+            return "date"
+        words = {cell for cell in sample if content_of(cell) == "text"}
+        marked = content == "text" and bool(found & NUMERIC) and len(words) <= _MOST_MARKS
+        if content == "empty" or marked:
+            return usual_content(self.cells(name))
         return content
+
+    def _factorized(self, name: str) -> tuple[Any, int]:
+        if name not in self._codes:
+            codes, cells = pd.factorize(self.table.frame[name], use_na_sentinel=False)
+            self._codes[name] = codes.astype(np.min_scalar_type(-len(cells) - 1)), len(cells)
+        return self._codes[name]
 
     @functools.cached_property
     def _spaced(self) -> pd.DataFrame:

@@ -17,6 +17,10 @@ from fovecast_tables.reading.datewords import DATE_AND_CLOCK, ORDERS, Fields, re
 from fovecast_tables.reading.table import Table, to_arrow
 
 _YEARS_AHEAD = 10  # a two-digit year is placed at most this far after today
+_NO_DATE = (
+    "is not a date with a year; write it like 2024-01-31, or name the columns that make up "
+    "the time with --time"
+)
 
 
 @attrs.frozen(eq=False)
@@ -48,7 +52,8 @@ def read_dates(text: pd.Series, table: Table, order: str | None) -> Dates:
     if not fitting:
         closest = order or max(ORDERS, key=lambda o: sum(map(bool, fields[o])))
         unread = np.array([found is None for found in fields[closest]])
-        raise table.fault(text, unread[day_of], "is not a date in the format of the others")
+        problem = "is not a date in the format of the others" if not unread.all() else _NO_DATE
+        raise table.fault(text, unread[day_of], problem)
     readings = {o: _stamps(list(filter(None, fields[o]))) for o in fitting}
     chosen = order if order in readings else _most_regular(readings, written[0])
     if chosen is None:

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError, Regressor
-from fovecast_tables.layout.columns import assign_roles
-from fovecast_tables.layout.regressors import holds_words, read_words
+from fovecast import Array, Regressor
+from fovecast_tables.layout.columns import Roles, assign_roles
+from fovecast_tables.layout.names import merged, series_codes
+from fovecast_tables.layout.regressors import holds_words
 from fovecast_tables.layout.times import Axis, Times, read_times
+from fovecast_tables.layout.values import ending, read_columns
 from fovecast_tables.options import Options
-from fovecast_tables.reading.numbers import read_numbers
-from fovecast_tables.reading.table import Table, as_text
+from fovecast_tables.reading.table import Table
 
 
 @attrs.frozen(eq=False)
@@ -26,6 +27,12 @@ class Rows:
     values: Array
     exog: Array
     numbers: NDArray[np.int64]
+
+    def at(self, places: Any, name: Any = None) -> "Rows":
+        """Return the rows at a slice, a mask or a list of `places`."""
+        return Rows(
+            name, self.stamps[places], self.values[places], self.exog[places], self.numbers[places]
+        )
 
 
 @attrs.frozen(eq=False)
@@ -55,6 +62,8 @@ class Panel:
         Where these are only some of a table's series, the extent of them all.
     regressors
         What the columns of ``rows.exog`` hold.
+    roles
+        The role of each of the file's columns, and the reason for it.
     """
 
     names: list[Any]
@@ -67,6 +76,7 @@ class Panel:
     melted: bool
     whole: Extent | None = None
     regressors: tuple[Regressor, ...] = ()
+    roles: Roles = attrs.field(factory=dict)
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
@@ -79,51 +89,39 @@ class Panel:
     @classmethod
     def of(cls, table: Table, options: Options, times: Times) -> "Panel":
         """Read a table whose roles and times are known."""
-        frame, decimal = table.frame, options.decimal
-        codes, names = _series_codes(table, options.id)
-        stamps = times.within(codes)
-        columns, marks, words = [], set(), {}
-        for name in (*options.value, *options.regressors):
-            if name in options.words and name not in options.value:
-                numbers, words[name] = read_words(frame[name])
-            else:
-                numbers, mark = read_numbers(frame[name], table, decimal)
-                marks.add(mark)
-            columns.append(numbers)
-        regressors = tuple(
-            Regressor(name, words.get(name, ()), name in options.exog)
-            for name in options.regressors
+        if np.isnan(times.stamps).any():
+            table, times = _without_untimed(table, times)
+        codes, names, respelt = merged(*series_codes(table, options.id), times.stamps)
+        columns = read_columns(table, options)
+        rows = Rows(
+            None, times.within(codes), columns.values, columns.exog, table.frame.index.to_numpy()
         )
-        if len(marks := marks - {None}) == 1:
-            decimal = marks.pop()
-        wide = len(options.value)
-        values = np.concatenate(columns[:wide])
-        exog = np.array(columns[wide:]).reshape(-1, len(frame)).T
-        source = np.tile(np.arange(len(frame)), wide)
-        if wide > 1:
+        if (wide := len(options.value)) > 1:
+            source = np.tile(np.arange(len(codes)), wide)
+            rows = Rows(
+                None, rows.stamps[source], rows.values, rows.exog[source], rows.numbers[source]
+            )
             codes = (codes + len(names) * np.arange(wide)[:, None]).ravel()
             names = [c if n is None else f"{n}/{c}" for c in options.value for n in names]
-
-        order = _sorting(codes, stamps[source])
-        source = source[order]
-        rows = Rows(
-            None, stamps[source], values[order], exog[source], frame.index.to_numpy()[source]
+        order = _sorting(codes, rows.stamps)
+        rows = rows.at(order)
+        offsets = np.append(
+            np.searchsorted(codes[order], np.arange(len(names), dtype=codes.dtype)), len(codes)
         )
-        offsets = np.append(0, np.bincount(codes, minlength=len(names)).cumsum())
-        order_found = times.order or options.date_order
-        options = attrs.evolve(options, decimal=decimal, date_order=order_found)
-        notes = table.notes + times.notes
+        kept, offsets = ending(table, options, rows.values, rows.numbers, offsets)
         return cls(
             names,
             offsets,
-            rows,
+            rows.at(kept),
             times.axis,
-            options,
+            attrs.evolve(
+                options, decimal=columns.mark, date_order=times.order or options.date_order
+            ),
             table.unit,
-            notes,
+            table.notes + times.notes + columns.notes + respelt,
             table.melted,
-            None,
-            regressors,
+            regressors=columns.regressors,
+            roles=table.roles,
         )
 
     def __len__(self) -> int:
@@ -134,14 +132,7 @@ class Panel:
 
     def series(self, i: int) -> Rows:
         """Return the rows of series `i`."""
-        rows, span = self.rows, slice(self.offsets[i], self.offsets[i + 1])
-        if len(self.options.value) > 1 and not self.options.exog:
-            # In a wide table, empty cells at the end of a column mean that its series has ended.
-            filled = np.flatnonzero(~np.isnan(rows.values[span]))
-            span = slice(span.start, span.start + filled[-1] + 1) if len(filled) else span
-        return Rows(
-            self.names[i], rows.stamps[span], rows.values[span], rows.exog[span], rows.numbers[span]
-        )
+        return self.rows.at(slice(self.offsets[i], self.offsets[i + 1]), self.names[i])
 
     def extent(self) -> Extent:
         """Measure the table that these series belong to."""
@@ -176,30 +167,19 @@ class Panel:
         return f"{', '.join(words)}; {len(self):,} series"
 
 
-def series_keys(table: Table, ids: tuple[str, ...]) -> pd.Series:
-    """Return the name of each row's series: a number, or the text of the `ids` joined by '/'."""
-    keys = table.frame[ids[0]]
-    if len(ids) > 1 or not pd.api.types.is_numeric_dtype(keys):
-        keys = as_text(keys)
-        for name in ids[1:]:
-            keys = keys + "/" + as_text(table.frame[name])
-        keys = keys.mask(keys == "")
-    if keys.hasnans:
-        raise table.fault(table.frame[ids[0]], keys.isna(), "names no series; fill it in")
-    return keys
+def _without_untimed(table: Table, times: Times) -> tuple[Table, Times]:
+    timed = ~np.isnan(times.stamps)
+    frame = table.frame[timed].apply(_without_unused)
+    return attrs.evolve(table, frame=frame), attrs.evolve(times, stamps=times.stamps[timed])
 
 
-def _series_codes(table: Table, ids: tuple[str, ...]) -> tuple[NDArray[np.intp], list[Any]]:
-    if not ids:
-        return np.zeros(len(table.frame), dtype=np.intp), [None]
-    codes, names = pd.factorize(series_keys(table, ids))
-    if len(ids) > 1 and len(table.frame[list(ids)].apply(as_text).drop_duplicates()) > len(names):
-        raise InputError(f"two series get one name when {' and '.join(ids)} are joined by '/'")
-    return codes, names.tolist()
+def _without_unused(column: pd.Series) -> pd.Series:
+    categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    return column.cat.remove_unused_categories() if categorical else column
 
 
-def _sorting(codes: NDArray[np.intp], stamps: Array) -> Any:
-    steps = np.diff(codes)
-    if ((steps > 0) | ((steps == 0) & (np.diff(stamps) >= 0))).all():
+def _sorting(codes: NDArray[Any], stamps: Array) -> Any:
+    later = (codes[1:] == codes[:-1]) & (stamps[1:] >= stamps[:-1])
+    if (later | (codes[1:] > codes[:-1])).all():
         return slice(None)
     return np.lexsort((stamps, codes))

@@ -2,6 +2,7 @@
 
 import re
 from datetime import MAXYEAR, MINYEAR
+from itertools import zip_longest
 from typing import Any
 
 import attrs
@@ -12,14 +13,18 @@ from numpy.typing import NDArray
 
 from fovecast import Array, InputError
 from fovecast_tables.calendars import zones
+from fovecast_tables.layout import clocks
 from fovecast_tables.layout.dates import Dates, read_dates
+from fovecast_tables.layout.parts import YEAR_NAME
+from fovecast_tables.layout.written import Written, gather
 from fovecast_tables.options import Options
 from fovecast_tables.reading.datewords import read_date
+from fovecast_tables.reading.dtypes import plain
 from fovecast_tables.reading.numbers import looks_like_number, read_numbers
 from fovecast_tables.reading.table import Table, as_text
 
-YEAR_NAME = re.compile(r"(?i)years?|yr|jahr|ann[ée]e|a[ñn]o|anno")
 _DATE_NAME = re.compile(r"(?i).*(date|datum|fecha|month|period|stamp|epoch|unix).*|time|ts|data")
+_ENDS = re.compile(r"(?i:end(ing)?\b)|\bHE\b")
 _SPREADSHEET_EPOCH = 25_569  # the serial number of 1 January 1970
 
 
@@ -50,7 +55,8 @@ class Axis:
 class Times:
     """The time of each row, and the order of the fields of written dates.
 
-    If `local`, the stamps are readings of the clocks in the axis's zone, and not yet instants.
+    If `local`, the stamps are readings of the clocks in the axis's zone, and not yet instants;
+    they end intervals of the length `lag`, if there is one. A row that is left out has NaN.
     """
 
     stamps: Array
@@ -58,6 +64,7 @@ class Times:
     local: bool = False
     order: str | None = None
     notes: tuple[str, ...] = ()
+    lag: float = 0.0
 
     def within(self, series: NDArray[np.intp]) -> Array:
         """Return the final stamps, given a code for the series of each row."""
@@ -66,20 +73,50 @@ class Times:
             return counts
         if not self.local:
             return self.stamps
-        # Of two equal clock readings, the earlier in the series' own direction is summer time.
-        rows = pd.DataFrame({"series": series, "wall": self.stamps})
-        walls = rows.groupby("series")["wall"]
-        forward = walls.transform("first") <= walls.transform("last")
-        again = np.where(forward, rows.duplicated(keep="first"), rows.duplicated(keep="last"))
-        return zones.from_wall(self.stamps, self.axis.zone, ~again)
+        return clocks.instants(self.stamps - self.lag, self.axis.zone, series) + self.lag
 
 
 def read_times(table: Table, options: Options) -> Times:
     """Read the columns `options.time`."""
     if not options.time:
         return Times(np.zeros(len(table.frame)), Axis("rows"))
-    column = _joined(table, options.time)
+    distinct, codes = _distinct(table.frame[list(options.time)])
+    parts = dict(zip_longest(options.time, options.parts[: len(options.time)], fillvalue="date"))
+    written = gather(attrs.evolve(table, frame=distinct), parts)
+
+    def spread(stamps: Array) -> Array:
+        if not isinstance(written.kept, slice):
+            stamps = pd.Series(stamps, written.kept.nonzero()[0]).reindex(range(len(distinct)))
+        spread_out: Array = np.asarray(stamps)[codes]
+        return spread_out
+
+    times = _read(table, written, options)
     zone = options.timezone and zones.check_zone(options.timezone)
+    if times.axis == Axis("dates"):
+        named = None if zone else clocks.named_zone(" ".join(options.time))
+        if named and (written.ranged or clocks.doubles_an_hour(spread(times.stamps), named)):
+            zone = None if clocks.skipped(times.stamps, named).any() else named
+        times = _in_zone(table, written, times, zone) if zone else times
+    elif times.axis.zone and zone:
+        times = attrs.evolve(times, axis=Axis("dates", zone))
+    return attrs.evolve(times, stamps=spread(times.stamps), notes=written.notes + times.notes)
+
+
+def _distinct(frame: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
+    """Return the rows that need reading, and the place of every row among them."""
+    first = frame.iloc[:, 0]
+    if frame.shape[1] > 1:
+        groups = frame.groupby(list(frame), sort=False, dropna=False, observed=True)
+        return frame.drop_duplicates().apply(plain), groups.ngroup().to_numpy()
+    if isinstance(first.dtype, pd.CategoricalDtype):
+        cells = first.cat.categories.to_frame(name=first.name)
+        return cells.set_axis(frame.index[:1].repeat(len(cells))), first.array.codes
+    return frame, slice(None)
+
+
+def _read(table: Table, written: Written, options: Options) -> Times:
+    """Read the cells as instants if they say so, or else as clock readings or numbers."""
+    column, added = written.cells, written.seconds * zones.SECOND
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if pd.api.types.is_datetime64_any_dtype(column):
@@ -87,38 +124,32 @@ def read_times(table: Table, options: Options) -> Times:
         years = (column.dt.tz_convert(None) if column.dt.tz else column).dt.year
         if not (usable := years.between(MINYEAR, MAXYEAR)).all():
             raise table.fault(years, ~usable, "is no year of the calendar; check the unit of time")
-        dates = Dates(zones.to_stamps(column))
-        if column.dt.tz is not None:
-            return Times(dates.wall, Axis("dates", zone or pa.lib.tzinfo_to_string(column.dt.tz)))
-    else:
-        found = _from_text(table, column, options)
-        if not isinstance(found, Dates):
-            return Times(found, Axis("years" if YEAR_NAME.fullmatch(column.name) else "numbers"))
-        dates = found
-    if dates.offsets is not None:
-        instants = dates.wall - dates.offsets
-        axis = Axis("dates", zone or zones.zone_with(instants, dates.offsets))
-        return Times(instants, axis, False, dates.order, dates.notes)
-    if zone and (skipped := np.isnan(zones.from_wall(dates.wall, zone, skipped="NaT"))).any():
+        zone = column.dt.tz and pa.lib.tzinfo_to_string(column.dt.tz)
+        return Times(zones.to_stamps(column), Axis("dates", zone))
+    dates = _from_text(table, column, options)
+    if not isinstance(dates, Dates):
+        if np.any(added):
+            raise table.fault(column, True, "is no date, so that no time of day can be added")
+        named = written.years or YEAR_NAME.fullmatch(column.name)
+        return Times(dates, Axis("years" if named else "numbers"))
+    if dates.offsets is None:
+        return Times(dates.wall + added, Axis("dates"), False, dates.order, dates.notes)
+    instants = dates.wall - dates.offsets
+    axis = Axis("dates", options.timezone or zones.zone_with(instants, dates.offsets))
+    return Times(instants + added, axis, False, dates.order, dates.notes)
+
+
+def _in_zone(table: Table, written: Written, times: Times, zone: str) -> Times:
+    """Take the stamps for readings of the clocks of `zone`."""
+    column, wall, axis = written.cells, times.stamps, Axis("dates", zone)
+    if written.elapsed:
+        added = written.seconds * zones.SECOND
+        return attrs.evolve(times, stamps=zones.from_wall(wall - added, zone) + added, axis=axis)
+    ends = written.ends or _ENDS.search(column.name)
+    lag = clocks.lag_of_ends(wall, zone) if ends else 0.0
+    if (skipped := clocks.skipped(wall - lag, zone)).any():
         raise table.fault(column, skipped, f"does not exist in {zone}, whose clocks skip it")
-    return Times(dates.wall, Axis("dates", zone or None), bool(zone), dates.order, dates.notes)
-
-
-def _joined(table: Table, names: tuple[str, ...]) -> pd.Series:
-    """Join a date and a time of day, or a year and its quarter, week, or month, day and hour."""
-    if len(names) == 1:
-        return table.frame[names[0]]
-    text = as_text(table.frame[names[0]]).str.replace(r"\.0$| 00:00:00$", "", regex=True)
-    for name in names[1:]:
-        part = as_text(table.frame[name]).str.replace(r"^(\d+)\.0$", r"\1", regex=True)
-        if re.match("(?i)quarter|qtr|week", name):
-            part = name[0] + part.str.lstrip("QqWw")
-        if re.match("(?i)minute", name):
-            text = text.str.removesuffix("00") + part.str.zfill(2)
-        else:
-            hours = re.match("(?i)hour", name) and not part.str.contains(":").any()
-            text = text + " " + part + (":00" if hours else "")
-    return text.rename(" + ".join(names))
+    return attrs.evolve(times, axis=axis, local=True, lag=lag)
 
 
 def _from_text(table: Table, column: pd.Series, options: Options) -> Dates | Array:
@@ -131,10 +162,8 @@ def _from_text(table: Table, column: pd.Series, options: Options) -> Dates | Arr
     numbers, _ = read_numbers(column, table, options.decimal)
     _require_times(table, column, np.isfinite(numbers))
     low, high = numbers.min(), numbers.max()
-    compact = 1800_01 <= low <= high < 2200_00 or 1800_01_01 <= low <= high < 2200_00_00
-    if compact and all(n % 1 == 0 and read_date(f"{n:.0f}", "ymd") for n in np.unique(numbers)):
-        dates = read_dates(as_text(pd.Series(numbers.astype(np.int64))), table, "ymd")
-        return Dates(dates.wall)
+    if (compact := _compact(numbers, low, high)) is not None:
+        return Dates(read_dates(compact.set_axis(column.index), table, "ymd").wall)
     if _DATE_NAME.fullmatch(column.name):
         vague = column.name.lower() in ("time", "ts")  # it may count seconds, so only 1995 to 2050
         if (35_000 if vague else 10_000) <= low <= high < (55_000 if vague else 80_000):
@@ -147,6 +176,22 @@ def _from_text(table: Table, column: pd.Series, options: Options) -> Dates | Arr
     if max(-low, high) > 2**53:
         raise InputError(f"the times in {column.name!r} are too large to tell apart")
     return numbers
+
+
+def _compact(numbers: Array, low: float, high: float) -> pd.Series | None:
+    """Spell numbers such as 202401, 20240131 or 202401312330 out, if all are such dates."""
+    digits = len(f"{low:.0f}")
+    earliest = 1900 if digits == 10 else 1800  # Unix times of today have ten digits too
+    scale = 10 ** (digits - 4)
+    if digits not in (6, 8, 10, 12, 14) or not earliest <= low / scale <= high / scale < 2200:
+        return None
+    days = np.unique(numbers // 10 ** max(digits - 8, 0))
+    if (numbers % 1).any() or not all(read_date(f"{day:.0f}", "ymd") for day in days):
+        return None
+    text = as_text(pd.Series(numbers.astype(np.int64)))
+    if digits <= 8:
+        return text
+    return text.str.ljust(14, "0").str.replace(r"(.{8})(..)(..)(..)", r"\1 \2:\3:\4", regex=True)
 
 
 def _dotted_months(sample: list[str]) -> bool:

@@ -1,41 +1,62 @@
 """Guess what a cell or a column holds."""
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-from fovecast_tables.reading.datewords import looks_like_date, read_clock
-from fovecast_tables.reading.numbers import MISSING, looks_like_number
+from fovecast_tables.reading.datewords import looks_like_date, read_clock, read_date
+from fovecast_tables.reading.marks import is_missing
+from fovecast_tables.reading.numerals import read_numeral
+from fovecast_tables.reading.periods import read_year, start_of
 
-Content: TypeAlias = Literal["empty", "number", "date", "clock", "text"]
+Content: TypeAlias = Literal["empty", "number", "amount", "date", "clock", "text"]
+"""An amount is a number with a unit, a scale or a flag, which may also be a name, as 10Y is."""
 
+NUMERIC = frozenset(["number", "amount"])
 TIME_NAME = re.compile(
     r"(?i)ds|t|ts|dt|steps?|index|(.*[ _.-])?(date|datetime|timestamp|datum|fecha)([ _.-].*)?"
-    r"|time|zeit|period|epoch|years?|yr|jahr|ann[ée]e|a[ñn]o|anno|quarter|month|monat|mois|week|day|hour"
+    r"|time|zeit|p[eé]riod[eo]?|time[ _]period|zeitraum|epoch|years?|yr|yyyy|jahr|ann[ée]e|a[ñn]o"
+    r"|anno|quarter|month|monat|mois|week|day|hour"
 )
 
 
+@functools.lru_cache(maxsize=2**14)  # labels and marks repeat down their columns
 def content_of(cell: str) -> Content:
     """Say what one trimmed cell looks like."""
-    if cell.lower() in MISSING:
-        return "empty"
-    if looks_like_number(cell):
+    if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell):
         return "number"
-    if looks_like_date(cell):
+    if is_missing(cell):
+        return "empty"
+    if not re.search(r"\d", cell):
+        return "text"
+    numeral = read_numeral(cell)
+    if numeral and not numeral.dressed:
+        return "number"
+    time = start_of(cell)
+    if looks_like_date(time):
         return "date"
-    return "clock" if read_clock(cell) else "text"
+    return "clock" if time and read_clock(time) else "amount" if numeral else "text"
 
 
 def usual_content(cells: Iterable[str]) -> Content:
     """Say what most of the cells that are not empty look like."""
     counts = Counter(content for cell in cells if (content := content_of(cell)) != "empty")
+    if counts["amount"]:  # numbers and amounts vote together
+        rarer: Content = "amount" if counts["amount"] <= counts["number"] else "number"
+        counts["number" if rarer == "amount" else "amount"] += counts.pop(rarer, 0)
     return counts.most_common(1)[0][0] if counts else "empty"
 
 
 def are_times(cells: list[str]) -> bool:
-    """Tell whether header cells are dates or consecutive years, as in a row for each series."""
-    if all(re.fullmatch(r"1[5-9]\d\d|2[01]\d\d", cell) for cell in cells):
-        return len(cells) > 2 and {abs(int(b) - int(a)) for a, b in pairwise(cells)} == {1}
-    return len(cells) > 1 and all(content_of(cell) == "date" for cell in cells)
+    """Tell whether header cells are dates, or years in order, as in a row for each series."""
+    dates = sum(content_of(cell) == "date" for cell in cells)
+    years = [int(year) for cell in cells if (year := read_year(cell))]
+    if dates:
+        return dates > 1 and all(content_of(cell) == "date" or read_year(cell) for cell in cells)
+    if len(years) < len(cells):
+        return len(cells) > 2 and all(cell.isdigit() and read_date(cell, "ymd") for cell in cells)
+    steps = {b - a for a, b in pairwise(years)}
+    return len(years) > 2 and any(steps <= set(range(way, 11 * way, way)) for way in (1, -1))

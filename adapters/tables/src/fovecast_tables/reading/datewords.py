@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import date
+from itertools import permutations
 
 _MONTH_NAMES = """
     january januar janvier enero gennaio janeiro januari janner
@@ -29,10 +30,17 @@ _FILLERS = frozenset(
     re.findall(
         r"\w+",
         "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs "
-        "fri sat sun st nd rd th of de m",
+        "fri sat sun st nd rd th er of de m",
     )
 )
-_MARKERS = {"q": "q", "qtr": "q", "quarter": "q", "w": "w", "week": "w", "wk": "w", "kw": "w"}
+_MARKERS = {
+    **dict.fromkeys(("q", "qtr", "quarter"), "q"),
+    **dict.fromkeys(("t", "k", "kv", "trim", "trimestre", "quartal"), "t"),
+    **dict.fromkeys(("h", "s", "half", "semester", "semestre", "halbjahr"), "h"),
+    **dict.fromkeys(("w", "week", "wk", "kw", "cw", "woche", "semaine", "semana"), "w"),
+}
+# A lone T or H often starts a name, as in T1-20, so only Q goes with a year of two digits.
+_SHARES = ((r"\d{4}|\d\d", "q", 3), (r"\d{4}", "t", 3), (r"\d{4}", "h", 6))
 _ZONE_HOURS = {
     **dict.fromkeys(("", "z", "utc", "gmt", "wet"), 0),
     **{"cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9, "est": -5, "edt": -4, "cdt": -5},
@@ -57,12 +65,8 @@ def read_date(text: str, order: str) -> Fields | None:
 
     A month, a quarter or an ISO week gives its first day. A two-digit year stays below 100.
     """
-    plain = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "replace").decode()
-    plain = re.sub(r"(?<=[a-z])\?", "", plain)  # accents
-    if compact := re.fullmatch(r"(1[89]\d\d|2[01]\d\d)(\d\d)(\d\d)?", plain):
-        plain = " ".join(filter(None, compact.groups()))
-    words = [word for word in re.findall(r"\d+|[a-z]+", plain) if word not in _FILLERS]
-    if re.search(r"[^\w\s,./'?-]", plain) or not 2 <= len(words) <= 4:
+    words = _words(text)
+    if not 2 <= len(words) <= 4:
         return None
     if any(word in _MARKERS for word in words):
         return _quarter_or_week(words)
@@ -82,15 +86,40 @@ def read_date(text: str, order: str) -> Fields | None:
     return int(year), int(month), int(day)
 
 
+def read_month(text: str) -> int | None:
+    """Return the number of the month that `text` names."""
+    words = _words(text)
+    return _MONTHS.get(words[0]) if len(words) == 1 else None
+
+
+def months_in(text: str) -> int | None:
+    """Count the months that a date spans: 6, 3 or 1, or 0 for a week or a day."""
+    if not any(read_date(text, order) for order in ORDERS):
+        return None
+    words = _words(text)
+    markers = {_MARKERS.get(word) for word in words}
+    shares = [months for _, marker, months in _SHARES if marker in markers]
+    return shares[0] if shares else int(len(words) == 2)
+
+
+def _words(text: str) -> list[str]:
+    plain = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "replace").decode()
+    plain = re.sub(r"(?<=[a-z])\?", "", plain)  # accents
+    if compact := re.fullmatch(r"(1[89]\d\d|2[01]\d\d)(\d\d)(\d\d)?", plain):
+        plain = " ".join(filter(None, compact.groups()))
+    if re.search(r"[^\w\s,./'?-]", plain):
+        return []
+    return [word for word in re.findall(r"\d+|[a-z]+", plain) if word not in _FILLERS]
+
+
 def _quarter_or_week(words: list[str]) -> Fields | None:
     text = " ".join(_MARKERS.get(word, word) for word in words)
-    for pattern in (
-        r"(?P<y>\d{4}|\d\d) q (?P<q>[1-4])",
-        r"q (?P<q>[1-4]) (?P<y>\d{4}|\d\d)",
-        r"(?P<q>[1-4]) q (?P<y>\d{4}|\d\d)",
-    ):
-        if quarter := re.fullmatch(pattern, text):
-            return int(quarter["y"]), 3 * int(quarter["q"]) - 2, 1
+    for digits, marker, months in _SHARES:
+        year, number = f"(?P<y>{digits})", f"0?(?P<n>[1-{12 // months}])"
+        for parts in permutations((year, marker, number)):
+            beside = abs(parts.index(marker) - parts.index(number)) == 1
+            if beside and (share := re.fullmatch(" ".join(parts), text)):
+                return int(share["y"]), months * (int(share["n"]) - 1) + 1, 1
     for pattern in (
         r"(?P<y>\d{4}) w (?P<w>\d\d?)(?: (?P<d>\d))?",
         r"w (?P<w>\d\d?) (?P<y>\d{4})(?P<d>)",

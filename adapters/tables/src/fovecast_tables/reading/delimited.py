@@ -3,41 +3,49 @@
 import csv
 import re
 from contextlib import suppress
+from itertools import compress
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
 from fovecast import InputError
+from fovecast_tables.options import Options
+from fovecast_tables.reading.aligned import realigned
 from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.cells import content_of
-from fovecast_tables.reading.dtypes import TEXT
-from fovecast_tables.reading.framing import HEAD_ROWS, find_header, frame_rows, framed
+from fovecast_tables.reading.framing import frame_rows, framed
+from fovecast_tables.reading.header import HEAD_ROWS, find_header
 from fovecast_tables.reading.table import Table, as_text
 
 _DELIMITERS = "\t;|, "
 _NONE = "\x1f"  # splits nothing
+_HEAD_LINES, _HEAD_BYTES = 1000, 2**22  # these reach past the longest comments
+_BLOCK_BYTES = 2**13  # for each column, so that those of a wide table come in few chunks
 
 
-def read_delimited(data: bytes, notes: tuple[str, ...], budget: Budget) -> Table:
+def read_delimited(data: bytes, options: Options, budget: Budget) -> Table:
     """Read UTF-8 text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
-    lines = data[: 2**22].decode(errors="ignore").split("\n", HEAD_ROWS)
-    lines = lines[:-1] if len(lines) > HEAD_ROWS or (len(data) > 2**22 and lines[1:]) else lines
-    if re.match(rb'(?i)\s*(\{\s*"|\[\s*[\[{]|<(!doctype|\?xml|html|table)|%PDF)', data[:200]):
-        raise InputError("the file holds JSON, markup or PDF; export it as CSV, Excel or Parquet")
+    lines = data[:_HEAD_BYTES].decode(errors="ignore").split("\n", _HEAD_LINES)
+    cut = len(lines) > _HEAD_LINES or (len(data) > _HEAD_BYTES and len(lines) > 1)
+    lines = lines[:-1] if cut else lines
+    if re.match(rb"(?i)\s*(<(!doctype|\?xml|html|table)|%PDF)", data[:200]):
+        raise InputError("the file holds markup or PDF; export it as CSV, JSON, Excel or Parquet")
     hint = re.fullmatch(r'"?sep=(.)"?\W*', lines[0])
     delimiter = hint[1] if hint else _delimiter(lines)
     height = data.count(b"\n") + 1
     width = data.count(delimiter.encode()) // height + 1
     budget.check_cells(height, width)
-    if delimiter != " " and len(lines) >= HEAD_ROWS:
+    if delimiter != " " and (cut or len(lines) >= HEAD_ROWS):
         with suppress(pa.ArrowInvalid):  # ragged rows are left to the slower reader
-            return _read_quickly(data, lines, delimiter, notes, budget)
+            return _read_quickly(data, lines, delimiter, options, budget)
     budget.check_cells(height, 1 if delimiter == " " else width, loose=True)
     text = data.decode().removesuffix("\n").split("\n")
     rows, numbers = _split(text, delimiter)
     budget.check_cells(len(rows), max(map(len, rows)), loose=True)  # short rows will be padded
-    return frame_rows(rows, numbers, "line", None if delimiter == _NONE else delimiter, notes)
+    if delimiter == " ":
+        rows = realigned(rows, [text[number - 1] for number in numbers])
+    return frame_rows(rows, numbers, "line", None if delimiter == _NONE else delimiter, options)
 
 
 def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
@@ -58,15 +66,17 @@ def _split(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]
 
 
 def _delimiter(lines: list[str]) -> str:
-    """Choose the first delimiter that splits at least half of the lines."""
-    filled = [line for line in lines if line.strip() and not line.startswith("#")][-40:]
+    """Choose the first delimiter that splits the lines with at least half of the numbers."""
+    filled = [line for line in lines if line.strip() and not re.match(r"#\D|#$|% ", line)]
+    filled = filled[-HEAD_ROWS:] or [line for line in lines if line.strip()]
     if not filled:
         raise InputError("the file is empty")
+    weights = [len(re.findall(r"\d+", line[:1000])) + 0.1 for line in filled]
     for delimiter in _DELIMITERS:
-        rows = [_cells(line, delimiter) for line in filled]
-        if sum(len(row) > 1 for row in rows) < len(rows) / 2:
+        split = (len(_cells(line[:1000], delimiter)) > 1 for line in filled)
+        if sum(compress(weights, split)) < sum(weights) / 2:
             continue
-        if delimiter in ", " and _is_one_column(lines, filled, delimiter):
+        if delimiter in ", " and _is_one_column(lines, filled[-40:], delimiter):
             break
         return delimiter
     return _NONE
@@ -84,27 +94,31 @@ def _is_one_column(lines: list[str], filled: list[str], delimiter: str) -> bool:
     header = next(line for line in lines if line.strip())
     alone = delimiter == " " or (delimiter not in header and content_of(header) == "text")
     whole = [content_of(line.strip()) for line in filled[1:]]
-    return alone and all(content in ("number", "empty") for content in whole)
+    return alone and all(content in ("number", "amount", "empty") for content in whole)
 
 
 def _read_quickly(
-    data: bytes, lines: list[str], delimiter: str, notes: tuple[str, ...], budget: Budget
+    data: bytes, lines: list[str], delimiter: str, options: Options, budget: Budget
 ) -> Table:
     rows, numbers = _split(lines, delimiter)
-    header = find_header(rows)
+    header = find_header(rows, numbers, options)
     first = numbers[header.start]
     names = [str(i) for i in range(len(rows[header.start]))]
-    budget.check_cells(data.count(b"\n"), len(names))  # blank lines will be padded
+    if len(header.names) not in (0, len(names)):
+        raise pa.ArrowInvalid("the header and the rows differ in length")
+    height, block = data.count(b"\n"), min(max(_BLOCK_BYTES * len(names), 2**20), 2**26)
+    budget.check_cells(height, len(names))  # blank lines will be padded
     body = pyarrow.csv.read_csv(
         pa.py_buffer(data),
-        pyarrow.csv.ReadOptions(skip_rows=first - 1, column_names=names),
+        pyarrow.csv.ReadOptions(skip_rows=first - 1, column_names=names, block_size=block),
         pyarrow.csv.ParseOptions(
             delimiter=delimiter, ignore_empty_lines=False, newlines_in_values=b'"' in data
         ),
         pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
     )
-    if b' "' in data or body.num_rows != data.count(b"\n") + (data[-1:] != b"\n") - first + 1:
+    if b' "' in data or body.num_rows != height + (data[-1:] != b"\n") - first + 1:
         raise pa.ArrowInvalid("quotes are padded, or span lines")
-    cells = body.to_pandas(types_mapper=lambda _: TEXT).apply(as_text)
+    text = (as_text(pd.Series(pd.arrays.ArrowStringArray(column))) for column in body.columns)
+    cells = pd.DataFrame(dict(enumerate(text)), copy=False)
     cells.index = pd.RangeIndex(first, first + len(cells))
-    return framed(cells, header, "line", None if delimiter == _NONE else delimiter, notes)
+    return framed(cells, header, "line", None if delimiter == _NONE else delimiter)

@@ -1,14 +1,18 @@
-"""Read the files that people export: text in any dialect, workbooks and Parquet."""
+"""Read the files that people export: text in any dialect, JSON, workbooks and Parquet."""
 
 import os
 from pathlib import Path
+
+import attrs
 
 from fovecast_tables.options import Options
 from fovecast_tables.reading import sources
 from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.delimited import read_delimited
 from fovecast_tables.reading.parquet import Parquet
+from fovecast_tables.reading.records import is_json, read_json
 from fovecast_tables.reading.table import Table
+from fovecast_tables.reading.tsf import is_tsf, read_tsf
 from fovecast_tables.reading.workbooks import read_workbook
 
 
@@ -20,8 +24,15 @@ def read_table(path: str | os.PathLike[str], options: Options) -> Table:
     if data.startswith(b"PAR1"):
         return _read_parquet(Parquet.from_bytes(data, os.fspath(path)), budget)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(data, options.sheet, budget)
-    return read_delimited(*sources.to_utf8(data, options.encoding), budget)
+        return read_workbook(data, options, budget)
+    data, notes = sources.to_utf8(data, options.encoding)
+    if is_json(data):
+        table = read_json(data, options.sheet, budget)
+    elif is_tsf(data):
+        table = read_tsf(data, budget)
+    else:
+        table = read_delimited(data, options, budget)
+    return attrs.evolve(table, notes=notes + table.notes)
 
 
 def _read_folder(folder: Path) -> Table:

@@ -1,65 +1,55 @@
 """Read a column of numbers as people write them, in one convention for the whole column."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 
+import attrs
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from fovecast import Array
+from fovecast_tables.reading.marks import MISSING, is_missing, is_withheld, nines_in
+from fovecast_tables.reading.numerals import Numeral, read_numeral
 from fovecast_tables.reading.table import Table, as_text, to_arrow
 
-MISSING = frozenset(
-    ["", ".", "..", "...", "-", "--", "–", "—", "?", ":", "na", "n/a", "n.a.", "nan", "nat"]
-) | frozenset(["#n/a", "#na", "#nv", "<na>", "null", "none", "missing", "\\n"])
-
-_CURRENCY = (
-    r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪¢]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|SEK|NOK|DKK|PLN|kr\.?|zł|Kč)"
-)
-_DECORATED = re.compile(
-    rf"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+(])? ?"
-    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)"
-    rf"(?P<close>\))? ?(?P<after>{_CURRENCY}|%)?(?P<last>[-)])?"
-)
-_PLAIN_SIGNS = str.maketrans(
-    "−–\xa0\u202f\u2009’０１２３４５６７８９．，－％", "--   '0123456789.,-%"
-)
-_SHAPES = {
-    mark: re.compile(
-        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+"
-        r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})"  # lakhs and crores
-        rf"(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?"
-    )
-    for mark, group in (".,", ",.")
-}
 _MAYBE_GROUPED = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}|[-+]?[0-9]{1,3}|"
 _MOST_SPELLINGS = 10_000  # a column with more holds no numbers, and these show it
+_USUAL_MARKS = pa.array(sorted({*MISSING, *map(str.upper, MISSING)}), pa.large_string())
+
+
+@attrs.frozen(eq=False)
+class Numbers:
+    """Floats, their decimal mark if the text shows one, and what was assumed of the text."""
+
+    values: Array
+    mark: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 def looks_like_number(cell: str) -> bool:
-    """Tell whether `cell` is a number in either convention."""
-    match = _match(cell)
-    return match is not None and any(_value(match, mark) is not None for mark in ".,")
+    """Tell whether `cell` is a number in either convention, with no unit, scale or flag."""
+    numeral = read_numeral(cell)
+    return numeral is not None and not numeral.dressed
 
 
 def read_numbers(column: pd.Series, table: Table, decimal: str | None) -> tuple[Array, str | None]:
-    """Return the column as floats, and its decimal mark if the text shows one.
+    """Return the column as floats, and its decimal mark if the text shows one."""
+    numbers = _read(column, table, decimal)
+    return numbers.values, numbers.mark
 
-    A percent sign is dropped, so that 12% reads as 12. Parentheses mean a negative number.
-    Cells that already are numbers keep their value, whatever the mark is.
-    """
-    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
-        return column.to_numpy(dtype=np.float64, na_value=np.nan), None
-    typed = _are_numbers(column)
-    if not typed.any():
-        return _from_text(as_text(column), table, decimal)
-    numbers = np.full(len(column), np.nan)
-    numbers[typed] = column[typed].to_numpy(dtype=np.float64)
-    numbers[~typed], mark = _from_text(as_text(column[~typed]), table, decimal)
-    return numbers, mark
+
+def read_values(column: pd.Series, table: Table, decimal: str | None) -> Numbers:
+    """Read measurements, among which a text file may have -999 for a missing one."""
+    numbers = _read(column, table, decimal)
+    if table.unit != "line" or (nines := nines_in(numbers.values)) is None:
+        return numbers
+    values = np.where(numbers.values == nines, np.nan, numbers.values)
+    return Numbers(values, numbers.mark, (*numbers.notes, f"{nines:g} was read as missing"))
 
 
 def spellings(column: pd.Series) -> pd.Series:
@@ -69,6 +59,19 @@ def spellings(column: pd.Series) -> pd.Series:
     return text[~pd.DataFrame(shapes).duplicated()].head(_MOST_SPELLINGS)
 
 
+def _read(column: pd.Series, table: Table, decimal: str | None) -> Numbers:
+    """Read text. Cells that already are numbers keep their value, whatever the mark is."""
+    if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
+        return Numbers(column.to_numpy(dtype=np.float64, na_value=np.nan))
+    typed = _are_numbers(column)
+    if not typed.any():
+        return _from_text(as_text(column), table, decimal)
+    written = _from_text(as_text(column[~typed]), table, decimal)
+    values = np.full(len(column), np.nan)
+    values[typed], values[~typed] = column[typed].to_numpy(dtype=np.float64), written.values
+    return attrs.evolve(written, values=values)
+
+
 def _are_numbers(column: pd.Series) -> NDArray[np.bool_]:
     if column.dtype != object:
         return np.zeros(len(column), dtype=bool)
@@ -76,21 +79,22 @@ def _are_numbers(column: pd.Series) -> NDArray[np.bool_]:
     return np.array([isinstance(cell, kinds) for cell in column], dtype=bool)
 
 
-def _from_text(text: pd.Series, table: Table, decimal: str | None) -> tuple[Array, str | None]:
+def _from_text(text: pd.Series, table: Table, decimal: str | None) -> Numbers:
     if decimal != "," and not text.head(1000).str.fullmatch(_MAYBE_GROUPED).all():
         with suppress(pa.ArrowInvalid):
-            empty = text == ""
-            plain = to_arrow(text.mask(empty) if empty.any() else text).cast(pa.float64())
-            return plain.to_numpy(), None
+            return Numbers(_cast(to_arrow(text)))
 
-    codes, distinct = pd.factorize(text)
-    cells = list(distinct)
-    matches = [_match(cell) for cell in cells]
-    present = np.array([cell.lower() not in MISSING for cell in cells], dtype=bool)
+    encoded = to_arrow(text).dictionary_encode().combine_chunks()
+    codes, cells = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+    numerals = [read_numeral(cell) for cell in cells]
+    withheld = list(filter(is_withheld, cells))
+    present = np.array([not (is_missing(cell) or cell in withheld) for cell in cells], dtype=bool)
     readings = {
-        mark: np.array([match and _value(match, mark) for match in matches], dtype=np.float64)
+        mark: np.array([one and one.value(mark) for one in numerals], dtype=np.float64)
         for mark in decimal or ".,"
     }
+    if (words := present & np.array([one is None for one in numerals], dtype=bool)).any():
+        raise table.fault(text, words[codes], "is not a number; if it marks a gap, give it to --na")
     unread = {mark: present & np.isnan(values) for mark, values in readings.items()}
     fitting = [mark for mark in readings if not unread[mark].any()]
     if not fitting:
@@ -98,18 +102,49 @@ def _from_text(text: pd.Series, table: Table, decimal: str | None) -> tuple[Arra
         raise table.fault(
             text, unread[mark][codes], f"is not a number with the decimal mark {mark!r}"
         )
-    if len(units := {m["before"] or m["after"] for m in matches if m} - {None, "%"}) > 1:
-        marked = np.array([bool(m and (m["before"] or m["after"])) for m in matches])
-        raise table.fault(
-            text, marked[codes], f"stands among {' and '.join(sorted(units))}; use one"
-        )
+    for odd, problem in _mixed_units(numerals):
+        raise table.fault(text, np.array(odd)[codes], problem)
+    notes = tuple(_assumptions(cells, numerals, withheld))
     if len(fitting) == 1:
-        return readings[fitting[0]][codes], fitting[0]
+        return Numbers(readings[fitting[0]][codes], fitting[0], notes)
     differs = present & (readings["."] != readings[","])
     if differs.any() and not _point_is_likely(cells, table.delimiter):
         remedy = "can be read in two ways; give the decimal mark with --decimal . or --decimal ,"
         raise table.fault(text, differs[codes], remedy)
-    return readings["."][codes], "." if differs.any() else None
+    return Numbers(readings["."][codes], "." if differs.any() else None, notes)
+
+
+def _cast(cells: pa.ChunkedArray) -> Array:
+    """Read numbers as programs write them, a chunk at a time, so that they are held only once."""
+    values, start = np.empty(len(cells)), 0
+    for chunk in cells.chunks:
+        known = pc.if_else(pc.is_in(chunk, _USUAL_MARKS), None, chunk)
+        values[start : start + len(chunk)] = known.cast(pa.float64()).to_numpy(False)
+        start += len(chunk)
+    return values
+
+
+def _mixed_units(numerals: list[Numeral | None]) -> Iterator[tuple[list[bool], str]]:
+    """Find the cells whose currency or unit is not that of all others; a zero needs none."""
+    if len(signs := {one.currency for one in numerals if one} - {""}) > 1:
+        marked = [bool(one and one.currency) for one in numerals]
+        yield marked, f"stands among {' and '.join(sorted(signs))}; use one"
+    units = [one.unit for one in numerals if one and (one.unit or one.digits.strip("0.,"))]
+    if len(set(units)) > 1:
+        rare = min(filter(None, set(units)), key=lambda unit: (units.count(unit), unit))
+        marked = [bool(one and one.unit == rare) for one in numerals]
+        yield marked, "is not a number in the unit of the others; use one unit"
+
+
+def _assumptions(
+    cells: list[str], numerals: list[Numeral | None], withheld: list[str]
+) -> Iterator[str]:
+    if withheld:
+        yield f"{', '.join(map(repr, sorted(withheld)))} among numbers was read as missing"
+    if flags := sorted({one.flag for one in numerals if one and one.flag}):
+        yield f"flags after numbers were passed over: {' '.join(flags[:8])}"
+    if bounds := [cell for cell, one in zip(cells, numerals, strict=True) if one and one.below]:
+        yield f"a value such as {bounds[0]!r} was read as half of its bound"
 
 
 def _point_is_likely(cells: list[str], delimiter: str | None) -> bool:
@@ -119,19 +154,3 @@ def _point_is_likely(cells: list[str], delimiter: str | None) -> bool:
     hundreds = any(re.fullmatch(r"[-+]?[0-9]{3}", cell) for cell in cells)
     units = any(re.fullmatch(r"[-+]?[0-9]\.[0-9]{3}", cell) for cell in cells)
     return delimiter != ";" and not (hundreds and units)
-
-
-def _match(cell: str) -> re.Match[str] | None:
-    return _DECORATED.fullmatch(cell.translate(_PLAIN_SIGNS).removeprefix("'"))
-
-
-def _value(match: re.Match[str], mark: str) -> float | None:
-    digits = match["digits"]
-    signs = "".join(match[part] or "" for part in ("open", "sign", "inner", "close", "last"))
-    if signs not in ("", "+", "-", "()") or not _SHAPES[mark].fullmatch(digits):
-        return None
-    try:
-        size = float(re.sub(rf"[^0-9eE+\-{mark}]", "", digits).replace(",", "."))
-    except ValueError:
-        return None
-    return -size if signs in ("-", "()") else size

@@ -1,6 +1,7 @@
 """A table as it was found, before its columns have a meaning."""
 
 import difflib
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
@@ -33,6 +34,10 @@ class Table:
         Whether the times ran across the header, so that these columns are not the file's own.
     years
         The column made of an unnamed index of years. It is the time, unless another column is.
+    aliases
+        The column under each cell of a header of several rows.
+    roles
+        Once they are known, the role of each of the file's columns, and the reason for it.
     """
 
     frame: pd.DataFrame
@@ -41,6 +46,8 @@ class Table:
     notes: tuple[str, ...] = ()
     melted: bool = False
     years: str | None = None
+    aliases: dict[str, str] = attrs.field(factory=dict)
+    roles: dict[str, tuple[str, str]] = attrs.field(factory=dict)
 
     @classmethod
     def from_frame(cls, data: Any, years: bool | None = None) -> "Table":
@@ -60,6 +67,8 @@ class Table:
         alike = [column for column in columns if column.casefold() == name.strip().casefold()]
         if name in columns or len(alike) == 1:
             return name if name in columns else str(alike[0])
+        if self.aliases.get(name) in columns:
+            return self.aliases[name]
         shown = columns if len(columns) <= 12 else difflib.get_close_matches(name, columns, 5, 0)
         raise InputError(f"there is no column {name!r}; there are {', '.join(map(repr, shown))}")
 
@@ -67,8 +76,17 @@ class Table:
         """Make the error for the first cell of `column` at which `bad` holds."""
         first = int(np.argmax(np.asarray(bad)))
         cell = "" if pd.isna(column.iloc[first]) else str(column.iloc[first])[:60]
-        place = f"{self.unit} {column.index[first]}, column {column.name!r}"
-        return InputError(f"{place}: {cell!r} {problem}")
+        place = column.index[first]
+        name, row = place if isinstance(place, tuple) else (column.name, place)
+        return InputError(f"{self.unit} {row}, column {name!r}: {cell!r} {problem}")
+
+    def stacked(self, names: list[str]) -> pd.Series:
+        """Return columns end to end, as one whose faults are still named by row and column."""
+        columns = [self.frame[name] for name in names]
+        if len({str(column.dtype) for column in columns}) > 1:
+            columns = [column.astype(object) for column in columns]
+        places = pd.MultiIndex.from_product([names, self.frame.index])
+        return pd.Series(pd.concat(columns, ignore_index=True).array, places, copy=False)
 
 
 def to_pandas(data: Any) -> pd.DataFrame:
@@ -147,3 +165,15 @@ def to_arrow(text: pd.Series) -> pa.ChunkedArray:
     """Return a text column as Arrow holds it."""
     cells = pa.array(text)
     return cells if isinstance(cells, pa.ChunkedArray) else pa.chunked_array([cells])
+
+
+def rewritten(column: pd.Series, rewrite: Callable[[str], str]) -> pd.Series:
+    """Return a column as text, with each distinct cell rewritten once."""
+    codes, cells = pd.factorize(as_text(column))
+    text = pd.array([rewrite(cell) for cell in cells], dtype=TEXT)
+    return pd.Series(text.take(codes), column.index, name=column.name)
+
+
+def listed(names: Sequence[Any]) -> str:
+    """Write as many names as a message has room for."""
+    return ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError
+from fovecast_tables.options import Options
 from fovecast_tables.reading import sheets
 from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.framing import frame_rows
@@ -22,8 +23,9 @@ _LEAST_MEMORY, _MEMORY_PER_BYTE = 450 * 2**20, 250
 _LEAST_SECONDS, _BYTES_PER_SECOND = 5, 200_000
 
 
-def read_workbook(data: bytes, sheet: str | None, budget: Budget) -> Table:
+def read_workbook(data: bytes, options: Options, budget: Budget) -> Table:
     """Read the named sheet, or else the only one that holds numbers."""
+    sheet = options.sheet
     names, found = _parse(data, sheet, budget)
     if sheet and not found:
         raise InputError(f"there is no sheet {sheet!r}; there are {', '.join(names)}")
@@ -42,7 +44,7 @@ def read_workbook(data: bytes, sheet: str | None, budget: Budget) -> Table:
     budget.check_cells(len(typed), len(typed[0]), loose=True)
     rows = [[_text(cell) for cell in row] for row in typed]
     notes = (f"the sheet {filled[0]!r} was read",) * (len(names) > 1)
-    table = frame_rows(rows, range(top, top + len(rows)), "row", None, notes)
+    table = frame_rows(rows, range(top, top + len(rows)), "row", None, options)
     fractions = {
         text: cell
         for row, texts in zip(typed, rows, strict=True)
@@ -50,7 +52,7 @@ def read_workbook(data: bytes, sheet: str | None, budget: Budget) -> Table:
         if isinstance(cell, float) and not cell.is_integer()
     }
     columns = {name: _restored(column, fractions) for name, column in table.frame.items()}
-    return attrs.evolve(table, frame=pd.DataFrame(columns))
+    return attrs.evolve(table, frame=pd.DataFrame(columns), notes=notes + table.notes)
 
 
 def _parse(data: bytes, sheet: str | None, budget: Budget) -> tuple[list[str], dict[str, Any]]:

@@ -1,5 +1,6 @@
 """A table that lies in Dask partitions, and is read as it would be in one piece."""
 
+import copy
 import functools
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,9 +12,11 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError
+from fovecast_tables.layout.across import find_across
 from fovecast_tables.layout.census import Census
-from fovecast_tables.layout.columns import find_roles, times_down
-from fovecast_tables.layout.panel import Panel, series_keys
+from fovecast_tables.layout.columns import find_roles, without_marks
+from fovecast_tables.layout.names import alike, respellings, series_keys
+from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.regressors import TELLING_CELLS, holds_words
 from fovecast_tables.layout.times import Times, read_times
 from fovecast_tables.options import Options
@@ -59,6 +62,12 @@ class Partitions(Census):
         count, largest = dask.compute(sizes.count(), sizes.max())
         return int(count), int(largest) if count else 0
 
+    def unmarked(self, options: Options) -> "Partitions":
+        """Return the census of the table without the cells that `options.na` marks."""
+        other = copy.copy(self)
+        other.parts = [dask.delayed(without_marks)(part, options) for part in self.parts]
+        return other if options.na else self
+
     def gather(self, select: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
         """Fetch the few rows that `select` takes from each partition."""
         found = dask.compute(*(dask.delayed(select)(part.frame) for part in self.parts))
@@ -103,18 +112,21 @@ class Reading:
     written, times
         The distinct times as they are written, and as they were read. Typed times can be read in
         one way only, so that `written` is None and `times` holds just the first.
+    renamed
+        The first spelling of each name that is written in several ways.
     """
 
     options: Options
     marks: dict[str, str]
     written: pd.MultiIndex | None
     times: Times
+    renamed: dict[Any, Any] = attrs.field(factory=dict)
 
     @classmethod
     def of(cls, census: Partitions, options: Options) -> "Reading":
         """Find the columns, and the way in which each is written."""
-        first = census.table
-        roles = options if times_down(first, options)[0].melted else find_roles(census, options)
+        census, first = census.unmarked(options), census.table
+        roles = options if find_across(census, options) else find_roles(census, options)[0]
         if not (roles.id and roles.time and len(roles.value) == 1):
             raise InputError(
                 "Dask takes a long table; name its columns with --id, --time and --value"
@@ -124,13 +136,16 @@ class Reading:
         numeric = [name for name in roles.value + roles.regressors if name not in words]
         marks = {name: _mark(census, name, roles.decimal) for name in numeric}
         if all(map(pd.api.types.is_datetime64_any_dtype, first.frame[list(roles.time)].dtypes)):
-            return cls(roles, marks, None, read_times(first, roles))
-        written = census.distinct(*roles.time)
-        times = read_times(Table(written), roles)
-        return cls(roles, marks, pd.MultiIndex.from_frame(written), times)
+            reading = cls(roles, marks, None, read_times(first, roles))
+        else:
+            written = census.distinct(*roles.time)
+            times = read_times(Table(written), roles)
+            reading = cls(roles, marks, pd.MultiIndex.from_frame(written), times)
+        return attrs.evolve(reading, renamed=reading._respellings(census))
 
     def rows(self, table: Table) -> pd.DataFrame:
         """Read a partition into columns that can be shuffled by `KEY`."""
+        table = without_marks(table, self.options)
         frame, options = table.frame, self.options
         if self.written is None:
             stamps = read_times(table, options).stamps
@@ -141,8 +156,20 @@ class Reading:
         ids = {name: as_text(frame[name]) if options.id[1:] else keys for name in options.id}
         numbers = {n: read_numbers(frame[n], table, mark)[0] for n, mark in self.marks.items()}
         words = {name: as_text(frame[name]) for name in options.words}
+        keys = keys.replace(self.renamed) if self.renamed else keys
         columns = {KEY: keys, ROW: frame.index, _STAMP: stamps, **ids, **numbers, **words}
-        return pd.DataFrame(columns).reset_index(drop=True)
+        return pd.DataFrame(columns)[~np.isnan(stamps)].reset_index(drop=True)
+
+    def _respellings(self, census: Partitions) -> dict[Any, Any]:
+        """Settle these for the whole table, so that all spellings of a name are shuffled as one."""
+        ids = self.options.id
+        if not (groups := alike(series_keys(Table(census.distinct(*ids)), ids).unique())):
+            return {}
+        rows = census.map(self.rows)
+        rows = rows[rows[KEY].isin([name for group in groups for name in group])].compute()
+        stamps = rows.groupby(KEY)[_STAMP]
+        groups = [[name for name in group if name in stamps.groups] for group in groups]
+        return respellings([group for group in groups if group], stamps.get_group)
 
     def panel(self, rows: pd.DataFrame) -> Panel:
         """Return whole series, in whatever order a shuffle left their `rows`."""

@@ -1,0 +1,124 @@
+"""Show how a table is understood, without forecasting it."""
+
+import os
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from fovecast import InputError
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.options import Options
+from fovecast_tables.reading.formats import read_table
+from fovecast_tables.reading.table import Table
+
+_SERIES = ["name", "calendar", "from", "to", "values", "gaps", "first", "last"]
+_MOST_SERIES = 20  # so many fit on a screen beside the rest
+_MOST_ALIKE = 6  # a longer run of columns with one role is shown by its ends
+
+
+@attrs.frozen(eq=False)
+class Inspection:
+    """How a table is understood; `lines` and `str` lay it out for reading.
+
+    Attributes
+    ----------
+    layout
+        Where the times run and how the series are told apart.
+    columns
+        The ``role`` of each ``column``, and ``why``.
+    series
+        The ``name``, ``calendar``, span (``from``, ``to``), counts of ``values`` and ``gaps``,
+        and ``first`` and ``last`` value of each series.
+    failures
+        Why each of the other series cannot be laid on a calendar.
+    notes
+        What was understood, skipped and assumed.
+    """
+
+    layout: str
+    columns: pd.DataFrame
+    series: pd.DataFrame
+    failures: dict[Any, str]
+    notes: tuple[str, ...]
+
+    def lines(self) -> Iterator[str]:
+        """Yield the report, with long runs of columns and of series cut short."""
+        yield f"layout: {self.layout}"
+        yield from (f"note: {note}" for note in self.notes)
+        columns = [list(self.columns)]
+        for (role, why), run in groupby(self.columns.to_numpy(), key=lambda row: tuple(row[1:])):
+            names = [row[0] for row in run]
+            if len(names) > _MOST_ALIKE:
+                names = [f"{names[0]} to {names[-1]} ({len(names):,} columns)"]
+            columns += [[name, role, why] for name in names]
+        yield from _aligned(columns)
+        shown = self.series.head(_MOST_SERIES).to_numpy().tolist()
+        yield from _aligned([_SERIES, *shown]) if shown else ()
+        if len(self.series) > _MOST_SERIES:
+            yield f"and {len(self.series) - _MOST_SERIES:,} more series"
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+
+def inspect(source: Any, **options: Any) -> Inspection:
+    """Say how a file, or a pandas, polars or Arrow frame, is understood; see `Options`."""
+    asked = Options(**options)
+    is_path = isinstance(source, str | os.PathLike)
+    table = read_table(source, asked) if is_path else Table.from_frame(source)
+    panel = Panel.from_table(table, asked)
+    layout, series, failures = Layout.of(panel), [], {}
+    for rows in panel:
+        try:
+            series.append(_describe(rows, layout))
+        except InputError as cause:
+            failures[rows.name] = str(cause)
+    roles = [(name, *role) for name, role in panel.roles.items()]
+    return Inspection(
+        _layout(panel),
+        pd.DataFrame(roles, columns=["column", "role", "why"]),
+        pd.DataFrame(series, columns=_SERIES),
+        failures,
+        (panel.describe(), *panel.notes),
+    )
+
+
+def _describe(rows: Rows, layout: Layout) -> tuple[Any, ...]:
+    history = layout.history(rows)
+    known = np.flatnonzero(~np.isnan(history.values))
+    if not len(known):
+        raise InputError("it has no values")
+    ends = known[[0, -1]]
+    span = map(layout.axis.show, history.calendar.stamps(history.positions[ends]))
+    name = layout.options.value[0] if rows.name is None else rows.name
+    gaps = int(ends[1] - ends[0]) + 1 - len(known) - history.closed
+    return name, str(history.calendar), *span, len(known), gaps, *history.values[ends]
+
+
+def _layout(panel: Panel) -> str:
+    options = panel.options
+    if panel.melted:
+        split = len(options.time) > 1
+        return "times split over a column and the header" if split else "times across the header"
+    times = "times down" if options.time else "no times"
+    if len(options.value) > 1:
+        return f"wide: {times}, and a column for each series"
+    return (
+        f"long: {times}, and the series named in each row" if options.id else f"one series: {times}"
+    )
+
+
+def _aligned(rows: list[list[Any]]) -> Iterator[str]:
+    """Yield a blank line, and then the rows in columns."""
+    cells = [
+        [f"{cell:.10g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    yield ""
+    for row in cells:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()

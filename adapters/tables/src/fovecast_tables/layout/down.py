@@ -1,0 +1,177 @@
+"""Find the times that run down a table: a column of them, or the parts of a date in several."""
+
+import re
+from contextlib import suppress
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from fovecast import InputError
+from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.parts import (
+    FINER,
+    YEAR_NAME,
+    holds_years,
+    is_counted,
+    is_named,
+    is_spelt,
+)
+from fovecast_tables.layout.times import read_times
+from fovecast_tables.options import Options
+from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, Content
+from fovecast_tables.reading.periods import months_spanned
+from fovecast_tables.reading.table import Table, listed
+
+Free: TypeAlias = dict[str, Content]
+"""The columns that have no role yet, and what they hold."""
+
+Parts: TypeAlias = dict[str, str]
+"""The columns of the time, coarsest first, and which part of it each holds."""
+
+_VAGUE = re.compile(r"(?i)column \d+|unnamed: \d+|p[eé]riod[eo]?|per|t")
+_END = re.compile(r"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?(end(e|ing)?|to|until|bis|fin|stop)\b.*")
+
+
+def find_time(census: Census, free: Free, has_value: bool) -> Parts:
+    """Find the time among the `free` columns; the last column of numbers is left for the values."""
+    if exact := [name for name in free if name.lower() == "ds"]:
+        return {exact[0]: "date"}
+    if not has_value and sum(content in NUMERIC for content in free.values()) < 2:
+        spare = {name: content for name, content in free.items() if content != "number"}
+    else:
+        spare = free
+    if parts := find_calendar(census, free, spare):
+        return parts
+    for name, content in spare.items():
+        if TIME_NAME.fullmatch(name) and content != "empty":
+            return {name: "date"}
+    if census.table.years:
+        return {census.table.years: "year"}
+    numbers = [name for name, content in spare.items() if content == "number"]
+    if numbers and (counts(census, numbers[0]) or _are_ordered_years(census, numbers[0])):
+        return {numbers[0]: "date"}
+    return {}
+
+
+def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Parts:
+    """Find a column of dates or of years, and the finer parts that go with it."""
+    spare = free if spare is None else spare
+    years = [name for name in free if YEAR_NAME.fullmatch(name) or _is_year(census, name, free)]
+    dates = [name for name in free if free[name] == "date" and name not in years]
+    dates = (
+        dates or [n for n in spare if free[n] == "number" and _is_compact(census, n)][: not years]
+    )
+    if len(dates) + len(years) > 1:
+        varying = [name for name in dates if census.variety(name) > 1]
+        dates = varying or dates[: not years or census.variety(years[0]) == 1]
+    if dates:
+        return with_finer(census, spare, {_one_date(census, dates): "date"})
+    if years:
+        return with_finer(census, free, {years[0]: "year"})
+    first = next((name for name in spare if spare[name] == "number"), None)
+    if first and holds_years(census.sample(first)):
+        parts = with_finer(census, spare, {first: "year"})
+        return parts if len(parts) > 1 else {}
+    return {}
+
+
+def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> Parts:
+    """Add the ever finer parts that follow `parts`. If `sure`, all `free` columns are parts."""
+    last, kind = list(parts.items())[-1]
+    known = [name for name in parts if name in census.table.frame]
+    if kind == "date" and known and re.search(r"[1-9]\d?:\d\d", " ".join(census.sample(last))):
+        return parts
+    others = [name for name in free if name not in parts]
+    for finer in FINER.get(kind, ()):
+        for name in others:
+            spelt = free[name] not in ("number", "date") and is_spelt(census.sample(name), finer)
+            spelt = spelt and (
+                finer == "clock" or is_named(name, finer) or _is_telling(census, name)
+            )
+            counted = is_named(name, finer) and is_counted(census.cells(name), finer)
+            needless = counted and kind == "date" and known and not (sure or census.repeats(*known))
+            if spelt or (counted and not needless):
+                return with_finer(census, free, parts | {name: finer}, sure)
+    columns = list(census.table.frame)
+    beside = others if sure else columns[columns.index(last) + 1 :][:1] if last in columns else []
+    for name in beside:
+        if name in free and (sure or (_VAGUE.fullmatch(name) and census.repeats(*known))):
+            for finer in FINER.get(kind, ()):
+                if is_counted(census.cells(name), finer, fully=True):
+                    return with_finer(census, free, parts | {name: finer}, sure)
+    return parts
+
+
+def parts_of(census: Census, names: tuple[str, ...]) -> Parts:
+    """Say what each of the columns that the user named holds, as far as can be told."""
+    if len(names) < 2:
+        return dict.fromkeys(names, "date")
+    free = {name: census.content(name) for name in names}
+    years = [name for name in names if is_named(name, "year") or holds_years(census.sample(name))]
+    dates = [name for name in names if free[name] == "date" and name not in years]
+    first = {years[0]: "year"} if years and not dates else {(dates or names)[0]: "date"}
+    parts = with_finer(census, free, first, sure=True)
+    return parts | {name: "text" for name in names if name not in parts}
+
+
+def counts(census: Census, name: str) -> bool:
+    """Tell a column that steps evenly, as row numbers or years do, in any order."""
+    numbers = np.unique(_distinct_numbers(census, name))
+    if len(numbers) < 3 or not np.isfinite(numbers).all():
+        return False
+    whole = not (numbers % 1).any() and np.mean(numbers[1:] == numbers[:-1] + 1) > 0.9
+    return bool(whole and (len(numbers) == len(census) or numbers[0] > 1000))
+
+
+def _distinct_numbers(census: Census, name: str) -> np.ndarray:
+    cells = pd.to_numeric(census.distinct(name)[name], errors="coerce")
+    return np.asarray(cells.to_numpy(float, na_value=np.nan))
+
+
+def _are_ordered_years(census: Census, name: str) -> bool:
+    """Tell years that are five apart, or have fractions, from values of that size."""
+    if not holds_years([cell[:4] for cell in census.sample(name)]):
+        return False
+    years = _distinct_numbers(census, name)
+    steps = np.diff(years)
+    return len(years) > 4 and years.max() < 2200 and bool(np.ptp(steps) < abs(steps).min() / 4)
+
+
+def _is_year(census: Census, name: str, free: Free) -> bool:
+    """Tell years by a name such as yyyy, or by being written FY2024 or 2024/25."""
+    sample = census.sample(name)
+    if is_named(name, "year"):
+        return holds_years(sample) or all(re.fullmatch(r"\d\d", cell) for cell in sample)
+    spelt = free[name] != "number" and len(set(sample)) > 1 and holds_years(sample)
+    return spelt and (free[name] != "date" or len(set(sample)) > 2)
+
+
+def _is_compact(census: Census, name: str) -> bool:
+    """Tell dates such as 202401 or 2024013123 from other numbers."""
+    cells = {cell.removesuffix(".0") for cell in census.sample(name)}
+    dated = all(cell.isdigit() and months_spanned(cell[:8]) is not None for cell in cells)
+    telling = len(cells) > 3 or TIME_NAME.fullmatch(name) is not None
+    return dated and telling and min(map(len, cells)) > 4
+
+
+def _is_telling(census: Census, name: str) -> bool:
+    """Tell Jan and Feb, or Q1 and Q2, from a shop called Mar or the plants H1 and H2."""
+    cells = [cell for cell in census.cells(name) if not re.fullmatch(r"[HSTKW][- ]?\d", cell)]
+    return len(cells) > 1 or bool(_VAGUE.fullmatch(name) or TIME_NAME.fullmatch(name))
+
+
+def _one_date(census: Census, dates: list[str]) -> str:
+    """Choose the start over the end, and the finest of columns that keep step with each other."""
+    dates = [name for name in dates if not _END.fullmatch(name.replace("_", " "))] or dates
+    if len(dates) == 1:
+        return dates[0]
+    finest = max(dates, key=census.variety)
+    if all(census.determines((finest,), name) for name in dates):
+        with suppress(InputError):
+            table = Table(census.distinct(*dates))
+            stamps = {name: read_times(table, Options(time=name)).stamps for name in dates}
+            order = np.argsort(stamps[finest])
+            if all((np.diff(one[order]) >= 0).all() for one in stamps.values()):
+                return finest
+    raise InputError(f"{listed(dates)} all hold dates; choose one with --time")

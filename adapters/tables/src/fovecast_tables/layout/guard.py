@@ -1,0 +1,90 @@
+"""Refuse a reading that is implausible, rather than forecast what the file does not mean."""
+
+import re
+
+from fovecast import InputError
+from fovecast_tables.layout.across import time_headings
+from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.keys import CODE_NAME, ID_NAME
+from fovecast_tables.layout.parts import FINER, PARTS, is_counted, is_named, is_spelt
+from fovecast_tables.options import Options
+from fovecast_tables.reading.cells import content_of
+from fovecast_tables.reading.datewords import read_month
+from fovecast_tables.reading.periods import YEAR
+from fovecast_tables.reading.table import listed
+
+_MANY = 12  # so many series, with more of them than rows, are more likely times
+_LEAST_HEADINGS = 3
+
+
+def check(census: Census, asked: Options, found: Options) -> None:
+    """Raise if what was `found`, beyond what was `asked`, is hard to believe."""
+    if not asked.time and not asked.value:
+        _check_header(census, found)
+    if not found.time:
+        _check_columns(census, found)
+    elif not asked.id:
+        _check_ids(census, found)
+
+
+def _check_header(census: Census, found: Options) -> None:
+    """Refuse series that have times for names, or more of them than rows and no time."""
+    values = list(found.value)
+    headings = time_headings(census, values) if len(values) >= _LEAST_HEADINGS else {}
+    dated = [n for n, h in headings.items() if h.kind not in ("number", "year") and not h.stem]
+    dated = dated or [name for name in values if not found.time and _is_timelike(name)]
+    if len(dated) >= max(_LEAST_HEADINGS, len(values) / 2):
+        raise InputError(
+            f"the columns {listed(dated)} look like times, but no whole dates can be made of "
+            "them; write them like 2024-01 or put the year or date in a column, or name the "
+            "columns that are series with --value"
+        )
+    if not found.time and len(values) >= max(_MANY, len(census) + 1):
+        raise InputError(
+            f"{len(values):,} columns of {len(census):,} rows have no time; give --across if each "
+            "row is a series, --header-row if the times stand in a row, or name the columns "
+            "that are series with --value"
+        )
+
+
+def _check_columns(census: Census, found: Options) -> None:
+    """Refuse to count the rows while a column seems to hold their times."""
+    for name in census.table.frame:
+        if name in (*found.id, *found.regressors) or census.content(name) == "empty":
+            continue
+        cells = [cell for cell in census.sample(name) if cell]
+        if census.content(name) == "number":
+            kinds = [kind for kind in ("year", "month", "week", "quarter") if is_named(name, kind)]
+            seems = found.value != (name,) and any(is_counted(cells, kind) for kind in kinds)
+        else:
+            seems = 2 * sum(map(_is_timelike, cells)) > len(cells)
+        if seems and len(set(cells)) > 1:
+            raise InputError(
+                f"the column {name!r} looks like times ({cells[0][:40]!r}), but holds no whole "
+                "dates; write them like 2024-01-31, name the time's columns with --time, or "
+                "remove the column to count the rows"
+            )
+
+
+def _check_ids(census: Census, found: Options) -> None:
+    """Refuse series whose names seem to be the missing part of the time."""
+    finer = FINER.get(found.parts[-1], ())
+    for name in found.id:
+        if ID_NAME.fullmatch(name) or CODE_NAME.fullmatch(name) or name.lower() == "unique_id":
+            continue
+        cells = census.cells(name)
+        counted = any(is_counted(cells, kind, fully=True) for kind in finer) and len(cells) > 4
+        named = any(is_named(name, kind) for kind in PARTS) and len(cells) > 1
+        if counted or named or any(is_spelt(cells, kind) for kind in ("month", "clock")):
+            time = " ".join(f"--time {one!r}" for one in (*found.time, name))
+            raise InputError(
+                f"the column {name!r} holds {listed(cells)}, which look like parts of the time; "
+                f"give {time} if they are, or --id {name!r} if they name series"
+            )
+
+
+def _is_timelike(cell: str) -> bool:
+    if content_of(cell) in ("date", "clock") or re.search(rf"(?<!\d)({YEAR})(?!\d)", cell):
+        return True
+    months = any(map(read_month, re.findall(r"[^\W\d]+", cell)[:1]))
+    return months or re.fullmatch(r"(?i)\d\d?[-/.]\d\d?\.?|(q|week |wk ?)\d\d?", cell) is not None

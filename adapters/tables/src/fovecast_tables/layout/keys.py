@@ -1,0 +1,112 @@
+"""Find the columns that name the series, and tell them from the numbers of orders and customers."""
+
+import functools
+import re
+from itertools import combinations
+
+from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.down import Free
+from fovecast_tables.reading.cells import NUMERIC
+
+ID_NAME = re.compile(
+    r"(?i)(.*[ _-])?id|series|name|item|sku|store|shop|product|ticker|symbol|station"
+)
+_NUMBER = r"[ _.-]?(id|no\.?|nr\.?|nbr|num|number|nummer|#|code|key|ref|reference)"
+CODE_NAME = re.compile(r"(?i)(.+[ _.-]|.*(?-i:[a-z](?=[A-Z])))(id|no\.?|nr\.?|nbr|#|code|key)")
+_ORDER_NAME = re.compile(
+    r"(?i)(.*[ _])?(order|invoice|receipt|transaction|txn|ticket|booking|payment|document|voucher"
+    rf"|auftrags?|bestell(ung)?|rechnungs?|beleg|facture|commande|pedido)({_NUMBER})?"
+)
+_PERSON_NAME = re.compile(r"(?i).*(customer|client|buyer|user|member|payee|e-?mail|kunde).*")
+
+_STRAY = 1 / 20  # up to this share of rows may repeat a time by mistake
+_DENSE = 0.5  # in a table of series, most have a row at most times
+_LEAST_LENGTH = 3  # on average; names with fewer rows name events, and no series
+_MOST_CODES = 6  # so many columns of numbers are tried as keys, alone and in pairs
+
+
+def find_ids(
+    census: Census, free: Free, time: tuple[str, ...], has_value: bool, merging: bool = False
+) -> tuple[str, ...]:
+    """Choose the columns that part the rows of one time. A list of orders has none.
+
+    With `merging`, rows of one series are expected to share times.
+    """
+    if exact := [name for name in free if name.lower() == "unique_id"]:
+        return (exact[0],)
+    rows, variety = len(census), functools.cache(census.variety)
+    spare = has_value or sum(content in NUMERIC for content in free.values()) > 1
+    named = [n for n in free if ID_NAME.fullmatch(n) and (free[n] != "number" or spare)]
+    named = [name for name in named if free[name] == "text" or variety(name) < rows]
+    words = [name for name in free if free[name] in ("text", "amount") and name not in named]
+    if not (named or words or spare):
+        return ()
+    ordered = any(numbers_orders(census, name) for name in free)
+    if not time or not census.repeats(*time):
+        few = [name for name in named[:1] if variety(name) <= rows / 2]
+        return tuple(n for n in few if variety(n) == 1 or not (ordered or _PERSON_NAME.match(n)))
+
+    words = [name for name in words if free[name] == "text" or spare]
+    words.sort(key=lambda name: free[name] == "amount")
+    events = [name for name in named + words if _names_events(census, name, time)]
+    chosen = _parting(census, time, [n for n in named + words if n not in events], named)
+    if spare and census.repeats(*time, *chosen):
+        chosen += _codes(census, time, chosen, [n for n in free if n not in chosen + events])
+    if not chosen:
+        return ()
+    series, times = census.groups(*chosen)[0], census.groups(*time)[0]
+    cells = census.groups(*time, *chosen)[0]
+    parted = rows - cells <= _STRAY * rows
+    if cells >= _DENSE * series * times and (parted or not (ordered or events)):
+        return tuple(chosen)
+    if ordered or (events and not parted):
+        return ()
+    goods = [name for name in chosen if not _PERSON_NAME.match(name)]
+    if parted and (goods == chosen or not merging):
+        return tuple(chosen)
+    return tuple(name for name in goods if name in named or rows >= 10 * variety(name))
+
+
+def numbers_orders(census: Census, name: str) -> bool:
+    """Tell a column of order or invoice numbers, which run with the rows, from one of counts."""
+    if not _ORDER_NAME.fullmatch(name):
+        return False
+    sample = [cell.removesuffix(".0") for cell in census.sample(name)]
+    codes = all(re.search(r"\d", cell) and not re.search(r"\d[.,]\d", cell) for cell in sample)
+    sure = re.search(f"(?i){_NUMBER}$", name) or not all(map(str.isdigit, sample))
+    return codes and len(set(sample)) > 1 and bool(sure or sorted(sample) in (sample, sample[::-1]))
+
+
+def _names_events(census: Census, name: str, time: tuple[str, ...]) -> bool:
+    """Tell a column whose cells each belong to a time or two, as remarks and order numbers do."""
+    times = census.groups(*time)[0]
+    if census.variety(name) < times or times <= _LEAST_LENGTH:
+        return False
+    return census.groups(name, *time)[0] < (_LEAST_LENGTH - 1) * census.variety(name)
+
+
+def _parting(
+    census: Census, time: tuple[str, ...], names: list[str], named: list[str]
+) -> list[str]:
+    """Take each column that parts more than a few of the repeats that are left."""
+    chosen: list[str] = []
+    repeats, rows = census.repeats(*time), len(census)
+    names = sorted(names, key=lambda name: name not in named and census.variety(name) == rows)
+    for name in names:
+        left = repeats and census.repeats(*time, *chosen, name)
+        if left < repeats and (name in named or repeats - left >= _STRAY * rows):
+            chosen, repeats = [*chosen, name], left
+    return chosen
+
+
+def _codes(census: Census, time: tuple[str, ...], chosen: list[str], names: list[str]) -> list[str]:
+    """Find a numeric code or two that have few values and part all repeats."""
+    most = 2 * census.groups(*time)[1]
+    if most >= len(census) or census.repeats(*time, *chosen) < _STRAY * len(census):
+        return []
+    few = [name for name in names if 1 < census.variety(name) <= most][:_MOST_CODES]
+    for codes in (*combinations(few, 1), *combinations(few, 2)):
+        parted = not census.repeats(*time, *chosen, *codes)
+        if parted and census.groups(*chosen, *codes)[0] <= most:
+            return list(codes)
+    return []

@@ -1,0 +1,72 @@
+"""Read the columns of values and regressors, and find where each series ends."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from fovecast import Array, Regressor
+from fovecast_tables.layout.regressors import read_words
+from fovecast_tables.options import Options
+from fovecast_tables.reading.marks import NULLS
+from fovecast_tables.reading.numbers import read_numbers, read_values
+from fovecast_tables.reading.table import Table, as_text
+
+
+@attrs.frozen(eq=False)
+class Columns:
+    """The columns of values end to end, those of regressors side by side, and the decimal mark."""
+
+    values: Array
+    exog: Array
+    regressors: tuple[Regressor, ...]
+    mark: str | None
+    notes: tuple[str, ...]
+
+
+def read_columns(table: Table, options: Options) -> Columns:
+    """Read the cells of a table whose roles are known."""
+    frame, decimal = table.frame, options.decimal
+    read = [read_values(frame[name], table, decimal) for name in options.value]
+    marks, exog, regressors = {numbers.mark for numbers in read}, [], []
+    for name in options.regressors:
+        words: tuple[str, ...] = ()
+        if name in options.words:
+            numbers, words = read_words(frame[name])
+        else:
+            numbers, mark = read_numbers(frame[name], table, decimal)
+            marks.add(mark)
+        exog.append(numbers)
+        regressors.append(Regressor(name, words, name in options.exog))
+    marks.discard(None)
+    return Columns(
+        np.concatenate([one.values for one in read]) if read[1:] else read[0].values,
+        np.array(exog).reshape(-1, len(frame)).T,
+        tuple(regressors),
+        marks.pop() if len(marks) == 1 else decimal,
+        tuple(dict.fromkeys(note for one in read for note in one.notes)),
+    )
+
+
+def ending(
+    table: Table, options: Options, values: Array, numbers: Any, offsets: NDArray[np.int64]
+) -> tuple[Any, NDArray[np.int64]]:
+    """Return which of the sorted rows come before the end of their series, and the new offsets.
+
+    In a long table, missing values at the end are steps whose values are not in yet. Elsewhere
+    they only fill the table out, and so does a publisher's mark under a lone series.
+    """
+    open_ended = np.flatnonzero(np.isnan(values[offsets[1:] - 1]))
+    if options.exog or not len(open_ended):
+        return slice(None), offsets
+    if not table.melted and len(options.value) == 1:
+        last = as_text(table.frame[options.value[0]].loc[numbers[-1:]])
+        if options.id or last.str.lower().isin(NULLS).any():
+            return slice(None), offsets
+    kept, sizes = np.ones(len(values), dtype=bool), np.diff(offsets)
+    for i in open_ended:
+        if len(known := np.flatnonzero(~np.isnan(values[offsets[i] : offsets[i + 1]]))):
+            sizes[i] = known[-1] + 1
+            kept[offsets[i] + sizes[i] : offsets[i + 1]] = False
+    return kept, np.append(0, sizes.cumsum())

@@ -1,0 +1,98 @@
+"""Cells that name a stretch of time: a year, a part of one, or a range."""
+
+import re
+from typing import NamedTuple
+
+from fovecast_tables.reading.datewords import looks_like_date, months_in, read_clock, read_month
+
+YEAR = r"1[5-9]\d\d|2[01]\d\d"
+TOTAL = (
+    r"(?:grand |sub-?)?(?:totals?|totale|sum|summe|gesamt\w*|insgesamt|somme|average|mean|count|"
+    r"合计|合計|итого)"
+)
+_WHOLE_YEAR = rf"(?i){TOTAL}|ann(ual|uel)?( \w+)?|avg|year|jahr\w*|M?13|Q0?5|S03|A0?1?"
+_FOOTNOTE = re.compile(r"(?<=\w) ?(\[[^\]]*\]|\([^)]*\)|[*†¹²³]+| \d\)|(?<=\d) ?[pPrReE])$")
+_RANGE = re.compile(r" (?:[-–—]|to|bis|au|al?) |(?<=\d)[/–](?=\d{4}-\d\d-)")
+_ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4"}
+_LONGEST = 80  # no time takes more characters
+
+
+class Heading(NamedTuple):
+    """A time in a column's name: its `kind`, its `text`, and the `stem` that stands beside it."""
+
+    kind: str
+    text: str
+    stem: str = ""
+
+
+def start_of(cell: str) -> str:
+    """Return a time with no footnote, or the start of a range of times."""
+    first, *rest = _RANGE.split(cell[:_LONGEST], maxsplit=1)
+    first = _FOOTNOTE.sub("", first)
+    if rest and (":" in first or ":" not in rest[0]) and looks_like_date(first):
+        return first
+    clocks = re.fullmatch(r"(\d\d?:\d\d)(?::00)? ?(?:[-–]|to) ?\d\d?:\d\d(:00)?", cell)
+    return clocks[1] if clocks else _FOOTNOTE.sub("", cell[:_LONGEST])
+
+
+def read_year(cell: str) -> str | None:
+    """Return the year in 2024, FY2024 or 2024 (p), or the first of the two in 2024/25."""
+    match = re.fullmatch(
+        rf"(?:[FC]Y ?)?({YEAR})(?:\.0|年| ?[-/–] ?(\d\d|\d{{4}}))?", start_of(cell)
+    )
+    follows = match and (not match[2] or str(int(match[1]) + 1).endswith(match[2]))
+    return match[1] if match and follows else None
+
+
+def read_season(cell: str) -> Heading | None:
+    """Read a part of a year that does not say which year: March, M03, Q1, H2 or W05."""
+    text = start_of(cell)
+    if re.fullmatch(r"(?i)M(0[1-9]|1[0-2])|(0?[1-9]|1[0-2])[月월]", text):
+        return Heading("month", str(int(re.sub(r"\D", "", text))))
+    if month := read_month(text):
+        return Heading("month", str(month))
+    text = re.sub(r"\b(IV|I{1,3})\b", lambda roman: _ROMAN[roman[0]], text)
+    words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
+    if len(numbers) != 1 or not words or any(map(read_month, words)):
+        return None
+    kinds = {6: "half", 3: "quarter", 0: "week"}
+    months = months_in(f"2020 {text}")  # a year with 53 weeks
+    return Heading(kinds[months], text) if months in kinds else None
+
+
+def is_whole_year(cell: str) -> bool:
+    """Tell what stands among months or quarters for the whole year, such as Total or M13."""
+    return re.fullmatch(_WHOLE_YEAR, cell) is not None
+
+
+def months_spanned(cell: str) -> int | None:
+    """Count the months that a time spans, or give None for a cell that is no time."""
+    if re.fullmatch(rf"(?i)({YEAR})(13|-?M13| {TOTAL})?|{TOTAL} ({YEAR})", cell):
+        return 12
+    return months_in(cell)
+
+
+def read_heading(name: str) -> Heading | None:
+    """Find the time in a column's name, as in 2024-01, Sales 2024, March or 00:30."""
+    text = start_of(name)
+    if whole := _whole_heading(text):
+        return whole
+    if re.search(rf"{YEAR}|\d[-./:_]\d|[A-Za-z]{{3}}[-. ]\d\d\b", text):
+        edges = [m.start() for m in re.finditer(r"(?<=[ _])|(?<=[^\W\d])(?=\d)|(?<=\d)[A-Z]", text)]
+        splits = [(text[i:], text[:i]) for i in edges] + [(text[:i], text[i:]) for i in edges]
+        for time, stem in sorted(splits, key=lambda split: -len(split[0])):
+            found = _whole_heading(time.strip(" _"))
+            if found and found.kind in ("date", "year", "clock"):
+                return found._replace(stem=stem.strip(" _"))
+    return None
+
+
+def _whole_heading(text: str) -> Heading | None:
+    if looks_like_date(text):
+        return Heading("date", text)
+    if read_year(text):
+        return Heading("year", text)
+    if text and read_clock(text):
+        return Heading("clock", text)
+    season = read_season(text)  # H1, T1 and W1 may as well be numbered hours or sensors
+    return season if season and (season.kind == "month" or "q" in text.lower()) else None
