@@ -12,7 +12,7 @@ from fovecast_tables.layout.down import Free, Parts, find_calendar, find_time, p
 from fovecast_tables.layout.parts import FINER, holds_years, is_counted, is_named
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import are_times
-from fovecast_tables.reading.datewords import read_clock
+from fovecast_tables.reading.datewords import read_clock, read_month
 from fovecast_tables.reading.periods import Heading, read_heading, read_year
 
 HEADER = ""
@@ -76,7 +76,8 @@ def _numbered(names: list[str], sure: bool) -> dict[str, Heading]:
     """Find runs such as d_1, d_2 and so on, which start too low to be years."""
     runs: dict[str, dict[str, int]] = defaultdict(dict)
     for name in names:
-        if match := re.fullmatch(r"(\D*?)[ _.]?([0-9]{1,5})(h?)", name):
+        match = re.fullmatch(r"(\D*?)[ _.]?([0-9]{1,5})(h?)", name)
+        if match and not read_month(match[1]):
             runs[match[1] + match[3]][name] = int(match[2])
     return {
         name: Heading("number", str(number), stem)

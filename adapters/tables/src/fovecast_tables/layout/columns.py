@@ -90,12 +90,8 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     if not values:
         others = {name: content for name, content in free.items() if name not in ids}
         values, against = find_values(census, others, time, ids, settled)
-        if ids and len(values) > 1:
-            if census.groups(*ids)[0] > 1:
-                raise InputError(f"{listed(values)} all hold numbers; choose with --value")
-            if not given["id"]:
-                against |= dict.fromkeys(ids, "the same in every row")
-                ids = ()
+        if len(values) > 1 and ids and not given["id"] and census.groups(*ids)[0] == 1:
+            against, ids = against | dict.fromkeys(ids, "the same in every row"), ()
     take("id", dict.fromkeys(ids, "tells the series apart"))
     take("value", dict.fromkeys(values, "numbers"))
     skip = (options.skip or ()) + take("skipped", against)

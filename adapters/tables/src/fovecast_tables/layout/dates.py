@@ -17,6 +17,7 @@ from fovecast_tables.reading.datewords import DATE_AND_CLOCK, ORDERS, Fields, re
 from fovecast_tables.reading.table import Table, to_arrow
 
 _YEARS_AHEAD = 10  # a two-digit year is placed at most this far after today
+_LEAST_DAYS = 10  # fewer may be years, in a table that is sorted by month
 _NO_DATE = (
     "is not a date with a year; write it like 2024-01-31, or name the columns that make up "
     "the time with --time"
@@ -71,6 +72,10 @@ def read_dates(text: pd.Series, table: Table, order: str | None) -> Dates:
         raise table.fault(text, np.isnan(offsets), "lacks the offset from UTC that the others have")
     notes = []
     if max(found[0] for found in fields[chosen] if found) < 100:
+        if _are_days(list(filter(None, fields[chosen])), written[0]):
+            raise table.fault(
+                text, True, "seems to be a day with no year; write it like 2024-01-31"
+            )
         years = (readings[chosen] // DAY).astype("M8[D]").astype("M8[Y]")
         notes.append(f"two-digit years were read as {years.min()} to {years.max()}")
     full = len(re.findall(r"\d+", written[0])) == 3 and len(set(map(tuple, fields.values()))) > 1
@@ -80,6 +85,15 @@ def read_dates(text: pd.Series, table: Table, order: str | None) -> Dates:
         chosen if full else order,
         tuple(notes),
     )
+
+
+def _are_days(fields: list[Fields], example: str) -> bool:
+    """Tell 20-Jan, 21-Jan and so on from the Januaries of 2020 and 2021."""
+    years, months, _ = np.array(fields).T
+    if len(re.findall(r"\d+", example)) > 1 or years.max() > 31 or len(set(years)) < _LEAST_DAYS:
+        return False
+    within_months = np.mean(months[1:] == months[:-1]) > 0.8
+    return bool(within_months and (np.ptp(months) > 0 or example[0].isdigit()))
 
 
 def _stamps(fields: list[Fields]) -> Array:

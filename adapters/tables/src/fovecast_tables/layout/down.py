@@ -98,8 +98,14 @@ def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> 
     for name in beside:
         if name in free and (sure or (_VAGUE.fullmatch(name) and census.repeats(*known))):
             for finer in FINER.get(kind, ()):
-                if is_counted(census.cells(name), finer, fully=True):
-                    return with_finer(census, free, parts | {name: finer}, sure)
+                cells = census.cells(name)
+                if is_counted(cells, finer):
+                    found = with_finer(census, free, parts | {name: finer}, sure)
+                    if (
+                        is_counted(cells, finer, fully=True)
+                        or "day" in list(found.values())[len(parts) + 1 :]
+                    ):
+                        return found
     return parts
 
 

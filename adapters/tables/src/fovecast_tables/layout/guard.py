@@ -6,7 +6,7 @@ from fovecast import InputError
 from fovecast_tables.layout.across import time_headings
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.keys import CODE_NAME, ID_NAME
-from fovecast_tables.layout.parts import FINER, PARTS, is_counted, is_named, is_spelt
+from fovecast_tables.layout.parts import FINER, PARTS, holds_years, is_counted, is_named, is_spelt
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import content_of
 from fovecast_tables.reading.datewords import read_month
@@ -25,6 +25,8 @@ def check(census: Census, asked: Options, found: Options) -> None:
         _check_columns(census, found)
     elif not asked.id:
         _check_ids(census, found)
+    if found.id and len(found.value) > 1 and not asked.value:
+        raise InputError(f"{listed(found.value)} all hold numbers; choose with --value")
 
 
 def _check_header(census: Census, found: Options) -> None:
@@ -55,7 +57,10 @@ def _check_columns(census: Census, found: Options) -> None:
         cells = [cell for cell in census.sample(name) if cell]
         if census.content(name) == "number":
             kinds = [kind for kind in ("year", "month", "week", "quarter") if is_named(name, kind)]
-            seems = found.value != (name,) and any(is_counted(cells, kind) for kind in kinds)
+            years = (
+                name == "column 1" and holds_years(cells) and census.repeats(name) > len(census) / 2
+            )
+            seems = found.value != (name,) and (years or any(is_counted(cells, k) for k in kinds))
         else:
             seems = 2 * sum(map(_is_timelike, cells)) > len(cells)
         if seems and len(set(cells)) > 1:

@@ -18,7 +18,9 @@ from fovecast_tables.reading.table import listed
 PLACE_NAME = re.compile(r"(?i)(.*[ _])?(lat|latitude|lon|long|lng|longitude|elevation|altitude)_?")
 _VALUE_NAME = re.compile(r"(?i)y|values?|target")
 _LONG_VALUE_NAME = re.compile(r"(?i)(obs|observation|data)[ _]?value|observation|wert|valeur|valor")
-_ROW_NAME = re.compile(r"(?i)column 1|unnamed: 0|index|#|no\.?|nr\.?|row|id|_id|rownames?")
+_ROW_NAME = re.compile(
+    r"(?i)column 1|unnamed: 0|index|#|no\.?|nr\.?|row|_?id|rownames?|record|obs|seq"
+)
 _DATE_NAME = re.compile(r"(?i)(dec(imal)?|frac\w*|unix|epoch|week|iso)[ _]?(date|year|time|day)?")
 _LEAST_CONSTANT = 8  # a series may well have one value in fewer rows
 

@@ -60,7 +60,8 @@ def melt(census: Census, across: Across, options: Options) -> tuple[Table, Optio
     rows = filled_down(table.frame[[*down, *labels]], down, labels)
     kind = across.parts[HEADER]
     *_, time, value = column_names([*table.frame, kind, "value"])
-    times = pd.Categorical([heading.text for heading in headings.values()])
+    texts = [heading.text for heading in headings.values()]
+    times = pd.Categorical(texts, list(dict.fromkeys(texts)))
     columns = {name: by_row(pd.Categorical(rows[name])) for name in down}
     columns[time] = pd.Categorical.from_codes(by_column(times.codes), times.categories)
     columns[value] = grid.ravel()[chosen]

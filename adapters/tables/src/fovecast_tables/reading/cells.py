@@ -18,7 +18,7 @@ Content: TypeAlias = Literal["empty", "number", "amount", "date", "clock", "text
 NUMERIC = frozenset(["number", "amount"])
 TIME_NAME = re.compile(
     r"(?i)ds|t|ts|dt|steps?|index|(.*[ _.-])?(date|datetime|timestamp|datum|fecha)([ _.-].*)?"
-    r"|time|zeit|p[eé]riod[eo]?|time[ _]period|zeitraum|epoch|years?|yr|yyyy|jahr|ann[ée]e|a[ñn]o"
+    r"|time|zeit|p[eé]riod[eo]?|time[ _]period|zeitraum|epoch|years?|yr|yy|yyyy(mm(dd)?)?|jahr|ann[ée]e|a[ñn]o"
     r"|anno|quarter|month|monat|mois|week|day|hour"
 )
 
@@ -52,7 +52,7 @@ def usual_content(cells: Iterable[str]) -> Content:
 
 def are_times(cells: list[str]) -> bool:
     """Tell whether header cells are dates, or years in order, as in a row for each series."""
-    dates = sum(content_of(cell) == "date" for cell in cells)
+    dates = sum(content_of(cell) == "date" and not read_year(cell) for cell in cells)
     years = [int(year) for cell in cells if (year := read_year(cell))]
     if dates:
         return dates > 1 and all(content_of(cell) == "date" or read_year(cell) for cell in cells)

@@ -51,7 +51,8 @@ def framed(
     filled = np.array([(column != "").to_numpy(dtype=bool) for _, column in cells.items()])
     keep, first = filled.any(axis=0), cells.iloc[:, 0]
     if width > 1:
-        keep &= ~(first.str.startswith("#").to_numpy(dtype=bool) & ~filled[1:].any(axis=0))
+        alone = np.flatnonzero(keep & ~filled[1:].any(axis=0))
+        keep[alone[first.iloc[alone].str.startswith("#").to_numpy(dtype=bool)]] = False
     for row in (header.names, *header.rows):
         again = np.flatnonzero((first == row[0]).to_numpy(dtype=bool)) if len(row) == width else []
         if len(again):
@@ -65,6 +66,13 @@ def framed(
         rest = f", and so were {len(below) - 1} more" * (len(below) > 1)
         notes.append(f"{unit} {cells.index[below[0]]} was skipped as a footer{rest}: {label!r}")
     keep[end:] = False
+    if width > 1 and header.body.key == 0:
+        alone = np.flatnonzero(keep & ~filled[1:].any(axis=0))[:HEAD_ROWS]
+        for at in (at for at in alone if header.body.is_remark([first.iloc[at]])):
+            keep[at] = False
+            notes.append(
+                f"{unit} {cells.index[at]} was skipped as a title: {first.iloc[at][:40]!r}"
+            )
     used = filled[:, :end].any(axis=1) | np.array([bool(name) for name in names])
     if used.sum() == 1 and keep.any():  # in a single column, a blank row is a missing value
         span = np.flatnonzero(keep)

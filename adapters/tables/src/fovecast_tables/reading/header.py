@@ -52,12 +52,14 @@ def find_header(rows: list[list[str]], numbers: Sequence[int], options: Options)
         return Header(rows[places[0]], places[0] + 1, body)
     first = _first_data(head, body, headed=given is not None)
     start = next((i for i in places if i < first and body.is_keyed(head[i])), first)
-    if given is not None:
-        names = _uncommented(rows[top]) if given else []
-        return Header(names, start, body, skipped=_count(rows[:start]) - bool(given))
+    if given == 0:
+        return Header([], places[0], body)
+    if given:
+        return Header(_uncommented(rows[top]), start, body, skipped=_count(rows[:start]) - 1)
 
     above = [_uncommented(row) if _is_comment(row) else row for row in rows[:first]]
     named = [i for i in places if i < first and (body.is_names(head[i]) or counts_up(head[i]))]
+    named = [i for i in named if i == named[0] or not _is_kept(head[i], body)]
     if not named:
         comments = [i for i in range(first) if _is_comment(rows[i])][-_MOST_LOOKALIKES:]
         named = [i for i in comments if len(above[i]) == body.width and body.is_names(above[i])]
@@ -75,7 +77,7 @@ def _first_data(head: dict[int, list[str]], body: Body, headed: bool) -> int:
     places = list(head)
     data = [i for i in places if body.is_data(head[i])]
     if not data or headed:
-        return (data or places)[0]
+        return data[0] if data else places[-1]
     earlier = [head[i] for i in places if i < data[0]]
     if data[1:] and counts_up(head[data[0]]) and not counts_up(head[data[1]]):
         cells = body.over_numbers(earlier[-1]) if earlier else [""]
@@ -90,7 +92,8 @@ def _first_data(head: dict[int, list[str]], body: Body, headed: bool) -> int:
 
 def _is_plain_header(row: list[str], body: Body) -> bool:
     cells = body.over_numbers(row)
-    worded = all(content_of(cell) == "text" for cell in cells) and len(set(cells)) > 1
+    worded = all(content_of(cell) == "text" for cell in cells)
+    worded = worded and (len(set(cells)) > 1 or body.key is not None)
     return body.is_names(row) and (worded or _names_time(row, body))
 
 
@@ -109,10 +112,19 @@ def _is_dated(row: list[str], body: Body) -> bool:
     return set(map(content_of, body.over_numbers(row))) - {"empty"} == {"date"}
 
 
+def _outranks(upper: list[str], lower: list[str], body: Body) -> bool:
+    """Tell names from the units beneath them, where both rows name the time: YY, and then yr."""
+    names, units = body.over_numbers(upper), body.over_numbers(lower)
+    worded = all(cell and content_of(cell) not in FIGURES for cell in names)
+    return worded and len(set(names)) >= max(len(set(units)), 2) and not spans_times(lower)
+
+
 def _choose(rows: list[list[str]], named: list[int], body: Body) -> tuple[int, list[int]]:
     """Return the row that names the columns best, and the block of rows that it belongs to."""
     timed = [i for i in named if _names_time(rows[i], body)]
     last = (timed or named)[-1]
+    while last - 1 in timed and _outranks(rows[last - 1], rows[last], body):
+        last -= 1
     metadata = not timed and bool(_ABOUT.fullmatch(rows[last][0]) or _is_dated(rows[last], body))
 
     def belongs(i: int) -> bool:
