@@ -1,4 +1,4 @@
-"""Reading the largest files: a long one against pandas, and one with days across in bounded memory."""
+"""Reading the largest files: a long one against pandas, and the memory of one with days across."""
 
 import sys
 import tempfile

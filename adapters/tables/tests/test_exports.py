@@ -98,6 +98,8 @@ CASES = {
     "years with blank flags": (across("Area", "{t},", YEARS, cell="{},e"), YEARS, TWO),
     "no name over the labels": (across("", "{t}", YEARS), YEARS, TWO),
     "numbered weeks": (across("sku", "Week {t}", STEPS), STEPS, TWO),
+    "names in the run of numbers": (across("V0", "V{t}", STEPS), STEPS, TWO),
+    "numbered days of numbered items": (across("id", "d_{t}", STEPS, "12"), STEPS, "12"),
     "bare numbers": (across("sku", "{t}", STEPS), STEPS, TWO),
     "many labels": (
         across("id,rank,name,kind,state", "{t:%F}", MONTHS, ["7,0,north,a,", "9,1,south,a,NY"]),
@@ -332,7 +334,7 @@ CASES = {
     ),
     "JSON pairs": (json.dumps([list(row.values()) for row in records(DAYS)]), DAYS, []),
     "tsf": (
-        "@relation r\n@attribute name string\n@attribute start date\n@frequency half_hourly\n@data\n"
+        "@attribute name string\n@attribute start date\n@frequency half_hourly\n@data\n"
         + "north:2024-01-30 00-00-00:"
         + ",".join(str(value(i)) for i in range(192)),
         HALVES,
@@ -444,6 +446,25 @@ def test_a_column_of_numbers_is_not_dropped_without_a_word(read):
     with pytest.raises(InputError, match=r"'closed'.*--na"):
         read("date,a,b\n" + rare)
     assert read("date,a,b\n" + rare, na="Closed").unique_id.nunique() == 2
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Day", "Night"],
+        ["hours", "min", "mm"],
+        ["April", "May", "June"],
+        ["sales_2019", "sales_2020", "sales_2021"],
+        [f"H{i}" for i in range(1, 6)],
+        [f"T{i}" for i in range(1, 25)],
+        [f"store_{i}" for i in range(1, 25)],
+        list(map(str, range(1, 31))),
+    ],
+)
+def test_series_may_have_names_like_times(read, names):
+    counts = np.random.default_rng(0).integers(1, 12, (len(DAYS), len(names)))
+    text = pd.DataFrame(counts, DAYS, names).to_csv(index_label="date")
+    assert list(read(text).unique_id.unique()) == names
 
 
 def orders(columns):

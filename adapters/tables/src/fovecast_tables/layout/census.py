@@ -1,6 +1,7 @@
 """The counts over a whole table from which the roles of its columns are told."""
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from fovecast_tables.reading.periods import read_year
 from fovecast_tables.reading.table import Table, as_text
 
 _SPACED_ROWS = 20  # enough for the usual content of a column to outvote a stray cell
+_CYCLES = 2 * 3 * 5 * 7  # a stride with one of these factors might see only Mondays or one shop
 _TELLING_CELLS = 400  # so many distinct cells hold every day of a year
 _MOST_MARKS = 3  # a column of numbers has few ways to say that one is missing
 
@@ -96,4 +98,5 @@ class Census:
 
     @functools.cached_property
     def _spaced(self) -> pd.DataFrame:
-        return self.every(max(len(self) // _SPACED_ROWS, 1))
+        strides = range(len(self) // _SPACED_ROWS, 0, -1)
+        return self.every(next((n for n in strides if math.gcd(n, _CYCLES) == 1), 1))

@@ -11,7 +11,7 @@ from fovecast_tables.layout.across import find_across
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.down import find_time, parts_of
 from fovecast_tables.layout.keys import find_ids
-from fovecast_tables.layout.measures import find_values
+from fovecast_tables.layout.measures import CONSTANT, find_values
 from fovecast_tables.layout.melting import filled_down, melt
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import NUMERIC
@@ -89,9 +89,10 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     values, against = given["value"], dict[str, str]()
     if not values:
         others = {name: content for name, content in free.items() if name not in ids}
-        values, against = find_values(census, others, time, ids, settled)
+        known = attrs.evolve(options, time=time, parts=list(parts.values()), id=ids)
+        values, against = find_values(census, others, known)
         if len(values) > 1 and ids and not given["id"] and census.groups(*ids)[0] == 1:
-            against, ids = against | dict.fromkeys(ids, "the same in every row"), ()
+            against, ids = against | dict.fromkeys(ids, CONSTANT), ()
     take("id", dict.fromkeys(ids, "tells the series apart"))
     take("value", dict.fromkeys(values, "numbers"))
     skip = (options.skip or ()) + take("skipped", against)

@@ -2,12 +2,13 @@
 
 import re
 from contextlib import suppress
+from itertools import product
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from fovecast import InputError
+from fovecast import Array, InputError
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.parts import (
     FINER,
@@ -30,6 +31,7 @@ Parts: TypeAlias = dict[str, str]
 """The columns of the time, coarsest first, and which part of it each holds."""
 
 _VAGUE = re.compile(r"(?i)column \d+|unnamed: \d+|p[eé]riod[eo]?|per|t")
+_TIME_OF_DAY = re.compile(r"[1-9]\d?:\d\d")
 _END = re.compile(r"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?(end(e|ing)?|to|until|bis|fin|stop)\b.*")
 
 
@@ -79,33 +81,30 @@ def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Part
 def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> Parts:
     """Add the ever finer parts that follow `parts`. If `sure`, all `free` columns are parts."""
     last, kind = list(parts.items())[-1]
-    known = [name for name in parts if name in census.table.frame]
-    if kind == "date" and known and re.search(r"[1-9]\d?:\d\d", " ".join(census.sample(last))):
-        return parts
-    others = [name for name in free if name not in parts]
-    for finer in FINER.get(kind, ()):
-        for name in others:
-            spelt = free[name] not in ("number", "date") and is_spelt(census.sample(name), finer)
-            spelt = spelt and (
-                finer == "clock" or is_named(name, finer) or _is_telling(census, name)
-            )
-            counted = is_named(name, finer) and is_counted(census.cells(name), finer)
-            needless = counted and kind == "date" and known and not (sure or census.repeats(*known))
-            if spelt or (counted and not needless):
-                return with_finer(census, free, parts | {name: finer}, sure)
     columns = list(census.table.frame)
-    beside = others if sure else columns[columns.index(last) + 1 :][:1] if last in columns else []
-    for name in beside:
-        if name in free and (sure or (_VAGUE.fullmatch(name) and census.repeats(*known))):
-            for finer in FINER.get(kind, ()):
-                cells = census.cells(name)
-                if is_counted(cells, finer):
-                    found = with_finer(census, free, parts | {name: finer}, sure)
-                    if (
-                        is_counted(cells, finer, fully=True)
-                        or "day" in list(found.values())[len(parts) + 1 :]
-                    ):
-                        return found
+    if kind == "date" and last in columns and _TIME_OF_DAY.search(" ".join(census.sample(last))):
+        return parts
+    others, kinds = [name for name in free if name not in parts], FINER.get(kind, ())
+
+    def needed() -> bool:
+        return sure or not set(parts) <= set(columns) or census.repeats(*parts) > 0
+
+    for finer, name in product(kinds, others):
+        spelt = free[name] not in ("number", "date") and _spells(census, name, finer)
+        counted = is_named(name, finer) and is_counted(census.cells(name), finer)
+        if spelt or (counted and (len(parts) > 1 or finer == "month" or needed())):
+            return with_finer(census, free, parts | {name: finer}, sure)
+
+    # A column with no telling name must stand next, and run through a whole cycle or lead to days.
+    following = columns[columns.index(last) + 1 :][:1] if last in columns else []
+    vague = [name for name in following if name in others and _VAGUE.fullmatch(name)]
+    for name, finer in product(others if sure else vague, kinds):
+        if is_counted(cells := census.cells(name), finer) and needed():
+            found = with_finer(census, free, parts | {name: finer}, sure)
+            if is_counted(cells, finer, fully=True) or (
+                finer == "month" and "day" in found.values()
+            ):
+                return found
     return parts
 
 
@@ -130,7 +129,7 @@ def counts(census: Census, name: str) -> bool:
     return bool(whole and (len(numbers) == len(census) or numbers[0] > 1000))
 
 
-def _distinct_numbers(census: Census, name: str) -> np.ndarray:
+def _distinct_numbers(census: Census, name: str) -> Array:
     cells = pd.to_numeric(census.distinct(name)[name], errors="coerce")
     return np.asarray(cells.to_numpy(float, na_value=np.nan))
 
@@ -161,10 +160,18 @@ def _is_compact(census: Census, name: str) -> bool:
     return dated and telling and min(map(len, cells)) > 4
 
 
-def _is_telling(census: Census, name: str) -> bool:
+def _spells(census: Census, name: str, kind: str) -> bool:
     """Tell Jan and Feb, or Q1 and Q2, from a shop called Mar or the plants H1 and H2."""
-    cells = [cell for cell in census.cells(name) if not re.fullmatch(r"[HSTKW][- ]?\d", cell)]
-    return len(cells) > 1 or bool(_VAGUE.fullmatch(name) or TIME_NAME.fullmatch(name))
+    if not is_spelt(census.sample(name), kind):
+        return False
+    if (
+        kind == "clock"
+        or is_named(name, kind)
+        or _VAGUE.fullmatch(name)
+        or TIME_NAME.fullmatch(name)
+    ):
+        return True
+    return sum(not re.fullmatch(r"[HSTKW][- ]?\d+", cell) for cell in census.cells(name)) > 1
 
 
 def _one_date(census: Census, dates: list[str]) -> str:

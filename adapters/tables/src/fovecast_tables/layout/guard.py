@@ -3,8 +3,9 @@
 import re
 
 from fovecast import InputError
-from fovecast_tables.layout.across import time_headings
+from fovecast_tables.layout.across import MANY
 from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.headings import time_headings
 from fovecast_tables.layout.keys import CODE_NAME, ID_NAME
 from fovecast_tables.layout.parts import FINER, PARTS, holds_years, is_counted, is_named, is_spelt
 from fovecast_tables.options import Options
@@ -13,8 +14,11 @@ from fovecast_tables.reading.datewords import read_month
 from fovecast_tables.reading.periods import YEAR
 from fovecast_tables.reading.table import listed
 
-_MANY = 12  # so many series, with more of them than rows, are more likely times
-_LEAST_HEADINGS = 3
+_LEAST_HEADINGS = 4  # April, May and June may be three people
+_THING_NAME = re.compile(
+    r"(?i).*(branch|region|dept|department|site|zone|area|group|category|plant|unit|customer"
+    r"|sensor|meter|machine|location|channel|line|district|state|code).*"
+)
 
 
 def check(census: Census, asked: Options, found: Options) -> None:
@@ -30,18 +34,20 @@ def check(census: Census, asked: Options, found: Options) -> None:
 
 
 def _check_header(census: Census, found: Options) -> None:
-    """Refuse series that have times for names, or more of them than rows and no time."""
+    """Refuse series that have times for names, or that may be numbered steps of their rows."""
     values = list(found.value)
-    headings = time_headings(census, values) if len(values) >= _LEAST_HEADINGS else {}
+    headings = time_headings(census, values)
     dated = [n for n, h in headings.items() if h.kind not in ("number", "year") and not h.stem]
-    dated = dated or [name for name in values if not found.time and _is_timelike(name)]
-    if len(dated) >= max(_LEAST_HEADINGS, len(values) / 2):
+    if not found.time:
+        dated = list(filter(_is_timelike, values))
+    if len(dated) >= max(_LEAST_HEADINGS - (not found.time), len(values) / 2):
         raise InputError(
             f"the columns {listed(dated)} look like times, but no whole dates can be made of "
             "them; write them like 2024-01 or put the year or date in a column, or name the "
             "columns that are series with --value"
         )
-    if not found.time and len(values) >= max(_MANY, len(census) + 1):
+    labelled = bool(headings) and census.content(next(iter(census.table.frame))) == "text"
+    if not found.time and len(values) >= MANY and (labelled or len(values) > len(census)):
         raise InputError(
             f"{len(values):,} columns of {len(census):,} rows have no time; give --across if each "
             "row is a series, --header-row if the times stand in a row, or name the columns "
@@ -75,12 +81,16 @@ def _check_ids(census: Census, found: Options) -> None:
     """Refuse series whose names seem to be the missing part of the time."""
     finer = FINER.get(found.parts[-1], ())
     for name in found.id:
-        if ID_NAME.fullmatch(name) or CODE_NAME.fullmatch(name) or name.lower() == "unique_id":
+        if any(names.fullmatch(name) for names in (ID_NAME, CODE_NAME, _THING_NAME)):
             continue
         cells = census.cells(name)
         counted = any(is_counted(cells, kind, fully=True) for kind in finer) and len(cells) > 4
         named = any(is_named(name, kind) for kind in PARTS) and len(cells) > 1
-        if counted or named or any(is_spelt(cells, kind) for kind in ("month", "clock")):
+        if (
+            counted
+            or named
+            or any(is_spelt(census.sample(name), kind) for kind in ("month", "clock"))
+        ):
             time = " ".join(f"--time {one!r}" for one in (*found.time, name))
             raise InputError(
                 f"the column {name!r} holds {listed(cells)}, which look like parts of the time; "

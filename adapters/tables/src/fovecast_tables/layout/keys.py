@@ -21,7 +21,8 @@ _PERSON_NAME = re.compile(r"(?i).*(customer|client|buyer|user|member|payee|e-?ma
 
 _STRAY = 1 / 20  # up to this share of rows may repeat a time by mistake
 _DENSE = 0.5  # in a table of series, most have a row at most times
-_LEAST_LENGTH = 3  # on average; names with fewer rows name events, and no series
+_MOST_TIMES = 2  # on average; a name with fewer times names an event, and no series
+_LEAST_SALES = 10  # on average; in a list of sales, a name with fewer rows is a description
 _MOST_CODES = 6  # so many columns of numbers are tried as keys, alone and in pairs
 
 
@@ -44,7 +45,8 @@ def find_ids(
     ordered = any(numbers_orders(census, name) for name in free)
     if not time or not census.repeats(*time):
         few = [name for name in named[:1] if variety(name) <= rows / 2]
-        return tuple(n for n in few if variety(n) == 1 or not (ordered or _PERSON_NAME.match(n)))
+        buyers = merging and any(map(_PERSON_NAME.match, few))
+        return tuple(name for name in few if variety(name) == 1 or not (ordered or buyers))
 
     words = [name for name in words if free[name] == "text" or spare]
     words.sort(key=lambda name: free[name] == "amount")
@@ -54,17 +56,15 @@ def find_ids(
         chosen += _codes(census, time, chosen, [n for n in free if n not in chosen + events])
     if not chosen:
         return ()
-    series, times = census.groups(*chosen)[0], census.groups(*time)[0]
     cells = census.groups(*time, *chosen)[0]
     parted = rows - cells <= _STRAY * rows
-    if cells >= _DENSE * series * times and (parted or not (ordered or events)):
-        return tuple(chosen)
-    if ordered or (events and not parted):
+    dense = cells >= _DENSE * census.groups(*chosen)[0] * census.groups(*time)[0]
+    if (ordered and not (parted and dense)) or (events and not parted):
         return ()
     goods = [name for name in chosen if not _PERSON_NAME.match(name)]
-    if parted and (goods == chosen or not merging):
+    if dense or (parted and (goods == chosen or not merging)):
         return tuple(chosen)
-    return tuple(name for name in goods if name in named or rows >= 10 * variety(name))
+    return tuple(name for name in goods if name in named or rows >= _LEAST_SALES * variety(name))
 
 
 def numbers_orders(census: Census, name: str) -> bool:
@@ -80,9 +80,9 @@ def numbers_orders(census: Census, name: str) -> bool:
 def _names_events(census: Census, name: str, time: tuple[str, ...]) -> bool:
     """Tell a column whose cells each belong to a time or two, as remarks and order numbers do."""
     times = census.groups(*time)[0]
-    if census.variety(name) < times or times <= _LEAST_LENGTH:
+    if census.variety(name) < times or times <= 2 * _MOST_TIMES:
         return False
-    return census.groups(name, *time)[0] < (_LEAST_LENGTH - 1) * census.variety(name)
+    return census.groups(name, *time)[0] < _MOST_TIMES * census.variety(name)
 
 
 def _parting(

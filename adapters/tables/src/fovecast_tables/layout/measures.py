@@ -1,102 +1,111 @@
 """Find the columns that hold the values, and say why other columns of numbers do not."""
 
 import re
-from contextlib import suppress
 
+import numpy as np
 import pandas as pd
 
-from fovecast import InputError
+from fovecast import Array, InputError
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.down import Free, counts
 from fovecast_tables.layout.keys import CODE_NAME, numbers_orders
-from fovecast_tables.layout.parts import PARTS, holds_years, is_counted, is_named
+from fovecast_tables.layout.parts import PARTS, is_named
+from fovecast_tables.layout.times import read_times
+from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import NUMERIC, TIME_NAME
 from fovecast_tables.reading.numbers import read_numbers
 from fovecast_tables.reading.periods import YEAR
-from fovecast_tables.reading.table import listed
+from fovecast_tables.reading.table import Table, as_text, listed
 
+CONSTANT = "the same in every row"
 PLACE_NAME = re.compile(r"(?i)(.*[ _])?(lat|latitude|lon|long|lng|longitude|elevation|altitude)_?")
 _VALUE_NAME = re.compile(r"(?i)y|values?|target")
 _LONG_VALUE_NAME = re.compile(r"(?i)(obs|observation|data)[ _]?value|observation|wert|valeur|valor")
-_ROW_NAME = re.compile(
-    r"(?i)column 1|unnamed: 0|index|#|no\.?|nr\.?|row|_?id|rownames?|record|obs|seq"
-)
-_DATE_NAME = re.compile(r"(?i)(dec(imal)?|frac\w*|unix|epoch|week|iso)[ _]?(date|year|time|day)?")
+_ROW_NAME = re.compile(r"(?i)column 1|unnamed: 0|index|#|n[or]\.?|row(names?)?|_?id|record|obs|seq")
+_DATE_NAME = re.compile(r"(?i).*(date|time|year|week|day|dow|dec|frac|unix|epoch|serial).*")
+_FIELDS = ("quarter", "month", "day", "dayofyear", "dayofweek", "hour", "minute")
+
 _LEAST_CONSTANT = 8  # a series may well have one value in fewer rows
+_IN_STEP = 0.8  # not all, since Sunday may be numbered first or last, and so may a year's end
 
 
-def find_values(
-    census: Census, free: Free, time: tuple[str, ...], ids: tuple[str, ...], settled: bool
-) -> tuple[tuple[str, ...], dict[str, str]]:
+def find_values(census: Census, free: Free, known: Options) -> tuple[list[str], dict[str, str]]:
     """Return the columns of values, and the reason against each other column of numbers.
 
-    If the columns were `settled` on an earlier file, none is judged by these rows alone.
+    The time and the ids are `known`. If an earlier file settled which columns to skip, none is
+    judged by these rows alone.
     """
     numbers = [name for name, content in free.items() if content in NUMERIC]
     exact = [name for name in free if _VALUE_NAME.fullmatch(name)]
-    exact = exact or [name for name in numbers if ids and _LONG_VALUE_NAME.fullmatch(name)]
+    exact = exact or [name for name in numbers if known.id and _LONG_VALUE_NAME.fullmatch(name)]
     if exact:
-        return (exact[0],), {
-            n: f"{exact[0]!r} is the value; choose another with --value"
-            for n in numbers
-            if n != exact[0]
-        }
+        reason = f"{exact[0]!r} is the value; choose another with --value"
+        return exact[:1], {name: reason for name in numbers if name != exact[0]}
     if not numbers:
         columns = listed(list(census.table.frame))
         raise InputError(f"there is no numeric column to forecast among {columns}")
-    against = {}
-    if len(numbers) > 1:
-        reasons = {name: _against(census, name, free, time, ids, settled) for name in numbers}
-        against = {name: reason for name, reason in reasons.items() if reason}
-    values = [name for name in numbers if name not in against]
-    if not values:
-        values = [name for name in numbers if "same" in against[name]] or numbers
+    if len(numbers) == 1:
+        return numbers, {}
+    against = {name: _against(census, name, free[name] == "amount", known) for name in numbers}
+    values = [name for name in numbers if not against[name]]
+    values = values or [name for name in numbers if against[name].startswith(CONSTANT)] or numbers
     plain = [name for name in values if free[name] == "number"]
-    if ids and len(plain) == 1 and census.groups(*ids)[0] > 1:
+    if known.id and len(plain) == 1 and census.groups(*known.id)[0] > 1:
         against |= dict.fromkeys(values, "numbers with units or letters")
         values = plain
-    return tuple(values), {name: against[name] for name in against if name not in values}
+    return values, {name: against[name] for name in against if name not in values}
 
 
-def _against(
-    census: Census,
-    name: str,
-    free: Free,
-    time: tuple[str, ...],
-    ids: tuple[str, ...],
-    settled: bool,
-) -> str | None:
+def _against(census: Census, name: str, dressed: bool, known: Options) -> str:
     sample = census.sample(name)
     if _ROW_NAME.fullmatch(name) and counts(census, name):
         return "row numbers"
     whole = all(re.fullmatch(r"(\d+(\.0)?)?", cell) for cell in sample)
-    if whole and (CODE_NAME.fullmatch(name) or (not settled and numbers_orders(census, name))):
+    if whole and CODE_NAME.fullmatch(name):
         return "a code"
-    if settled:
-        return None
-    if time and _repeats_date(census, name, time):
+    if known.skip is not None:
+        return ""
+    if whole and numbers_orders(census, name):
+        return "order numbers"
+    if known.time and len(set(sample)) > 1 and _repeats_date(census, name, known):
         return "the date again"
-    long_enough = len(census) >= _LEAST_CONSTANT or PLACE_NAME.fullmatch(name)
-    if long_enough and (ids or len(set(sample)) == 1) and census.determines(ids, name):
-        return "the same in every row" + " of a series" * (census.variety(name) > 1)
-    if free[name] == "amount":
-        with suppress(InputError):
-            read_numbers(pd.Series(sample, name=name), census.table, None)
-            return None
+    telling = len(census) >= _LEAST_CONSTANT or PLACE_NAME.fullmatch(name) or is_named(name, "year")
+    if telling and (known.id or len(set(sample)) == 1) and census.determines(known.id, name):
+        return CONSTANT + " of a series" * (census.variety(name) > 1)
+    try:
+        if dressed:
+            read_numbers(pd.Series(sample, name=name), census.table, known.decimal)
+    except InputError:
         return "numbers in several units"
-    return None
+    return ""
 
 
-def _repeats_date(census: Census, name: str, time: tuple[str, ...]) -> bool:
+def _repeats_date(census: Census, name: str, known: Options) -> bool:
     """Tell a part of the date, or the date written as a number, from a measurement."""
-    sample = census.sample(name)
-    years = [re.search(YEAR, cell) for cell in census.sample(time[0])]
-    if all(
-        year and re.match(rf"{year[0]}(\.|(\d\d)*$)", c)
-        for year, c in zip(years, sample, strict=True)
-    ):
-        return len(set(sample)) > 1 or is_named(name, "year")
-    kinds = [kind for kind in PARTS if is_named(name, kind) and name.lower() not in ("min", "mm")]
-    part = any(is_counted(sample, kind) for kind in kinds) or (kinds and holds_years(sample))
-    stamp = TIME_NAME.fullmatch(name) and all(len(cell) > 9 and cell.isdigit() for cell in sample)
-    return bool(part or stamp or _DATE_NAME.fullmatch(name)) and census.determines(time, name)
+    years = [re.search(YEAR, cell) for cell in census.sample(known.time[0])]
+    pairs = zip(years, census.sample(name), strict=True)
+    if all(year and re.match(rf"{year[0]}([.,]|(\d\d)*$)", cell) for year, cell in pairs):
+        return True
+    named = _DATE_NAME.fullmatch(name) or TIME_NAME.fullmatch(name)
+    if not (named or any(is_named(name, kind) for kind in PARTS)):
+        return False
+    if not census.determines(known.time, name):
+        return False
+    rows = census.distinct(*known.time, name)
+    times = read_times(Table(rows, census.table.unit), known)
+    timed = ~np.isnan(times.stamps)
+    if not times.axis.dated:
+        return False
+    dates = pd.DatetimeIndex(times.stamps[timed].astype(np.int64).view("M8[us]"))
+    seconds = times.stamps[timed] / 1e6
+    fields = [getattr(dates, field) for field in _FIELDS]
+    fields += [dates.isocalendar().week, seconds, seconds * 1000, seconds / 86_400]
+    numbers = pd.to_numeric(as_text(rows[name]), errors="coerce").to_numpy(float, na_value=np.nan)
+    return any(_keeps_step(numbers[timed], np.asarray(field, float)) for field in fields)
+
+
+def _keeps_step(numbers: Array, field: Array) -> bool:
+    """Tell numbers that are a field of the date, though they may count from another start."""
+    offsets = pd.Series(numbers - field).round(3).value_counts()
+    same = len(offsets) > 0 and offsets.iloc[0] >= _IN_STEP * len(field)
+    return bool(same and np.ptp(field) > 0)

@@ -22,19 +22,19 @@ _SLOT = "settlement|period|periode|interval|slot|sp|hh|half hour|quarter hour|pt
 PARTS = {
     "year": Part("years?|yr|y{2,4}|[fc]y|jahr|ann[ée]e|a[ñn]o|anno|jaar|[åa]r|rok|год|年", (2199,)),
     "month": Part(
-        "months?|mon|mn?th|mo|mm|mn|monat|mois|m[eê]s|mese|maand|m[åa]n[ae]d|месяц|月", (12,)
+        "month|mon|mn?th|mo|mm|mn|monat|mois|m[eê]s|mese|maand|m[åa]n[ae]d|месяц|月", (12,)
     ),
-    "week": Part("weeks?|wk|ww|[ck]w|woy|woche|semaine|semana|settimana|epiweek", (52, 53)),
+    "week": Part("week|wk|ww|[ck]w|woy|woche|semaine|semana|settimana|epiweek", (52, 53)),
     "quarter": Part("quarter|qtr|qrt|q|quartal|trimestre|kwartaal|kvartal", (4,)),
     "half": Part("half|semester|semestre|halbjahr", (2,)),
     "day": Part("day|dd|dy|da|dom|day month|tag|jour|d[ií]a|giorno|dag|день|日", (31, 30, 29, 28)),
     "yearday": Part("day year|doy|yday|jday|julian( day)?|ordinal|day|ddd|tag|jour", (365, 366)),
-    "hour": Part("hours?|hr|hh|h|he|time|stunde|heure|hora|ora|uur|时|時", (24, 23, 25), 3600),
+    "hour": Part("hour|hr|hh|h|he|time|stunde|heure|hora|ora|uur|时|時", (24, 23, 25), 3600),
     "half hour": Part(_SLOT, (48, 47, 50), 1800),
     "quarter hour": Part(_SLOT, (96, 95, 100), 900),
-    "hhmm": Part("hours?|hr|time|hh ?mm|hr ?mn|zeit|uhrzeit|heure|hora", (2400,)),
-    "minute": Part("minutes?|min|mi|mm|mn|minuto", (59,), 60),
-    "second": Part("seconds?|sec|ss|sekunde", (59,), 1),
+    "hhmm": Part("hour|hr|time|hh ?mm|hr ?mn|zeit|uhrzeit|heure|hora", (2400,)),
+    "minute": Part("minute|min|mi|mm|mn|minuto", (59,), 60),
+    "second": Part("second|sec|ss|sekunde", (59,), 1),
 }
 _IN_DAY = ("clock", "hour", "half hour", "quarter hour", "hhmm")
 FINER = {

@@ -8,7 +8,14 @@ from itertools import pairwise
 import attrs
 import numpy as np
 
-from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, Content, are_times, content_of
+from fovecast_tables.reading.cells import (
+    NUMERIC,
+    TIME_NAME,
+    Content,
+    are_times,
+    content_of,
+    usual_content,
+)
 from fovecast_tables.reading.marks import is_withheld
 from fovecast_tables.reading.numerals import read_numeral
 from fovecast_tables.reading.periods import TOTAL, YEAR, read_year
@@ -52,7 +59,7 @@ class Body:
         columns = [
             [row[j] for row in later if j < len(row)] for j in range(min(width, _TELLING_CELLS))
         ]
-        usual = tuple(map(_usual, columns))
+        usual = tuple(usual_content(cells, _content) for cells in columns)
         if "date" in usual:
             return cls(width, usual, usual.index("date"))
         first = next((j for j, content in enumerate(usual) if content != "empty"), 0)
@@ -154,11 +161,3 @@ def _content(cell: str) -> Content:
     if content == "amount" and (numeral := read_numeral(cell)) and not numeral.unit:
         return "number"
     return "date" if content == "text" and read_year(cell) else content
-
-
-def _usual(cells: list[str]) -> Content:
-    counts = Counter(map(_content, cells))
-    if counts["number"]:
-        counts["text"] -= sum(map(is_withheld, cells))
-    del counts["empty"]
-    return counts.most_common(1)[0][0] if counts else "empty"

@@ -3,12 +3,12 @@
 import functools
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
 from fovecast_tables.reading.datewords import looks_like_date, read_clock, read_date
-from fovecast_tables.reading.marks import is_missing
+from fovecast_tables.reading.marks import is_missing, is_withheld
 from fovecast_tables.reading.numerals import read_numeral
 from fovecast_tables.reading.periods import read_year, start_of
 
@@ -18,8 +18,8 @@ Content: TypeAlias = Literal["empty", "number", "amount", "date", "clock", "text
 NUMERIC = frozenset(["number", "amount"])
 TIME_NAME = re.compile(
     r"(?i)ds|t|ts|dt|steps?|index|(.*[ _.-])?(date|datetime|timestamp|datum|fecha)([ _.-].*)?"
-    r"|time|zeit|p[eé]riod[eo]?|time[ _]period|zeitraum|epoch|years?|yr|yy|yyyy(mm(dd)?)?|jahr|ann[ée]e|a[ñn]o"
-    r"|anno|quarter|month|monat|mois|week|day|hour"
+    r"|time|zeit|p[eé]riod[eo]?|time[ _]period|zeitraum|epoch|years?|yr|yy|yyyy(mm(dd)?)?"
+    r"|jahr|ann[ée]e|a[ñn]o|anno|quarter|month|monat|mois|week|day|hour"
 )
 
 
@@ -41,9 +41,12 @@ def content_of(cell: str) -> Content:
     return "clock" if time and read_clock(time) else "amount" if numeral else "text"
 
 
-def usual_content(cells: Iterable[str]) -> Content:
-    """Say what most of the cells that are not empty look like."""
-    counts = Counter(content for cell in cells if (content := content_of(cell)) != "empty")
+def usual_content(cells: Iterable[str], judge: Callable[[str], Content] = content_of) -> Content:
+    """Say what most cells look like, apart from empty ones and a letter that marks gaps."""
+    said = [cell for cell in cells if judge(cell) != "empty"]
+    counts = Counter(map(judge, said))
+    if counts["number"] and len(set(letters := list(filter(is_withheld, said)))) == 1:
+        counts["text"] -= len(letters)
     if counts["amount"]:  # numbers and amounts vote together
         rarer: Content = "amount" if counts["amount"] <= counts["number"] else "number"
         counts["number" if rarer == "amount" else "amount"] += counts.pop(rarer, 0)
@@ -52,11 +55,10 @@ def usual_content(cells: Iterable[str]) -> Content:
 
 def are_times(cells: list[str]) -> bool:
     """Tell whether header cells are dates, or years in order, as in a row for each series."""
-    dates = sum(content_of(cell) == "date" and not read_year(cell) for cell in cells)
-    years = [int(year) for cell in cells if (year := read_year(cell))]
-    if dates:
-        return dates > 1 and all(content_of(cell) == "date" or read_year(cell) for cell in cells)
-    if len(years) < len(cells):
+    if not all(content_of(cell) == "date" or read_year(cell) for cell in cells):
         return len(cells) > 2 and all(cell.isdigit() and read_date(cell, "ymd") for cell in cells)
+    if sum(content_of(cell) == "date" for cell in cells) > 1:
+        return True
+    years = [int(year) for cell in cells if (year := read_year(cell))]
     steps = {b - a for a, b in pairwise(years)}
-    return len(years) > 2 and any(steps <= set(range(way, 11 * way, way)) for way in (1, -1))
+    return len(years) > 2 and any(all(0 < way * step <= 10 for step in steps) for way in (1, -1))

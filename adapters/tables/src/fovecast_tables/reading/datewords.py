@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from datetime import date
-from itertools import permutations
 
 _MONTH_NAMES = """
     january januar janvier enero gennaio janeiro januari janner
@@ -39,8 +38,10 @@ _MARKERS = {
     **dict.fromkeys(("h", "s", "half", "semester", "semestre", "halbjahr"), "h"),
     **dict.fromkeys(("w", "week", "wk", "kw", "cw", "woche", "semaine", "semana"), "w"),
 }
-# A lone T or H often starts a name, as in T1-20, so only Q goes with a year of two digits.
-_SHARES = ((r"\d{4}|\d\d", "q", 3), (r"\d{4}", "t", 3), (r"\d{4}", "h", 6))
+_SHARES = {"q": 3, "t": 3, "h": 6}  # in months
+_SHARE = re.compile(
+    r"(?:(?P<before>\d{4}|\d\d) )?(?P<n>[qth] 0?[1-4]|[1-4] [qth])(?: (?P<after>\d{4}|\d\d))?"
+)
 _ZONE_HOURS = {
     **dict.fromkeys(("", "z", "utc", "gmt", "wet"), 0),
     **{"cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9, "est": -5, "edt": -4, "cdt": -5},
@@ -98,7 +99,7 @@ def months_in(text: str) -> int | None:
         return None
     words = _words(text)
     markers = {_MARKERS.get(word) for word in words}
-    shares = [months for _, marker, months in _SHARES if marker in markers]
+    shares = [months for marker, months in _SHARES.items() if marker in markers]
     return shares[0] if shares else int(len(words) == 2)
 
 
@@ -114,12 +115,12 @@ def _words(text: str) -> list[str]:
 
 def _quarter_or_week(words: list[str]) -> Fields | None:
     text = " ".join(_MARKERS.get(word, word) for word in words)
-    for digits, marker, months in _SHARES:
-        year, number = f"(?P<y>{digits})", f"0?(?P<n>[1-{12 // months}])"
-        for parts in permutations((year, marker, number)):
-            beside = abs(parts.index(marker) - parts.index(number)) == 1
-            if beside and (share := re.fullmatch(" ".join(parts), text)):
-                return int(share["y"]), months * (int(share["n"]) - 1) + 1, 1
+    if share := _SHARE.fullmatch(text):
+        year, (marker, number) = share["before"] or share["after"], sorted(share["n"].split())[::-1]
+        months = _SHARES[marker]
+        # A lone T or H often starts a name, as in T1-20, so only Q takes a year of two digits.
+        if len(words) == 3 and (len(year) == 4 or marker == "q") and int(number) * months <= 12:
+            return int(year), months * (int(number) - 1) + 1, 1
     for pattern in (
         r"(?P<y>\d{4}) w (?P<w>\d\d?)(?: (?P<d>\d))?",
         r"w (?P<w>\d\d?) (?P<y>\d{4})(?P<d>)",

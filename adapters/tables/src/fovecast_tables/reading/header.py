@@ -16,7 +16,9 @@ HEAD_ROWS = 200
 """The header is looked for in this many rows, apart from comments."""
 
 _MOST_LOOKALIKES = 3  # so many rows of metadata may pass for data above the real header
-_ABOUT = re.compile(r"(?i)(.*\b)?(units?|einheit|unit[éà]|unidad|\w*id|code|key|source|type)\b.*")
+_ABOUT = re.compile(
+    r"(?i)(.*\b)?(units?|einheit|unit[éà]|unidad|\w+ ?id|id\w+|code|key|source|type)\b.*"
+)
 _UNIT = re.compile(r"[(\[].*[)\]]|[%°$€£].{0,5}|.*=.*|(?i:deg ?[cf]|[mck]m|kg|[kmg]wh?|m/s|hpa)|")
 
 

@@ -10,6 +10,7 @@ TOTAL = (
     r"(?:grand |sub-?)?(?:totals?|totale|sum|summe|gesamt\w*|insgesamt|somme|average|mean|count|"
     r"合计|合計|итого)"
 )
+_YEAR_START = re.compile(rf"(?:[FC]Y ?)?(?:{YEAR})(?![0-9])")
 _WHOLE_YEAR = rf"(?i){TOTAL}|ann(ual|uel)?( \w+)?|avg|year|jahr\w*|M?13|Q0?5|S03|A0?1?"
 _FOOTNOTE = re.compile(r"(?<=\w) ?(\[[^\]]*\]|\([^)]*\)|[*†¹²³]+| \d\)|(?<=\d) ?[pPrReE])$")
 _RANGE = re.compile(r" (?:[-–—]|to|bis|au|al?) |(?<=\d)[/–](?=\d{4}-\d\d-)")
@@ -37,6 +38,8 @@ def start_of(cell: str) -> str:
 
 def read_year(cell: str) -> str | None:
     """Return the year in 2024, FY2024 or 2024 (p), or the first of the two in 2024/25."""
+    if not _YEAR_START.match(cell):
+        return None
     match = re.fullmatch(
         rf"(?:[FC]Y ?)?({YEAR})(?:\.0|年| ?[-/–] ?(\d\d|\d{{4}}))?", start_of(cell)
     )
