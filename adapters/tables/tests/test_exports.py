@@ -17,6 +17,7 @@ QUARTERS = pd.date_range("2019-01-01", periods=16, freq="QS")
 DAYS = pd.date_range("2024-01-20", periods=45)
 HOURS = pd.date_range("2024-01-30", periods=96, freq="h")
 HALVES = pd.date_range("2024-01-30", periods=192, freq="30min")
+WEEKS = pd.date_range("2020-11-02", periods=60, freq="7D")
 YEARS = pd.Index(range(2001, 2021))
 STEPS = pd.Index(range(1, 31))
 FRENCH = "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc."
@@ -218,6 +219,30 @@ CASES = {
         MONTHS,
         [],
     ),
+    "months under their year": (
+        re.sub(
+            r"(\d{4}) (?=Jan)",
+            r"\1,9\n",
+            re.sub(r"\d{4} (?!Jan)", "", down("Row Labels,n", "{t:%Y %b},{a}", MONTHS)),
+        ),
+        MONTHS,
+        [],
+    ),
+    "weeks as 202101": (down("week,n", "{t:%G%V},{a}", WEEKS), WEEKS, []),
+    "weeks as ranges": (
+        "Week,n\n"
+        + "".join(
+            f'"{t:%b %d} - {t + 6 * DAYS.freq:%b %d, %Y}",{value(i)}\n' for i, t in enumerate(WEEKS)
+        ),
+        WEEKS,
+        [],
+    ),
+    "periods of a ledger": (down("Posted;n", "0{t:%m.%Y};{a}", MONTHS), MONTHS, []),
+    "the date of the export": (
+        down("LAST UPDATE,TIME_PERIOD,OBS_VALUE", "12/03/24 23:00:00,{t},{a}", YEARS),
+        YEARS,
+        [],
+    ),
     "a label beside the parts": (
         down("Series ID,Year,Period,Label,Value", "north,{t:%Y,M%m,%Y %b},{a}", MONTHS),
         MONTHS,
@@ -309,6 +334,8 @@ CASES = {
         MONTHS,
         [],
     ),
+    "a total with no label": (down("Day Index,Users", "{t:%F},{a}", DAYS, ",9999\n"), DAYS, []),
+    "a bar within quotes": (down('"Day","Area","MW"', '"{t:%F}","BZN|FR","{a}"', DAYS), DAYS, []),
     "a long preamble": (
         down("# about the data, at length\n" * 300 + "date,n", "{t:%F},{a}", DAYS),
         DAYS,
@@ -331,6 +358,16 @@ CASES = {
         json.dumps({"series": [{"name": "north", "data": records(DAYS)}]}),
         DAYS,
         ["north"],
+    ),
+    "JSON keyed by series": (
+        json.dumps({n: [[f"{t:%F}", y] for t, y in FRAME[n].items()] for n in TWO}),
+        DAYS,
+        TWO,
+    ),
+    "JSON with times apart": (
+        json.dumps({"time": list(DAYS.strftime("%F")), "more": {"quote": [FRAME.to_dict("list")]}}),
+        DAYS,
+        TWO,
     ),
     "JSON pairs": (json.dumps([list(row.values()) for row in records(DAYS)]), DAYS, []),
     "tsf": (
@@ -506,6 +543,11 @@ REFUSALS = {
     "days with no year across": (across("Shop", "{t:%d-%b}", DAYS), "a day with no year"),
     "unread times": (down("When,n", "{t} season,{a}", YEARS), "'When' looks like times"),
     "rows as series": (across("", "", STEPS, ["1.5", "2.5"]).split("\n", 1)[1], "--across"),
+    "twelve columns with no names": (
+        split("", "{t:%Y}", MONTHS, 12),
+        "--across if they are months",
+    ),
+    "two years across": (across("Area", "{t}", YEARS[:2]), "--across"),
     "a fiscal year of months": (
         split("Year," + series("{t:%b}", MONTHS[6:18]), "{t:%Y}", MONTHS, 12),
         "into the next year",
@@ -516,7 +558,7 @@ REFUSALS = {
         across("a", "{t}", YEARS).replace(",147.5", ",oops"),
         "line 3, column '2002'",
     ),
-    "two lists": (json.dumps({"a": records(DAYS), "b": records(DAYS)}), "--sheet"),
+    "two lists": (json.dumps({"a": records(DAYS), "b": records(DAYS, unit="m")}), "--sheet"),
     "broken JSON": ('[{"a": 1},\n{"a": }]', "not valid JSON.*line 2"),
 }
 
@@ -531,6 +573,7 @@ def test_a_refusal_names_the_true_cause(read, case):
 def test_the_options_settle_what_was_refused(read):
     assert list(read(REFUSALS["rows as series"][0], across=True).y[:2]) == [1.5, 40.5]
     assert list(read(REFUSALS["hours as names"][0], time=["Date", "Block"]).ds) == list(HOURS)
+    assert list(read(REFUSALS["twelve columns with no names"][0], across=True).ds) == list(MONTHS)
     assert len(read(REFUSALS["two lists"][0], sheet="b")) == len(DAYS)
     text = down("a,b\n1,2\n3,4\n5,6\n7,8\nt,y", "{i},{a}", STEPS)
     assert list(read(text, header_row=6).y) == [value(i) for i in range(30)]

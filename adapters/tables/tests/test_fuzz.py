@@ -46,6 +46,22 @@ WORDS = [
     *("2024-01-01T00:00+14:00", "2024-03-31 02:30", "2024-01-01 00:00:00.0000001", "total"),
     *("sep=", 'sep="', "sep=é", "ds", "y", "unique_id", "year", "month", "week", "hour", "minute"),
     *("date", "value", "row", "id", "column 1", "PAR1", "BZh"),
+    *(
+        "…",
+        "5 kWh",
+        "1.2K",
+        "<1",
+        "M13",
+        "FY2024",
+        "2024/25",
+        "d_1",
+        "00:30",
+        "[",
+        "]",
+        "{",
+        "}",
+        ":",
+    ),
 ]
 TEXTS = [
     "ds,y\n" + "".join(f"2024-01-{d:02},{d}.5\n" for d in range(1, 9)),
@@ -57,11 +73,18 @@ TEXTS = [
     "time|y\n" + "".join(f"2024-03-31T0{h}:00+01:00|{h}\n" for h in range(5)),
     "t,y\n" + "".join(f"{t},{t % 7}\n" for t in range(210)),
     "1\n2\n3\n",
+    ",2020,,2021,\nname,Q1,Q2,Q3,Q4\na,1,2,3,4\nb,5,6,7,8\n",
+    "date,00:00,08:00,16:00\n2024-01-01,1,2,3\n2024-01-02,4,5,6\n",
+    "year,period,y\n" + "".join(f"2020,M{m:02},{m}\n" for m in range(1, 14)),
+    '{"n": 2, "rows": [{"t": "2024-01", "y": 1}, {"t": "2024-02", "y": [2], "z": {"a": 1}}]}',
+    '{"columns": ["a", "b"], "index": [0, 1], "data": [[1, 2], [3, null]]}',
+    "@attribute s date\n@frequency monthly\n@data\n2020-01-31 00-00-00:1,?,3\n",
 ]
 OPTIONS = [
     *[{}] * 6,
     *({"decimal": ","}, {"date_order": "mdy"}, {"timezone": "Europe/Paris"}, {"value": "y"}),
     *({"duplicates": "sum"}, {"encoding": "utf-16"}, {"encoding": "cp1252"}, {"id": "ds"}),
+    *({"across": True}, {"header_row": 2}, {"header_row": 0}, {"na": ["1", "a"]}),
 ]
 FRAME = pd.DataFrame(
     {"id": list("ab") * 5, "ds": pd.date_range("2024", periods=5).repeat(2), "y": np.arange(10.0)}

@@ -18,6 +18,7 @@ from fovecast_tables.running.cluster import forecast_parquet
 
 DAYS = pd.date_range("2024-01-01", periods=20)
 VALUES = np.arange(20.0)
+PERIODS = [f"M{month:02}" for month in range(1, 14)]
 HOURS = pd.date_range("2024-10-26 20:00", periods=12, freq="h", tz="Europe/Paris")
 
 
@@ -71,6 +72,25 @@ CASES = {
     ),
     "late fractions": (stack(a=daily(ds=VALUES), b=daily(ds=VALUES / 4)), {}),
     "periods": (stack(a=daily(ds=pd.period_range("2020", periods=20, freq="M"))), {}),
+    "two numeric keys": (SHOPS.assign(a=(SHOPS.a == "n") * 4, b=SHOPS.b.str.len()), {}),
+    "a name in two spellings": (
+        stack(Tea=daily(), jam=daily(), JAM=daily(2.0), TEA=daily(3.0, DAYS.shift(20))),
+        {},
+    ),
+    "months and their year": (
+        stack(
+            **{
+                n: {"year": np.repeat([2022, 2023], 13), "period": PERIODS * 2, "y": range(26)}
+                for n in "ab"
+            }
+        ),
+        {},
+    ),
+    "marks of one's own": (
+        stack(a=daily(["shut", "4"] * 10), b=daily(["2", "-1"] * 10)),
+        {"na": ["shut", "-1"]},
+    ),
+    "a constant column": (SHOPS.assign(height=(SHOPS.a == "n") * 3.5), {}),
     "series of one row": (
         stack(**{f"new {i}": daily([i], DAYS[-1:]) for i in range(6)}, old=daily()),
         {},

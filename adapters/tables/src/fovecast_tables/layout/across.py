@@ -30,6 +30,11 @@ class Across:
     headings: Headings
     parts: Parts
 
+    @property
+    def down(self) -> list[str]:
+        """The columns that hold the other parts."""
+        return [name for name in self.parts if name != HEADER]
+
 
 def find_across(census: Census, options: Options) -> Across | None:
     """Return the times across the header, if the evidence is for them or the user says so."""

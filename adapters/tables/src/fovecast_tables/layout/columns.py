@@ -12,7 +12,8 @@ from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.down import find_time, parts_of
 from fovecast_tables.layout.keys import find_ids
 from fovecast_tables.layout.measures import CONSTANT, find_values
-from fovecast_tables.layout.melting import filled_down, melt
+from fovecast_tables.layout.melting import melt
+from fovecast_tables.layout.outline import filled_down, with_years
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import NUMERIC
 from fovecast_tables.reading.marks import blanked
@@ -29,15 +30,14 @@ def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
     """Return the table with time running down it, and the options with every role filled in."""
     if table.frame.empty:
         raise InputError("there are no rows of data")
-    census = Census(without_marks(table, options))
+    census = Census(without_marks(attrs.evolve(table, frame=with_years(table.frame)), options))
     if across := find_across(census, options):
         if options.regressors:
             raise InputError("regressors need a table in which the times run down a column")
         table, found = melt(census, across, options)
     else:
         found, roles = find_roles(census, options)
-        years = list(found.time[:1]) * (len(found.time) > 1)
-        frame = filled_down(census.table.frame, years, []) if years else census.table.frame
+        frame = filled_down(census.table.frame, list(found.time) if found.time[1:] else [], [])
         table = attrs.evolve(table, frame=frame, roles=roles)
     unused = defaultdict(list)
     for name in found.skip or ():

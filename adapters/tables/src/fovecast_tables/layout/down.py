@@ -18,6 +18,7 @@ from fovecast_tables.layout.parts import (
     is_named,
     is_spelt,
 )
+from fovecast_tables.layout.stamps import are_dotted_months
 from fovecast_tables.layout.times import read_times
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, Content
@@ -39,10 +40,8 @@ def find_time(census: Census, free: Free, has_value: bool) -> Parts:
     """Find the time among the `free` columns; the last column of numbers is left for the values."""
     if exact := [name for name in free if name.lower() == "ds"]:
         return {exact[0]: "date"}
-    if not has_value and sum(content in NUMERIC for content in free.values()) < 2:
-        spare = {name: content for name, content in free.items() if content != "number"}
-    else:
-        spare = free
+    enough = has_value or sum(content in NUMERIC for content in free.values()) > 1
+    spare: Free = {name: one for name, one in free.items() if enough or one != "number"}
     if parts := find_calendar(census, free, spare):
         return parts
     for name, content in spare.items():
@@ -61,12 +60,13 @@ def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Part
     spare = free if spare is None else spare
     years = [name for name in free if YEAR_NAME.fullmatch(name) or _is_year(census, name, free)]
     dates = [name for name in free if free[name] == "date" and name not in years]
-    dates = (
-        dates or [n for n in spare if free[n] == "number" and _is_compact(census, n)][: not years]
-    )
-    if len(dates) + len(years) > 1:
-        varying = [name for name in dates if census.variety(name) > 1]
-        dates = varying or dates[: not years or census.variety(years[0]) == 1]
+    if not dates and not years:
+        dates = [name for name in spare if free[name] == "number" and _is_compact(census, name)][:1]
+    named = [n for n in spare if TIME_NAME.fullmatch(n) and holds_years(census.sample(n))]
+    if dates and len({*dates, *years, *named}) > 1:  # one date in all rows is that of the export
+        varying = [name for name in (*dates, *years, *named) if census.variety(name) > 1]
+        dates = [name for name in dates if name in varying] if varying else dates
+        years = years or varying
     if dates:
         return with_finer(census, spare, {_one_date(census, dates): "date"})
     if years:
@@ -156,6 +156,7 @@ def _is_compact(census: Census, name: str) -> bool:
     """Tell dates such as 202401 or 2024013123 from other numbers."""
     cells = {cell.removesuffix(".0") for cell in census.sample(name)}
     dated = all(cell.isdigit() and months_spanned(cell[:8]) is not None for cell in cells)
+    dated = dated or are_dotted_months(list(cells))
     telling = len(cells) > 3 or TIME_NAME.fullmatch(name) is not None
     return dated and telling and min(map(len, cells)) > 4
 

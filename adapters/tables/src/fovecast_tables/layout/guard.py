@@ -40,11 +40,22 @@ def _check_header(census: Census, found: Options) -> None:
     dated = [n for n, h in headings.items() if h.kind not in ("number", "year") and not h.stem]
     if not found.time:
         dated = list(filter(_is_timelike, values))
-    if len(dated) >= max(_LEAST_HEADINGS - (not found.time), len(values) / 2):
+    if len(dated) == 2 and not found.time and holds_years(dated):
+        raise InputError(
+            f"the columns {listed(dated)} look like times; give --across if they are, or name "
+            "the columns that are series with --value"
+        )
+    if len(dated) >= max(_LEAST_HEADINGS if found.time else 2, len(values) / 2):
         raise InputError(
             f"the columns {listed(dated)} look like times, but no whole dates can be made of "
             "them; write them like 2024-01 or put the year or date in a column, or name the "
             "columns that are series with --value"
+        )
+    unnamed = all(name.startswith("column ") for name in (*found.time, *values))
+    if unnamed and len(values) == 12 and found.time and holds_years(census.sample(found.time[0])):
+        raise InputError(
+            "twelve columns with no names follow the years; give --across if they are months, "
+            f"or --time {found.time[0]!r} if they are series"
         )
     labelled = bool(headings) and census.content(next(iter(census.table.frame))) == "text"
     if not found.time and len(values) >= MANY and (labelled or len(values) > len(census)):
@@ -63,9 +74,8 @@ def _check_columns(census: Census, found: Options) -> None:
         cells = [cell for cell in census.sample(name) if cell]
         if census.content(name) == "number":
             kinds = [kind for kind in ("year", "month", "week", "quarter") if is_named(name, kind)]
-            years = (
-                name == "column 1" and holds_years(cells) and census.repeats(name) > len(census) / 2
-            )
+            years = name == "column 1" and sum(map(_is_timelike, cells)) > 0.8 * len(cells)
+            years = years and (len(found.value) > MANY or census.repeats(name) > len(census) / 2)
             seems = found.value != (name,) and (years or any(is_counted(cells, k) for k in kinds))
         else:
             seems = 2 * sum(map(_is_timelike, cells)) > len(cells)

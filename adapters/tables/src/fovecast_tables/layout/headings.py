@@ -32,7 +32,7 @@ def time_headings(census: Census, names: list[str], sure: bool = False) -> Headi
             alike = [key for key in sizes if key[0] == kind and 2 * sizes[key] > most]
             found = {name: heading for key in alike for name, heading in groups[key].items()}
             ordered = [name for name in names if name in found]
-            labelled = kind == "number" and census.content(ordered[0]) == "text"  # V1, V2, V3
+            labelled = kind == "number" and _holds_labels(census, ordered[0])
             return {name: found[name] for name in ordered[labelled:]}
     return {}
 
@@ -55,12 +55,15 @@ def in_one_cycle(headings: Headings) -> Headings:
 
 
 def _numbered(names: list[str], sure: bool) -> Headings:
-    """Find runs such as d_1, d_2 and so on, but not Q1, M01, Jan-21 or years."""
+    """Find runs such as d_1, d_2 and so on, but not Q1, M01, Jan-21 or years.
+
+    Columns with no name count only if `sure`, and from the one after the labels.
+    """
     runs: dict[str, dict[str, int]] = defaultdict(dict)
     for name in names:
         match = re.fullmatch(r"(\D*?)[ _.]?([0-9]{1,5})(h?)", name)
         if match and not read_month(match[1]) and (sure or match[1] != "column"):
-            runs[match[1] + match[3]][name] = int(match[2])
+            runs[match[1] + match[3]][name] = int(match[2]) - (match[1] == "column")
     return {
         name: Heading("number", str(number), stem)
         for stem, run in runs.items()
@@ -74,6 +77,13 @@ def _is_run(stem: str, run: dict[str, int]) -> bool:
         return stem.lower() in ("d", "day", "t")
     steps = {b - a for a, b in pairwise(run.values())}
     return steps in (set(), {1}, {-1}) and not all(map(read_heading, run))
+
+
+def _holds_labels(census: Census, name: str) -> bool:
+    """Tell names or years whose column is numbered along with the values, as V1 is."""
+    return census.content(name) == "text" or (
+        name == "column 1" and holds_years(census.sample(name))
+    )
 
 
 def _hold_values(census: Census, names: list[str]) -> bool:

@@ -57,7 +57,7 @@ def alike(names: Iterable[Any]) -> list[list[Any]]:
 
 def respellings(groups: list[list[Any]], stamps_of: Callable[[Any], Array]) -> dict[Any, Any]:
     """Map the later names of each group to its first, unless two of them share a time."""
-    renamed = {}
+    renamed: dict[Any, Any] = {}
     for first, *others in groups:
         stamps = np.concatenate([np.unique(stamps_of(name)) for name in (first, *others)])
         if len(np.unique(stamps)) == len(stamps):

@@ -6,9 +6,10 @@ from typing import Any
 import attrs
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from fovecast import Array, Regressor
+from fovecast import Array, InputError, Regressor
 from fovecast_tables.layout.columns import Roles, assign_roles
 from fovecast_tables.layout.names import merged, series_codes
 from fovecast_tables.layout.regressors import holds_words
@@ -82,6 +83,7 @@ class Panel:
     def from_table(cls, table: Table, options: Options) -> "Panel":
         """Find the columns of a table and read them."""
         table, options = assign_roles(table, options)
+        pa.default_memory_pool().release_unused()  # the text of a melted table is gone by now
         words = [n for n in options.regressors if n in options.words or holds_words(table.frame[n])]
         options = attrs.evolve(options, words=words)
         return cls.of(table, options, read_times(table, options))
@@ -93,30 +95,24 @@ class Panel:
             table, times = _without_untimed(table, times)
         codes, names, respelt = merged(*series_codes(table, options.id), times.stamps)
         columns = read_columns(table, options)
-        rows = Rows(
-            None, times.within(codes), columns.values, columns.exog, table.frame.index.to_numpy()
-        )
+        stamps, exog, numbers = times.within(codes), columns.exog, table.frame.index.to_numpy()
         if (wide := len(options.value)) > 1:
             source = np.tile(np.arange(len(codes)), wide)
-            rows = Rows(
-                None, rows.stamps[source], rows.values, rows.exog[source], rows.numbers[source]
-            )
+            stamps, exog, numbers = stamps[source], exog[source], numbers[source]
             codes = (codes + len(names) * np.arange(wide)[:, None]).ravel()
             names = [c if n is None else f"{n}/{c}" for c in options.value for n in names]
-        order = _sorting(codes, rows.stamps)
-        rows = rows.at(order)
-        offsets = np.append(
-            np.searchsorted(codes[order], np.arange(len(names), dtype=codes.dtype)), len(codes)
-        )
+        order = _sorting(codes, stamps)
+        rows = Rows(None, stamps, columns.values, exog, numbers).at(order)
+        starts = np.searchsorted(codes[order], np.arange(len(names), dtype=codes.dtype))
+        offsets = np.append(starts, len(codes))
         kept, offsets = ending(table, options, rows.values, rows.numbers, offsets)
+        found = attrs.evolve(options, decimal=columns.mark)
         return cls(
             names,
             offsets,
             rows.at(kept),
             times.axis,
-            attrs.evolve(
-                options, decimal=columns.mark, date_order=times.order or options.date_order
-            ),
+            attrs.evolve(found, date_order=times.order or options.date_order),
             table.unit,
             table.notes + times.notes + columns.notes + respelt,
             table.melted,
@@ -169,6 +165,8 @@ class Panel:
 
 def _without_untimed(table: Table, times: Times) -> tuple[Table, Times]:
     timed = ~np.isnan(times.stamps)
+    if not timed.any():
+        raise InputError("there are no values under the finest times in the header")
     frame = table.frame[timed].apply(_without_unused)
     return attrs.evolve(table, frame=frame), attrs.evolve(times, stamps=times.stamps[timed])
 

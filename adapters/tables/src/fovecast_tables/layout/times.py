@@ -11,21 +11,18 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError
+from fovecast import Array
 from fovecast_tables.calendars import zones
 from fovecast_tables.layout import clocks
-from fovecast_tables.layout.dates import Dates, read_dates
+from fovecast_tables.layout.dates import Dates
 from fovecast_tables.layout.parts import YEAR_NAME
+from fovecast_tables.layout.stamps import read_stamps, require_times
 from fovecast_tables.layout.written import Written, gather
 from fovecast_tables.options import Options
-from fovecast_tables.reading.datewords import read_date
 from fovecast_tables.reading.dtypes import plain
-from fovecast_tables.reading.numbers import looks_like_number, read_numbers
-from fovecast_tables.reading.table import Table, as_text
+from fovecast_tables.reading.table import Table
 
-_DATE_NAME = re.compile(r"(?i).*(date|datum|fecha|month|period|stamp|epoch|unix).*|time|ts|data")
 _ENDS = re.compile(r"(?i:end(ing)?\b)|\bHE\b")
-_SPREADSHEET_EPOCH = 25_569  # the serial number of 1 January 1970
 
 
 @attrs.frozen
@@ -120,13 +117,13 @@ def _read(table: Table, written: Written, options: Options) -> Times:
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     if pd.api.types.is_datetime64_any_dtype(column):
-        _require_times(table, column, column.notna())
+        require_times(table, column, column.notna())
         years = (column.dt.tz_convert(None) if column.dt.tz else column).dt.year
         if not (usable := years.between(MINYEAR, MAXYEAR)).all():
             raise table.fault(years, ~usable, "is no year of the calendar; check the unit of time")
         zone = column.dt.tz and pa.lib.tzinfo_to_string(column.dt.tz)
         return Times(zones.to_stamps(column), Axis("dates", zone))
-    dates = _from_text(table, column, options)
+    dates = read_stamps(table, column, options)
     if not isinstance(dates, Dates):
         if np.any(added):
             raise table.fault(column, True, "is no date, so that no time of day can be added")
@@ -150,56 +147,3 @@ def _in_zone(table: Table, written: Written, times: Times, zone: str) -> Times:
     if (skipped := clocks.skipped(wall - lag, zone)).any():
         raise table.fault(column, skipped, f"does not exist in {zone}, whose clocks skip it")
     return attrs.evolve(times, axis=axis, local=True, lag=lag)
-
-
-def _from_text(table: Table, column: pd.Series, options: Options) -> Dates | Array:
-    if not pd.api.types.is_numeric_dtype(column):
-        text = as_text(column)
-        _require_times(table, text, text != "")
-        sample = list(text.iloc[:: max(len(text) // 50, 1)])
-        if np.mean([looks_like_number(cell) for cell in sample]) <= 0.5 or _dotted_months(sample):
-            return read_dates(text, table, options.date_order)
-    numbers, _ = read_numbers(column, table, options.decimal)
-    _require_times(table, column, np.isfinite(numbers))
-    low, high = numbers.min(), numbers.max()
-    if (compact := _compact(numbers, low, high)) is not None:
-        return Dates(read_dates(compact.set_axis(column.index), table, "ymd").wall)
-    if _DATE_NAME.fullmatch(column.name):
-        vague = column.name.lower() in ("time", "ts")  # it may count seconds, so only 1995 to 2050
-        if (35_000 if vague else 10_000) <= low <= high < (55_000 if vague else 80_000):
-            seconds = np.rint((numbers - _SPREADSHEET_EPOCH) * 86_400)
-            return Dates(seconds * zones.SECOND, notes=("times were read as spreadsheet dates",))
-        for per_second in (1, 1e3, 1e6, 1e9):
-            if 1e8 <= low / per_second <= high / per_second < 5e9:
-                wall = np.rint(numbers * (zones.SECOND / per_second))
-                return Dates(wall, np.zeros(len(wall)), notes=("times were read as Unix time",))
-    if max(-low, high) > 2**53:
-        raise InputError(f"the times in {column.name!r} are too large to tell apart")
-    return numbers
-
-
-def _compact(numbers: Array, low: float, high: float) -> pd.Series | None:
-    """Spell numbers such as 202401, 20240131 or 202401312330 out, if all are such dates."""
-    digits = len(f"{low:.0f}")
-    earliest = 1900 if digits == 10 else 1800  # Unix times of today have ten digits too
-    scale = 10 ** (digits - 4)
-    if digits not in (6, 8, 10, 12, 14) or not earliest <= low / scale <= high / scale < 2200:
-        return None
-    days = np.unique(numbers // 10 ** max(digits - 8, 0))
-    if (numbers % 1).any() or not all(read_date(f"{day:.0f}", "ymd") for day in days):
-        return None
-    text = as_text(pd.Series(numbers.astype(np.int64)))
-    if digits <= 8:
-        return text
-    return text.str.ljust(14, "0").str.replace(r"(.{8})(..)(..)(..)", r"\1 \2:\3:\4", regex=True)
-
-
-def _dotted_months(sample: list[str]) -> bool:
-    """Tell 01.2024 or 2024.01, which are months, from decimal years."""
-    pattern = r"(0[1-9]|1[0-2])\.[12]\d{3}|[12]\d{3}\.(0[1-9]|1[0-2])"
-    return all(re.fullmatch(pattern, cell) for cell in sample)
-
-
-def _require_times(table: Table, column: pd.Series, valid: Any) -> None:
-    if not valid.all():
-        raise table.fault(column, ~valid, "is no time; fill it in or remove the row")

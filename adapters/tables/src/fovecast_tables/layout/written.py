@@ -11,7 +11,10 @@ from numpy.typing import NDArray
 from fovecast import Array, InputError
 from fovecast_tables.layout.parts import PARTS, count_in
 from fovecast_tables.reading.cells import content_of
+from fovecast_tables.reading.dtypes import TEXT
 from fovecast_tables.reading.periods import (
+    YEAR,
+    is_range,
     is_whole_year,
     months_spanned,
     read_season,
@@ -92,9 +95,9 @@ def _spelt(cell: str, kind: str) -> str:
         return start_of(re.sub(r"^(\d+)\.0$", r"\1", cell))
     if season := read_season(cell):
         return season.text
-    if is_whole_year(cell) and kind != "day" and (kind, cell) != ("week", "13"):
-        return ""
     count = count_in(cell)
+    if kind not in ("day", "week") and (not cell or is_whole_year(cell)):
+        return ""
     return f"{_LETTERS[kind]}{count}" if count is not None else cell or "?"
 
 
@@ -122,8 +125,7 @@ def _finest(column: pd.Series, years: bool) -> Written:
     """Drop footnotes and the ends of ranges, and keep the finest of years, quarters and months."""
     if pd.api.types.is_datetime64_any_dtype(column) or isinstance(column.dtype, pd.PeriodDtype):
         return Written(column)
-    sample = list(as_text(column.iloc[:: max(len(column) // _SPACED_CELLS, 1)]))
-    if all(_is_plain(cell) for cell in sample) and not years:
+    if not years and all(map(_is_plain, _sample(column))):
         return Written(column)
     codes, distinct = pd.factorize(as_text(column))
     cells = list(distinct)
@@ -131,26 +133,40 @@ def _finest(column: pd.Series, years: bool) -> Written:
         if all(content_of(cell) == "number" for cell in cells):
             return Written(column, years=years)
         return Written(rewritten(column, _year), years=True)
+    if _are_weeks(cells, str(column.name)):
+        return Written(rewritten(column, lambda cell: f"{cell[:4]}-W{cell[-2:]}"))
     starts = [start_of(cell) for cell in cells]
+    ranged = any(map(is_range, cells))
+    column = column if starts == cells else rewritten(column, start_of)
     spans = [months_spanned(cell) for cell in starts]
-    finest = min((span for span in spans if span is not None), default=None)
-    coarse = np.array([span not in (finest, None) for span in spans])
-    if not years and spans.count(finest) < (_LEAST_FINEST if finest else coarse.sum()):
-        coarse[:] = False
-    if starts != cells:
-        column = rewritten(column, start_of)
-    ranged = any(len(cell) > len(start) + 8 for cell, start in zip(cells, starts, strict=True))
-    if finest is None or not coarse.any():
-        return Written(column, years=years and finest in (None, 12), ranged=ranged)
-    others = " and ".join(
-        grain for span, grain in _GRAINS.items() if span in spans and span > finest
-    )
-    note = f"the {_GRAINS[finest]} were read, and the {others} among them were left out"
+    finest, *others = sorted({span or 0 for span in spans})
+    coarse = np.array(spans) != finest
+    slips = not years and spans.count(finest) < (_LEAST_FINEST if finest else coarse.sum())
+    if None in spans or slips or not others:
+        return Written(column, years=years and (finest == 12 or None in spans), ranged=ranged)
+    left_out = " and ".join(_GRAINS[span] for span in others[::-1])
+    note = f"the {_GRAINS[finest]} were read, and the {left_out} among them were left out"
     return Written(column[~coarse[codes]], ~coarse[codes], ranged=ranged, notes=(note,))
+
+
+def _sample(column: pd.Series) -> list[str]:
+    """Return spaced cells, and the longest, which has a footnote if any cell has."""
+    cells = list(as_text(column.iloc[:: max(len(column) // _SPACED_CELLS, 1)]))
+    if column.dtype == TEXT and not column.hasnans:
+        cells.append(column.iloc[column.str.len().argmax()].strip())
+    return cells
+
+
+def _are_weeks(cells: list[str], name: str) -> bool:
+    """Tell 202401 or 2024-01 that go on to 52, or whose column says so, from months."""
+    if not all(re.fullmatch(rf"({YEAR})[-/ _]?([0-4]\d|5[0-3])", cell) for cell in cells):
+        return False
+    last = max(int(cell[-2:]) for cell in cells)
+    named = re.search(r"(?i)week|woche|semaine|\b[ck]w\b", name)
+    return bool(named) or (last >= 52 and len({cell[:4] for cell in cells}) > 1)
 
 
 def _is_plain(cell: str) -> bool:
     """Tell a day, a moment or a mere number, among which there are no coarser times."""
-    if start_of(cell) != cell or read_year(cell):
-        return False
-    return not months_spanned(cell)
+    yearly = re.fullmatch(rf"({YEAR})(\D?\d\d)?", cell) or read_year(cell)
+    return start_of(cell) == cell and not yearly and not months_spanned(cell)

@@ -127,6 +127,14 @@ class Body:
         numbers = any({found, wanted} <= NUMERIC for found, wanted in pairs)
         return wordy and not numbers and (len(self.usual) > 1 or " " in label)
 
+    def is_unlabelled_total(self, row: list[str]) -> bool:
+        """Tell a row with nothing but numbers, where the usual ones start with a date."""
+        return (
+            self.usual[0] == "date"
+            and not row[0]
+            and set(map(_content, row)) <= NUMERIC | {"empty"}
+        )
+
     def over_numbers(self, row: list[str]) -> list[str]:
         """Return the cells of a row that stand in columns of values."""
         cells = row + [""] * (len(self.usual) - len(row))

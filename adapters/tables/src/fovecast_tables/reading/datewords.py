@@ -29,12 +29,12 @@ _FILLERS = frozenset(
     re.findall(
         r"\w+",
         "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs "
-        "fri sat sun st nd rd th er of de m",
+        "fri sat sun st nd rd th e er of de m mm",
     )
 )
 _MARKERS = {
     **dict.fromkeys(("q", "qtr", "quarter"), "q"),
-    **dict.fromkeys(("t", "k", "kv", "trim", "trimestre", "quartal"), "t"),
+    **dict.fromkeys(("t", "k", "kv", "trim", "trimestre", "quartal", "kwartaal"), "t"),
     **dict.fromkeys(("h", "s", "half", "semester", "semestre", "halbjahr"), "h"),
     **dict.fromkeys(("w", "week", "wk", "kw", "cw", "woche", "semaine", "semana"), "w"),
 }

@@ -21,6 +21,8 @@ from fovecast_tables.reading.table import Table, as_text
 _DELIMITERS = "\t;|, "
 _NONE = "\x1f"  # splits nothing
 _HEAD_LINES, _HEAD_BYTES = 1000, 2**22  # these reach past the longest comments
+_TELLING_TEXT = 1000  # so many characters of a line show its delimiter
+_WORDS = 0.1  # the weight of a line with no numbers, so that a table of words has a delimiter too
 _BLOCK_BYTES = 2**13  # for each column, so that those of a wide table come in few chunks
 
 
@@ -71,22 +73,16 @@ def _delimiter(lines: list[str]) -> str:
     filled = filled[-HEAD_ROWS:] or [line for line in lines if line.strip()]
     if not filled:
         raise InputError("the file is empty")
-    weights = [len(re.findall(r"\d+", line[:1000])) + 0.1 for line in filled]
+    weights = [len(re.findall(r"\d+", line[:_TELLING_TEXT])) + _WORDS for line in filled]
+    unquoted = [re.sub(r'"[^"]*"', "x", line[:_TELLING_TEXT]).strip(" ") for line in filled]
     for delimiter in _DELIMITERS:
-        split = (len(_cells(line[:1000], delimiter)) > 1 for line in filled)
+        split = (delimiter in line for line in unquoted)
         if sum(compress(weights, split)) < sum(weights) / 2:
             continue
         if delimiter in ", " and _is_one_column(lines, filled[-40:], delimiter):
             break
         return delimiter
     return _NONE
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        return next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return [line]
 
 
 def _is_one_column(lines: list[str], filled: list[str], delimiter: str) -> bool:

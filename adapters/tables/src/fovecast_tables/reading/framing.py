@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fovecast import InputError
 from fovecast_tables.options import Options
@@ -46,37 +47,31 @@ def framed(
     cells: pd.DataFrame, header: Header, unit: str, delimiter: str | None, footer: int | None = None
 ) -> Table:
     """Name the columns, and drop blank rows, comments, repeated headers and the `footer` rows."""
-    width = cells.shape[1]
-    names = header.names or [""] * width
-    filled = np.array([(column != "").to_numpy(dtype=bool) for _, column in cells.items()])
-    keep, first = filled.any(axis=0), cells.iloc[:, 0]
-    if width > 1:
-        alone = np.flatnonzero(keep & ~filled[1:].any(axis=0))
-        keep[alone[first.iloc[alone].str.startswith("#").to_numpy(dtype=bool)]] = False
-    for row in (header.names, *header.rows):
-        again = np.flatnonzero((first == row[0]).to_numpy(dtype=bool)) if len(row) == width else []
-        if len(again):
-            keep[again[(cells.iloc[again] == row).all(axis=1).to_numpy(dtype=bool)]] = False
+    names, body = header.names or [""] * cells.shape[1], header.body
     if footer is None:
-        footer = _footer(cells.tail(HEAD_ROWS).to_numpy().tolist()[::-1], header.body)
+        footer = _footer(cells.tail(HEAD_ROWS).to_numpy().tolist()[::-1], body)
+    end = len(cells) - footer
+    filled = np.array([(column != "").to_numpy(dtype=bool) for _, column in cells.items()])
+    counts = filled.sum(axis=0, dtype=np.int32)
+    keep = (counts > 0) & ~_repeats(cells, header)
     notes = [f"rows of titles above the data were skipped: {header.skipped}"] * (header.skipped > 0)
-    end = len(keep) - footer
-    if len(below := end + np.flatnonzero(keep[end:])):
-        label = next(filter(None, cells.iloc[below[0]]))[:40]
-        rest = f", and so were {len(below) - 1} more" * (len(below) > 1)
-        notes.append(f"{unit} {cells.index[below[0]]} was skipped as a footer{rest}: {label!r}")
-    keep[end:] = False
-    if width > 1 and header.body.key == 0:
-        alone = np.flatnonzero(keep & ~filled[1:].any(axis=0))[:HEAD_ROWS]
-        for at in (at for at in alone if header.body.is_remark([first.iloc[at]])):
-            keep[at] = False
-            notes.append(
-                f"{unit} {cells.index[at]} was skipped as a title: {first.iloc[at][:40]!r}"
-            )
+
+    alone = np.flatnonzero(keep & filled[0] & (counts == 1) & (len(names) > 1))
+    comments = cells.iloc[alone, 0].str.startswith("#").to_numpy(dtype=bool)
+    keep[alone[comments]] = False
+    between = alone[~comments & (alone < end)][: HEAD_ROWS * (body.key == 0)]
+    titles = [at for at in between if body.is_remark([cells.iat[at, 0]])]
+    for rows, what in ((titles, "a title"), (list(end + np.flatnonzero(keep[end:])), "a footer")):
+        if rows:
+            label, more = next(filter(None, cells.iloc[rows[0]]))[:40], len(rows) - 1
+            rest = f", with {more} more" * (more > 0)
+            notes.append(f"{unit} {cells.index[rows[0]]} was skipped as {what}{rest}: {label!r}")
+            keep[rows] = False
+
     used = filled[:, :end].any(axis=1) | np.array([bool(name) for name in names])
     if used.sum() == 1 and keep.any():  # in a single column, a blank row is a missing value
-        span = np.flatnonzero(keep)
-        keep[span[0] : span[-1]] |= ~filled[:, span[0] : span[-1]].any(axis=0)
+        span = slice(*np.flatnonzero(keep)[[0, -1]])
+        keep[span] |= counts[span] == 0
     columns = column_names(names)
     aliases = {cell: name for row in header.rows for cell, name in zip(row, columns, strict=False)}
     frame = pd.DataFrame(
@@ -86,12 +81,21 @@ def framed(
     return Table(frame, unit, delimiter, tuple(notes), aliases=aliases)
 
 
+def _repeats(cells: pd.DataFrame, header: Header) -> NDArray[np.bool_]:
+    """Tell the rows that repeat a row of the header, as where files were joined."""
+    found = np.zeros(len(cells), dtype=bool)
+    for row in {tuple(row) for row in (header.names, *header.rows) if len(row) == cells.shape[1]}:
+        if len(alike := np.flatnonzero((cells[0] == row[0]).to_numpy(dtype=bool))):
+            found[alike] |= (cells.iloc[alike] == list(row)).all(axis=1).to_numpy(dtype=bool)
+    return found
+
+
 def _footer(upwards: Iterable[list[str]], body: Body) -> int:
     """Count the last rows, from the first remark or blank row that no row of data follows."""
-    count = 0
+    count, last = 0, True
     for seen, row in enumerate(upwards, start=1):
-        if not any(row) or body.is_remark(row):
-            count = seen
+        if not any(row) or body.is_remark(row) or (last and body.is_unlabelled_total(row)):
+            count, last = seen, last and not any(row)
             continue
         misfit = body.key is not None and content_of(row[0]) == "text" and not body.is_keyed(row)
         if not misfit or len(body.usual) == 1 or seen > HEAD_ROWS:

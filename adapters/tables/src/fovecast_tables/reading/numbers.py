@@ -46,7 +46,7 @@ def read_numbers(column: pd.Series, table: Table, decimal: str | None) -> tuple[
 def read_values(column: pd.Series, table: Table, decimal: str | None) -> Numbers:
     """Read measurements, among which a text file may have -999 for a missing one."""
     numbers = _read(column, table, decimal)
-    if table.unit != "line" or (nines := nines_in(numbers.values)) is None:
+    if table.unit == "row" or (nines := nines_in(numbers.values)) is None:
         return numbers
     values = np.where(numbers.values == nines, np.nan, numbers.values)
     return Numbers(values, numbers.mark, (*numbers.notes, f"{nines:g} was read as missing"))

@@ -12,7 +12,7 @@ TOTAL = (
 )
 _YEAR_START = re.compile(rf"(?:[FC]Y ?)?(?:{YEAR})(?![0-9])")
 _WHOLE_YEAR = rf"(?i){TOTAL}|ann(ual|uel)?( \w+)?|avg|year|jahr\w*|M?13|Q0?5|S03|A0?1?"
-_FOOTNOTE = re.compile(r"(?<=\w) ?(\[[^\]]*\]|\([^)]*\)|[*†¹²³]+| \d\)|(?<=\d) ?[pPrReE])$")
+_FOOTNOTE = re.compile(r"(?<=\w) ?(\[[^\]]*\]|\([^)]*\)|[*†¹²³]+| \d\)|(?<=\d) ?([pPrReE]|DST))$")
 _RANGE = re.compile(r" (?:[-–—]|to|bis|au|al?) |(?<=\d)[/–](?=\d{4}-\d\d-)")
 _ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4"}
 _LONGEST = 80  # no time takes more characters
@@ -28,12 +28,30 @@ class Heading(NamedTuple):
 
 def start_of(cell: str) -> str:
     """Return a time with no footnote, or the start of a range of times."""
-    first, *rest = _RANGE.split(cell[:_LONGEST], maxsplit=1)
-    first = _FOOTNOTE.sub("", first)
-    if rest and (":" in first or ":" not in rest[0]) and looks_like_date(first):
-        return first
-    clocks = re.fullmatch(r"(\d\d?:\d\d)(?::00)? ?(?:[-–]|to) ?\d\d?:\d\d(:00)?", cell)
-    return clocks[1] if clocks else _FOOTNOTE.sub("", cell[:_LONGEST])
+    return _start_of_range(cell[:_LONGEST]) or _FOOTNOTE.sub("", cell[:_LONGEST])
+
+
+def is_range(cell: str) -> bool:
+    """Tell two times with a dash or a word between them."""
+    return _start_of_range(cell[:_LONGEST]) is not None
+
+
+def _start_of_range(cell: str) -> str | None:
+    if clocks := re.fullmatch(r"(\d\d?:\d\d)(?::00)? ?(?:[-–]|to) ?\d\d?:\d\d(:00)?", cell):
+        return clocks[1]
+    first, *rest = (_FOOTNOTE.sub("", part) for part in _RANGE.split(cell, maxsplit=1))
+    if not rest or (":" in rest[0] and ":" not in first):
+        return None
+    if not re.search(YEAR, first) and (year := re.search(YEAR, rest[0])):  # 28 Dec - 3 Jan 2021
+        start, end = (_month_in(part) for part in (first, rest[0]))
+        if not (start and end):
+            return None
+        first += f" {int(year[0]) - (start > end)}"
+    return first if looks_like_date(first) else None
+
+
+def _month_in(text: str) -> int:
+    return next(filter(None, map(read_month, re.findall(r"[^\W\d]+", text))), 0)
 
 
 def read_year(cell: str) -> str | None:
@@ -55,8 +73,7 @@ def read_season(cell: str) -> Heading | None:
     if month := read_month(text):
         return Heading("month", str(month))
     text = re.sub(r"\b(IV|I{1,3})\b", lambda roman: _ROMAN[roman[0]], text)
-    words, numbers = re.findall(r"[^\W\d]+", text), re.findall(r"\d+", text)
-    if len(numbers) != 1 or not words or any(map(read_month, words)):
+    if len(re.findall(r"\d+", text)) != 1 or not re.search(r"[^\W\d]", text) or _month_in(text):
         return None
     kinds = {6: "half", 3: "quarter", 0: "week"}
     months = months_in(f"2020 {text}")  # a year with 53 weeks

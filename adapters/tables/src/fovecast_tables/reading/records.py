@@ -110,7 +110,7 @@ class _Search:
                     by_time.setdefault(key, {_key_name(part): key})[name] = cell
             return list(by_time.values())
         longest = max(map(len, flat.values()), default=0)
-        columns = {name: part for name, part in flat.items() if len(part) == longest}
+        columns = {name: part for name, part in _columns_in(node) if len(part) == longest > 0}
         if len(columns) < 2 or longest < max(map(len, lists.values())):
             return []
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
@@ -122,8 +122,26 @@ class _Search:
         largest = max(tables.values(), key=len, default=[])
         rivals = [key for key, table in tables.items() if 2 * len(table) > len(largest) > 1]
         if len(rivals) > 1:
+            if len({tuple(tables[key][0]) for key in rivals}) == 1:  # a list for each series
+                alike = [
+                    key
+                    for key, table in tables.items()
+                    if table[:1] and table[0].keys() == largest[0].keys()
+                ]
+                return [{"series": key, **record} for key in alike for record in tables[key]]
             raise InputError(f"{listed(rivals)} in the JSON all hold data; choose one with --sheet")
         return largest
+
+
+def _columns_in(node: Any, name: str = "") -> Iterator[tuple[str, list[Any]]]:
+    """Yield the flat lists in a node, also from within objects and lists of one object."""
+    if isinstance(node, dict):
+        for key, part in node.items():
+            yield from _columns_in(part, key)
+    elif _is_flat(node):
+        yield name, node
+    elif isinstance(node, list) and len(node) == 1:
+        yield from _columns_in(node[0], name)
 
 
 def _from_rows(rows: list[list[Any]]) -> list[Record]:
