@@ -369,6 +369,7 @@ CASES = {
         DAYS,
         TWO,
     ),
+    "JSON with lists in its records": (json.dumps(records(DAYS, tags=[{"a": 1}] * 2)), DAYS, []),
     "JSON pairs": (json.dumps([list(row.values()) for row in records(DAYS)]), DAYS, []),
     "tsf": (
         "@attribute name string\n@attribute start date\n@frequency half_hourly\n@data\n"
@@ -406,6 +407,11 @@ def test_measures_under_each_month_are_series_of_their_own(read):
     frame = read(f"{top}\n{',Units,Net' * 4}\na,1,5.5,2,6.5,3,7.5,4,8.5\nb,4,1.5,3,2.5,2,3.5,1,4.5")
     last = frame.groupby("unique_id").y.last().to_dict()
     assert last == {"a/Units": 4, "a/Net": 8.5, "b/Units": 1, "b/Net": 4.5}
+
+
+def test_a_name_that_is_a_number_does_not_hide_the_rows_above_it(read):
+    text = "Shop,2020,2021,2022,2023\nnorth,..,..,..,5\n007,1,2,3,4\n008,5,6,7,8\n"
+    assert list(read(text).unique_id.unique()) == ["north", "007", "008"]
 
 
 def test_a_group_written_once_names_the_rows_under_it(read):

@@ -26,6 +26,7 @@ class Census:
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self._samples: dict[str, list[str]] = {}
         self._codes: dict[str, tuple[Any, int]] = {}
 
     def __len__(self) -> int:
@@ -65,7 +66,9 @@ class Census:
 
     def sample(self, name: str) -> list[str]:
         """Return a few cells of a column, from the same rows for every column."""
-        return list(as_text(self._spaced[name]))
+        if name not in self._samples:
+            self._samples[name] = as_text(self._spaced[name]).tolist()
+        return self._samples[name]
 
     def cells(self, name: str) -> list[str]:
         """Return the first distinct cells of a column."""

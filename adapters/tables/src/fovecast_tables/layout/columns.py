@@ -23,7 +23,13 @@ Roles: TypeAlias = dict[str, tuple[str, str]]
 
 _ROLES = {"time": "time", "id": "id", "value": "value", "exog": "regressor"}
 _ROLES |= {"past_exog": "past regressor"}
-_HOLDS = {"empty": "empty", "date": "other dates", "clock": "other times of day"}
+_UNUSED = {
+    **dict.fromkeys(NUMERIC, "numbers, but another column was named"),
+    "empty": "empty",
+    "date": "other dates",
+    "clock": "other times of day",
+    "text": "text that tells no series apart",
+}
 
 
 def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
@@ -96,14 +102,7 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     take("id", dict.fromkeys(ids, "tells the series apart"))
     take("value", dict.fromkeys(values, "numbers"))
     skip = (options.skip or ()) + take("skipped", against)
-    unused = "numbers, but another column was named"
-    take(
-        "skipped",
-        {
-            n: unused if c in NUMERIC else _HOLDS.get(c, "text that tells no series apart")
-            for n, c in free.items()
-        },
-    )
+    take("skipped", {name: _UNUSED[content] for name, content in free.items()})
 
     given |= {"time": time, "id": ids, "value": values, "parts": tuple(parts.values())}
     found = attrs.evolve(options, **given, skip=skip, words=tuple(map(table.find, options.words)))

@@ -50,8 +50,10 @@ def find_time(census: Census, free: Free, has_value: bool) -> Parts:
     if census.table.years:
         return {census.table.years: "year"}
     numbers = [name for name, content in spare.items() if content == "number"]
-    if numbers and (counts(census, numbers[0]) or _are_ordered_years(census, numbers[0])):
-        return {numbers[0]: "date"}
+    years = [n for n in numbers if _VAGUE.fullmatch(n) and holds_years(census.sample(n))]
+    for name in numbers[:1] + years:
+        if counts(census, name) or _are_ordered_years(census, name):
+            return {name: "date"}
     return {}
 
 

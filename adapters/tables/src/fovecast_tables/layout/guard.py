@@ -40,7 +40,7 @@ def _check_header(census: Census, found: Options) -> None:
     dated = [n for n, h in headings.items() if h.kind not in ("number", "year") and not h.stem]
     if not found.time:
         dated = list(filter(_is_timelike, values))
-    if len(dated) == 2 and not found.time and holds_years(dated):
+    if 0 < len(dated) == len(values) and not found.time and holds_years(dated):
         raise InputError(
             f"the columns {listed(dated)} look like times; give --across if they are, or name "
             "the columns that are series with --value"
@@ -96,11 +96,8 @@ def _check_ids(census: Census, found: Options) -> None:
         cells = census.cells(name)
         counted = any(is_counted(cells, kind, fully=True) for kind in finer) and len(cells) > 4
         named = any(is_named(name, kind) for kind in PARTS) and len(cells) > 1
-        if (
-            counted
-            or named
-            or any(is_spelt(census.sample(name), kind) for kind in ("month", "clock"))
-        ):
+        spelt = any(is_spelt(census.sample(name), kind) for kind in ("month", "clock"))
+        if counted or named or spelt:
             time = " ".join(f"--time {one!r}" for one in (*found.time, name))
             raise InputError(
                 f"the column {name!r} holds {listed(cells)}, which look like parts of the time; "

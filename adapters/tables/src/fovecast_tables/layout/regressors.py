@@ -10,6 +10,8 @@ from fovecast_tables.reading.table import as_text
 TELLING_CELLS = 1000
 """So many distinct cells show what a column holds."""
 
+_MOST_OFFERS = 12  # a few cells such as '10 off' are words, and many such as '12 kWh' are numbers
+
 
 def holds_words(column: pd.Series) -> bool:
     """Tell words from numbers by the distinct cells, so that 0, a, b are words, and 0, 1, x not."""
@@ -17,7 +19,8 @@ def holds_words(column: pd.Series) -> bool:
         return False
     cells = as_text(column.drop_duplicates().head(TELLING_CELLS))
     contents = [content_of(cell) for cell in cells]
-    return contents.count("text") >= max(contents.count("number"), 1)
+    offers = contents.count("amount") * (len(cells) <= _MOST_OFFERS)
+    return contents.count("text") + offers >= max(contents.count("number"), 1)
 
 
 def read_words(column: pd.Series) -> tuple[Array, tuple[str, ...]]:

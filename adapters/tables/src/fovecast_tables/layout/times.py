@@ -84,11 +84,10 @@ def read_times(table: Table, options: Options) -> Times:
     def spread(stamps: Array) -> Array:
         if not isinstance(written.kept, slice):
             stamps = pd.Series(stamps, written.kept.nonzero()[0]).reindex(range(len(distinct)))
-        spread_out: Array = np.asarray(stamps)[codes]
-        return spread_out
+        return np.asarray(np.asarray(stamps)[codes])
 
-    times = _read(table, written, options)
     zone = options.timezone and zones.check_zone(options.timezone)
+    times = _read(table, written, options)
     if times.axis == Axis("dates"):
         named = None if zone else clocks.named_zone(" ".join(options.time))
         if named and (written.ranged or clocks.doubles_an_hour(spread(times.stamps), named)):

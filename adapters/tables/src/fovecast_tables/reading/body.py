@@ -92,12 +92,11 @@ class Body:
         if self.key is not None:
             cell = row[self.key] if self.key < len(row) else ""
             return _content(cell) in ("number", "date") or bool(re.match(r"\d+[-./]\d", cell))
-        cells = self.over_numbers(row)
-        marks = [cell for cell in cells if is_withheld(cell)]
-        numbers = sum(_content(cell) == "number" for cell in cells)
-        numbered = self._pairs(row)[0] == ("number", "number")
-        mostly = 2 * numbers >= len(cells) > 0 or len(set(marks)) == 1 < len(marks)
-        return self.is_labelled(row) and (numbered or mostly)
+        first, *pairs = self._pairs(["" if is_withheld(cell) else cell for cell in row])
+        found = Counter(found for found, wanted in pairs if wanted in NUMERIC)
+        marks = [cell for cell in self.over_numbers(row) if is_withheld(cell)]
+        valued = found["number"] > found["text"] or len(set(marks)) == 1 < len(marks)
+        return self.is_labelled(row) and (valued or first == ("number", "number"))
 
     def is_names(self, row: list[str]) -> bool:
         """Tell a row that could name the columns: times across, or text over figures."""

@@ -51,6 +51,7 @@ def joined(rows: list[list[str]], top: int, body: Body) -> tuple[list[str], int]
     rows = [(row + [""] * width)[:width] for row in rows]
     usual = [body.usual[min(j, len(body.usual) - 1)] for j in range(min(width, body.width))]
     values = [j for j, content in enumerate(usual) if content in NUMERIC and j != body.key]
+    values = [j for j in values if j or rows[top][j]]  # labels may be numbers, and have no name
     if not values:
         return rows[top], 1
 

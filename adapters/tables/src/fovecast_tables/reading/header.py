@@ -59,7 +59,7 @@ def find_header(rows: list[list[str]], numbers: Sequence[int], options: Options)
     above = [_uncommented(row) if _is_comment(row) else row for row in rows[:first]]
     named = [i for i in places if i < first and (body.is_names(head[i]) or counts_up(head[i]))]
     named = [i for i in named if i == named[0] or not _is_kept(head[i], body)]
-    if not named and places[1:] and _are_few_years(head[first], body, options.across):
+    if not named and [i for i in places if _are_few_years(head[i], body)] == [first]:
         return Header(rows[first], first + 1, body, skipped=_count(rows[:first]))
     if not named:
         comments = [i for i in range(first) if _is_comment(rows[i])][-_MOST_LOOKALIKES:]
@@ -98,10 +98,10 @@ def _is_plain_header(row: list[str], body: Body) -> bool:
     return body.is_names(row) and (worded or captions.names_time(row, body))
 
 
-def _are_few_years(row: list[str], body: Body, across: bool) -> bool:
+def _are_few_years(row: list[str], body: Body) -> bool:
     """Tell a label and a year or two, which are too few to show by their order that they are."""
     cells = body.over_numbers(row)
-    years = all(map(read_year, cells)) and len(set(cells)) == len(cells) > (not across)
+    years = all(map(read_year, cells)) and len(set(cells)) == len(cells) > 0
     return years and body.usual[0] == "text" and body.key is None
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from fovecast import InputError
 from fovecast_tables.reading.budget import Budget
-from fovecast_tables.reading.cells import content_of
+from fovecast_tables.reading.cells import TIME_NAME, content_of
 from fovecast_tables.reading.periods import YEAR
 from fovecast_tables.reading.table import Table, listed
 
@@ -81,12 +81,13 @@ class _Search:
         if items and all(map(_is_flat, items)):
             return _from_rows(items)
         if any(isinstance(item, list) for item in items):  # such as paging, and then the records
-            return max(map(self.records, items), key=len)
+            return _with_its_like(list(map(self.records, items)))
         found: list[Record] = []
         for item in filter(lambda item: isinstance(item, dict), items):
             fields = _fields(item)
             nested = any(isinstance(part, list | dict) for part in item.values())
-            inner = self.records(item) if nested and not _is_observation(fields) else []
+            inner = self.records(item) if nested else []
+            inner = inner if inner and _is_timed(inner[0]) else []  # not the lines of an order
             self.budget.check_cells(len(found) + len(inner), len(fields), loose=True)
             found += [fields | record for record in inner] or [fields]
         return found
@@ -121,16 +122,17 @@ class _Search:
         tables = {key: self.records(part) for key, part in node.items()}
         largest = max(tables.values(), key=len, default=[])
         rivals = [key for key, table in tables.items() if 2 * len(table) > len(largest) > 1]
-        if len(rivals) > 1:
-            if len({tuple(tables[key][0]) for key in rivals}) == 1:  # a list for each series
-                alike = [
-                    key
-                    for key, table in tables.items()
-                    if table[:1] and table[0].keys() == largest[0].keys()
-                ]
-                return [{"series": key, **record} for key in alike for record in tables[key]]
+        if len(rivals) < 2:
+            return largest
+        if any(tables[key][0].keys() != largest[0].keys() for key in rivals):
             raise InputError(f"{listed(rivals)} in the JSON all hold data; choose one with --sheet")
-        return largest
+        return _with_its_like([[{"series": key} | row for row in tables[key]] for key in tables])
+
+
+def _with_its_like(tables: list[list[Record]]) -> list[Record]:
+    """Join the largest table and those that have its fields."""
+    largest = max(tables, key=len)
+    return [row for rows in tables if rows and rows[0].keys() == largest[0].keys() for row in rows]
 
 
 def _columns_in(node: Any, name: str = "") -> Iterator[tuple[str, list[Any]]]:
@@ -160,8 +162,8 @@ def _fields(node: Any, name: str = "") -> Record:
     return {k: v for key, part in parts.items() for k, v in _fields(part, prefix + key).items()}
 
 
-def _is_observation(fields: Record) -> bool:
-    return "value" in fields or "y" in fields
+def _is_timed(record: Record) -> bool:
+    return any(TIME_NAME.fullmatch(k) or content_of(str(v)) == "date" for k, v in record.items())
 
 
 def _is_flat(node: Any) -> bool:

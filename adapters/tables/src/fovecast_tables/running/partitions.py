@@ -64,9 +64,12 @@ class Partitions(Census):
 
     def unmarked(self, options: Options) -> "Partitions":
         """Return the census of the table without the cells that `options.na` marks."""
+        if not options.na:
+            return self
         other = copy.copy(self)
         other.parts = [dask.delayed(without_marks)(part, options) for part in self.parts]
-        return other if options.na else self
+        Census.__init__(other, self.table)
+        return other
 
     def gather(self, select: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
         """Fetch the few rows that `select` takes from each partition."""
