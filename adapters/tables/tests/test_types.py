@@ -138,10 +138,11 @@ def test_an_index_that_numbers_rows_is_not():
 
 
 @pytest.mark.parametrize("kind", [pa.timestamp("s"), pa.timestamp("us", PARIS)])
-def test_times_past_the_calendar_are_refused(kind):
+@pytest.mark.parametrize("name", ["ds", "date"])
+def test_times_past_the_calendar_are_refused(kind, name):
     times = pa.array([0, 1, 10**15 if kind.unit == "s" else 2**62], kind)
-    with pytest.raises(InputError, match=r"row 3, column 'ds'.*no year"):
-        naive(pa.table({"ds": times, "y": [1, 2, 3]}))
+    with pytest.raises(InputError, match=rf"row 3, column '{name}'.*no year"):
+        naive(pa.table({name: times, "y": [1, 2, 3]}))
 
 
 def test_the_narrowest_and_the_widest_numbers():

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from datetime import MAXYEAR, MINYEAR
 from typing import Any
 
 import numpy as np
@@ -67,7 +68,11 @@ class Census:
     def sample(self, name: str) -> list[str]:
         """Return a few cells of a column, from the same rows for every column."""
         if name not in self._samples:
-            self._samples[name] = as_text(self._spaced[name]).tolist()
+            cells = self._spaced[name]
+            if isinstance(cells.dtype, pd.DatetimeTZDtype):  # far years cannot be written in a zone
+                years = cells.dt.tz_convert(None).dt.year
+                cells = cells.where(years.between(MINYEAR, MAXYEAR))
+            self._samples[name] = as_text(cells).tolist()
         return self._samples[name]
 
     def cells(self, name: str) -> list[str]:

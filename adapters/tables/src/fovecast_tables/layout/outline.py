@@ -25,6 +25,8 @@ def filled_down(frame: pd.DataFrame, time: list[str], labels: list[str]) -> pd.D
 def with_years(frame: pd.DataFrame) -> pd.DataFrame:
     """Give the months or quarters in the first column the year that stands above them."""
     name = frame.columns[0]
+    if not pd.api.types.is_string_dtype(frame[name].dtype):
+        return frame
     top, *below = as_text(frame[name].head(_TELLING_ROWS))
     if not ((read_year(top) or looks_like_date(top)) and any(map(read_season, below))):
         return frame
