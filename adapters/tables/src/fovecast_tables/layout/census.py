@@ -21,13 +21,14 @@ _MOST_MARKS = 3  # a column of numbers has few ways to say that one is missing
 class Census:
     """Answers questions about the columns of a table.
 
-    A table that lies in partitions overrides `__len__`, `every`, `distinct` and `groups`, and so
+    A table that lies in partitions overrides `__len__`, `every`, `distinct` and `tally`, and so
     gets the same answers as it would in one piece.
     """
 
     def __init__(self, table: Table) -> None:
         self.table = table
         self._samples: dict[str, list[str]] = {}
+        self._groups: dict[tuple[frozenset[str], bool], tuple[int, int]] = {}
         self._codes: dict[str, tuple[Any, int]] = {}
 
     def __len__(self) -> int:
@@ -43,6 +44,12 @@ class Census:
 
     def groups(self, *names: str, dropna: bool = False) -> tuple[int, int]:
         """Count the combinations of cells in these columns, and the rows of the commonest."""
+        if (key := (frozenset(names), dropna)) not in self._groups:
+            self._groups[key] = self.tally(names, dropna)
+        return self._groups[key]
+
+    def tally(self, names: tuple[str, ...], dropna: bool) -> tuple[int, int]:
+        """Work out what `groups` remembers."""
         codes, count = self._factorized(names[0])
         for more, variety in map(self._factorized, names[1:]):
             codes, count = codes.astype(np.int64) * variety + more, count * variety

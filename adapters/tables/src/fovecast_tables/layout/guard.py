@@ -15,6 +15,7 @@ from fovecast_tables.reading.periods import YEAR
 from fovecast_tables.reading.table import listed
 
 _LEAST_HEADINGS = 4  # April, May and June may be three people
+_LONGEST_CYCLE = 366  # no part of a time has more values than the day of the year
 _THING_NAME = re.compile(
     r"(?i).*(branch|region|dept|department|site|zone|area|group|category|plant|unit|customer"
     r"|sensor|meter|machine|location|channel|line|district|state|code).*"
@@ -93,11 +94,11 @@ def _check_ids(census: Census, found: Options) -> None:
     for name in found.id:
         if any(names.fullmatch(name) for names in (ID_NAME, CODE_NAME, _THING_NAME)):
             continue
-        cells = census.cells(name)
+        cells = census.cells(name) if census.variety(name) <= _LONGEST_CYCLE else []
         counted = any(is_counted(cells, kind, fully=True) for kind in finer) and len(cells) > 4
         named = any(is_named(name, kind) for kind in PARTS) and len(cells) > 1
         spelt = any(is_spelt(census.sample(name), kind) for kind in ("month", "clock"))
-        if counted or named or spelt:
+        if cells and (counted or named or spelt):
             time = " ".join(f"--time {one!r}" for one in (*found.time, name))
             raise InputError(
                 f"the column {name!r} holds {listed(cells)}, which look like parts of the time; "

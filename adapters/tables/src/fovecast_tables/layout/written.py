@@ -6,6 +6,7 @@ import re
 import attrs
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from fovecast import Array, InputError
@@ -21,7 +22,7 @@ from fovecast_tables.reading.periods import (
     read_year,
     start_of,
 )
-from fovecast_tables.reading.table import Table, as_text, rewritten
+from fovecast_tables.reading.table import Table, as_text, rewritten, to_arrow
 
 _GRAINS = {12: "years", 6: "halves", 3: "quarters", 1: "months", 0: "days"}
 _LETTERS = {"month": "", "day": "", "quarter": "Q", "half": "H", "week": "W"}
@@ -153,7 +154,8 @@ def _sample(column: pd.Series) -> list[str]:
     """Return spaced cells, and the longest, which has a footnote if any cell has."""
     cells = list(as_text(column.iloc[:: max(len(column) // _SPACED_CELLS, 1)]))
     if column.dtype == TEXT and not column.hasnans:
-        cells.append(column.iloc[column.str.len().argmax()].strip())
+        lengths = pc.binary_length(to_arrow(column))
+        cells.append(column.iloc[pc.index(lengths, pc.max(lengths)).as_py()].strip())
     return cells
 
 

@@ -55,7 +55,7 @@ class Partitions(Census):
         """Return the first row with each combination of cells in these columns."""
         return self.gather(lambda frame: frame[list(names)].drop_duplicates()).drop_duplicates()
 
-    def groups(self, *names: str, dropna: bool = False) -> tuple[int, int]:
+    def tally(self, names: tuple[str, ...], dropna: bool) -> tuple[int, int]:
         """Count the combinations of cells in these columns, and the rows of the commonest."""
         hashes = self.map(functools.partial(_hashes, list(names), dropna))
         sizes = hashes["hash"].value_counts(sort=False, split_out=hashes.npartitions)
