@@ -396,10 +396,10 @@ def test_months_by_days_have_no_thirtieth_of_february(read):
     days = pd.date_range("2023-01-01", "2023-04-30")
     lines = ["Year,Month," + series("{t}", range(1, 32))]
     for month in range(1, 5):
-        cells = [str(value(day.dayofyear)) for day in days[days.month == month]]
+        cells = [str(value(day.day_of_year)) for day in days[days.month == month]]
         lines.append(",".join([f"2023,{month}", *cells, *["-999"] * (31 - len(cells))]))
     frame = read("\n".join(lines))
-    assert (list(frame.ds), list(frame.y)) == (list(days), list(value(days.dayofyear)))
+    assert (list(frame.ds), list(frame.y)) == (list(days), list(value(days.day_of_year)))
 
 
 def test_measures_under_each_month_are_series_of_their_own(read):

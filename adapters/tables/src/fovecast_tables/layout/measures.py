@@ -23,7 +23,7 @@ _VALUE_NAME = re.compile(r"(?i)y|values?|target")
 _LONG_VALUE_NAME = re.compile(r"(?i)(obs|observation|data)[ _]?value|observation|wert|valeur|valor")
 _ROW_NAME = re.compile(r"(?i)column 1|unnamed: 0|index|#|n[or]\.?|row(names?)?|_?id|record|obs|seq")
 _DATE_NAME = re.compile(r"(?i).*(date|time|year|week|day|dow|dec|frac|unix|epoch|serial).*")
-_FIELDS = ("quarter", "month", "day", "dayofyear", "dayofweek", "hour", "minute")
+_FIELDS = ("quarter", "month", "day", "day_of_year", "day_of_week", "hour", "minute")
 
 _LEAST_CONSTANT = 8  # a series may well have one value in fewer rows
 _IN_STEP = 0.8  # not all, since Sunday may be numbered first or last, and so may a year's end
