@@ -1,4 +1,4 @@
-"""Reading large files, many series on one machine and on Dask, and backtests by update."""
+"""Many series on one machine and on Dask, and backtests by update."""
 
 import math
 import os
@@ -16,7 +16,6 @@ import numpy as np
 import pandas as pd
 
 import fovecast
-import fovecast_tables
 from common import Row, column, main, measured, timed
 
 FORECAST = [sys.executable, "-m", "fovecast_cli", "forecast", "--horizon", "6", "--model"]
@@ -32,18 +31,6 @@ def _panel(count: int, length: int = 36, frequency: str = "MS", first: int = 0) 
             "y": values.ravel().round(2),
         }
     )
-
-
-def reading(options: Namespace) -> Iterator[Row]:
-    """A clean CSV of 5 million rows, against `pandas.read_csv` with dates parsed, in CPU time."""
-    rows = 100_000 if options.quick else 5_000_000
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "data.csv"
-        for count, frequency in ((rows // 1000, "D"), (1, "min")):
-            _panel(count, rows // count, frequency).to_csv(path, index=False)
-            theirs = timed(lambda: pd.read_csv(path, parse_dates=["ds"]), repeats=2)[1]
-            ours = timed(lambda: fovecast_tables.read(path), repeats=2)[1]
-            yield {"series": count, "pandas s": theirs, "Fovecast s": ours, "ratio": ours / theirs}
 
 
 def many_series(options: Namespace) -> Iterator[Row]:
@@ -120,4 +107,4 @@ def backtests(options: Namespace) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main(reading, many_series, cluster, killed, backtests)
+    main(many_series, cluster, killed, backtests)

@@ -8,6 +8,7 @@ command does, reads a `Dataset`, gets a `Report` from it, and keeps a `Routine` 
 from fovecast import kit
 from fovecast_tables.dataset import Dataset
 from fovecast_tables.frames import DEFAULT_LEVELS, DEFAULT_MODEL, backtest, forecast, pretrain, read
+from fovecast_tables.inspection import inspect
 from fovecast_tables.options import Options
 from fovecast_tables.running.cluster import forecast_parquet
 from fovecast_tables.running.locking import locked
@@ -26,6 +27,7 @@ __all__ = [
     "check_table_path",
     "forecast",
     "forecast_parquet",
+    "inspect",
     "locked",
     "pretrain",
     "read",
@@ -37,8 +39,8 @@ kit.moved(
     __name__,
     {
         "reading": "cells datewords numbers table",
-        "layout": "columns dates panel times",
-        "calendars": "frequency history zones",
+        "layout": "columns dates panel times zones",
+        "calendars": "frequency history",
         "running": "backtesting batch cluster filtering forecasting report routine",
     },
 )

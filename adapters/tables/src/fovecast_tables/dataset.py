@@ -40,7 +40,7 @@ class Dataset:
         cls, path: str | os.PathLike[str], options: Options, after: Routine | None = None
     ) -> "Dataset":
         """Read a file, or standard input for ``'-'``, perhaps as the rows `after` a saved run."""
-        table = read_table(path, options)
+        table = read_table(path, options.over(after.options) if after else options)
         panel = after.read(table, options) if after else as_steps(Panel.from_table(table, options))
         return cls(panel, options, after)
 
@@ -62,18 +62,18 @@ class Dataset:
     def frame(self) -> pd.DataFrame:
         """Return all rows, as `fovecast_tables.read` does."""
         panel = self._panel
-        frame = self._frame(panel.rows)
-        if panel.names != [None]:
-            frame.insert(0, "unique_id", pd.Index(panel.names).repeat(np.diff(panel.offsets)))
+        names = pd.Index(panel.names).repeat(np.diff(panel.offsets))
+        frame = self._frame(panel.rows, {} if panel.names == [None] else {"unique_id": names})
         frame.attrs["notes"] = (panel.describe(), *panel.notes)
         return frame
 
     def rows(self, name: Any) -> pd.DataFrame:
         """Return ``ds``, ``y`` and the regressors of one series."""
-        return self._frame(self._panel.series(self.names.index(name)))
+        return self._frame(self._panel.series(self.names.index(name)), {})
 
-    def _frame(self, rows: Rows) -> pd.DataFrame:
-        frame = pd.DataFrame({"ds": self._panel.axis.column(rows.stamps), "y": rows.values})
+    def _frame(self, rows: Rows, first: dict[str, Any]) -> pd.DataFrame:
+        times = self._panel.axis.column(rows.stamps)
+        frame = pd.DataFrame({**first, "ds": times, "y": rows.values}, copy=False)
         exog = Exog.of(self._panel.regressors)
         for one, words, cells in zip(exog.regressors, exog.words, rows.exog.T, strict=True):
             frame[one.name] = pd.Series(cells).map(words) if words else cells

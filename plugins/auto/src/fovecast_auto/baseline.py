@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from fovecast import Array, Series
+from fovecast import Series
 from fovecast_auto import clock
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.fitted import Effects

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from fovecast import Array, Dates, InputError
 from fovecast_tables.calendars.patterns import Calendar, Steps
 from fovecast_tables.calendars.public_holidays import holidays_between, holidays_of
-from fovecast_tables.calendars.zones import DAY, to_wall
 from fovecast_tables.layout.times import Axis
+from fovecast_tables.layout.zones import DAY, to_wall
 
 
 @attrs.frozen

@@ -8,7 +8,7 @@ import numpy as np
 
 from fovecast import Array
 from fovecast_tables.calendars.patterns import Calendar, Months, Steps, Uneven, month_numbers
-from fovecast_tables.calendars.zones import DAY, HOUR, MONDAY, SECOND, WEEK, to_wall
+from fovecast_tables.layout.zones import DAY, HOUR, MONDAY, SECOND, WEEK, to_wall
 
 _ANY_DAY, _WORKDAYS = "1111111", "1111100"
 _LEAST_ADJACENT = 0.3  # the share of neighbours that must lie one position apart

@@ -11,7 +11,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_tables.calendars.zones import DAY, HOUR, SECOND, WEEK, from_wall, to_wall
+from fovecast_tables.layout.zones import DAY, HOUR, SECOND, WEEK, from_wall, to_wall
 
 _JITTER = 0.1  # a time may miss its place by this share of a step
 _UNITS = (("week", WEEK), ("day", DAY), ("hour", HOUR), ("minute", 60e6), ("second", SECOND))

@@ -7,9 +7,9 @@ import pandas as pd
 from fovecast import Array, InputError
 from fovecast_tables.calendars.frequency import calendar_of_periods, infer_calendar, sparse_calendar
 from fovecast_tables.calendars.patterns import Months, Steps, month_numbers
-from fovecast_tables.calendars.zones import DAY, HOUR, from_wall, to_wall
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
+from fovecast_tables.layout.zones import DAY, HOUR, from_wall, to_wall
 
 _TELLING = 5000  # distinct times at each end; in minutes, more than a week of opening hours
 _FEWEST = 6  # fewer times may fall on a calendar by chance

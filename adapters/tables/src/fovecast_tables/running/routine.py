@@ -9,6 +9,7 @@ import fovecast
 from fovecast import InputError, Predictor
 from fovecast_tables.calendars.patterns import calendar_from_data, calendar_to_data
 from fovecast_tables.calendars.totals import Totals
+from fovecast_tables.layout.names import plain_name
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
@@ -88,7 +89,15 @@ class Routine:
             return [None]
         names = self.ledger.names if self.ledger else self.learnt
         saved = {str(name): name for name in names}  # 7 in Parquet is "7" in a text file
-        return [saved.get(str(name), name) for name in panel.names]
+        exact = [saved.get(str(name)) for name in panel.names]
+        if None not in exact:
+            return exact
+        taken = set(exact)  # a saved name that the file lacks may be there in another spelling
+        free = {plain_name(name): name for name in names if name not in taken}
+        return [
+            free.pop(plain_name(name), name) if match is None else match
+            for name, match in zip(panel.names, exact, strict=True)
+        ]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the state atomically, as plain data around the fitted models."""
@@ -110,7 +119,7 @@ class Routine:
                 name: Learnt(**{**one, "calendar": calendar_from_data(one["calendar"])})
                 for name, one in state["series"].items()
             }
-            options, axis = Options(**state["options"]), Axis(**state["axis"])
+            options, axis = Options(**{"skip": ()} | state["options"]), Axis(**state["axis"])
             ledger = Ledger.from_data(state["ledger"]) if state.get("ledger") else None
             return cls(state["model"], state["levels"], options, axis, learnt, ledger)
         except (TypeError, KeyError, AttributeError, IndexError):

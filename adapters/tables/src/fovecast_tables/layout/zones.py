@@ -26,7 +26,8 @@ _USUAL_ZONES = (
 
 def to_dates(stamps: Array, zone: str | None = None) -> pd.DatetimeIndex:
     """Return stamps as pandas times."""
-    dates = pd.DatetimeIndex(np.rint(stamps).astype(np.int64).view("M8[us]"))
+    whole = np.rint(stamps, out=np.empty(len(stamps), np.int64), casting="unsafe")
+    dates = pd.DatetimeIndex(whole.view("M8[us]"), copy=False)
     return dates.tz_localize("UTC").tz_convert(zone) if zone else dates
 
 

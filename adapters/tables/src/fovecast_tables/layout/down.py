@@ -1,0 +1,193 @@
+"""Find the times that run down a table: a column of them, or the parts of a date in several."""
+
+import re
+from contextlib import suppress
+from itertools import product
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from fovecast import Array, InputError
+from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.parts import (
+    FINER,
+    YEAR_NAME,
+    holds_years,
+    is_counted,
+    is_named,
+    is_spelt,
+)
+from fovecast_tables.layout.stamps import are_dotted_months
+from fovecast_tables.layout.times import read_times
+from fovecast_tables.options import Options
+from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, Content
+from fovecast_tables.reading.periods import months_spanned
+from fovecast_tables.reading.table import Table, listed
+
+Free: TypeAlias = dict[str, Content]
+"""The columns that have no role yet, and what they hold."""
+
+Parts: TypeAlias = dict[str, str]
+"""The columns of the time, coarsest first, and which part of it each holds."""
+
+_VAGUE = re.compile(r"(?i)column \d+|unnamed: \d+|p[eé]riod[eo]?|per|t")
+_TIME_OF_DAY = re.compile(r"[1-9]\d?:\d\d")
+_END = re.compile(r"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?(end(e|ing)?|to|until|bis|fin|stop)\b.*")
+
+
+def find_time(census: Census, free: Free, has_value: bool) -> Parts:
+    """Find the time among the `free` columns; the last column of numbers is left for the values."""
+    if exact := [name for name in free if name.lower() == "ds"]:
+        return {exact[0]: "date"}
+    enough = has_value or sum(content in NUMERIC for content in free.values()) > 1
+    spare: Free = {name: one for name, one in free.items() if enough or one != "number"}
+    if parts := find_calendar(census, free, spare):
+        return parts
+    for name, content in spare.items():
+        if TIME_NAME.fullmatch(name) and content != "empty":
+            return {name: "date"}
+    if census.table.years:
+        return {census.table.years: "year"}
+    numbers = [name for name, content in spare.items() if content == "number"]
+    years = [n for n in numbers if _VAGUE.fullmatch(n) and holds_years(census.sample(n))]
+    for name in numbers[:1] + years:
+        if counts(census, name) or _are_ordered_years(census, name):
+            return {name: "date"}
+    return {}
+
+
+def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Parts:
+    """Find a column of dates or of years, and the finer parts that go with it."""
+    spare = free if spare is None else spare
+    years = [name for name in free if YEAR_NAME.fullmatch(name) or _is_year(census, name, free)]
+    dates = [name for name in free if free[name] == "date" and name not in years]
+    if not dates and not years:
+        dates = [name for name in spare if free[name] == "number" and _is_compact(census, name)][:1]
+    named = [n for n in spare if TIME_NAME.fullmatch(n) and holds_years(census.sample(n))]
+    if dates and len({*dates, *years, *named}) > 1:  # one date in all rows is that of the export
+        varying = [name for name in (*dates, *years, *named) if census.variety(name) > 1]
+        dates = [name for name in dates if name in varying] if varying else dates
+        years = years or varying
+    if dates:
+        return with_finer(census, spare, {_one_date(census, dates): "date"})
+    if years:
+        return with_finer(census, free, {years[0]: "year"})
+    first = next((name for name in spare if spare[name] == "number"), None)
+    if first and holds_years(census.sample(first)):
+        parts = with_finer(census, spare, {first: "year"})
+        return parts if len(parts) > 1 else {}
+    return {}
+
+
+def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> Parts:
+    """Add the ever finer parts that follow `parts`. If `sure`, all `free` columns are parts."""
+    last, kind = list(parts.items())[-1]
+    columns = list(census.table.frame)
+    if kind == "date" and last in columns and _TIME_OF_DAY.search(" ".join(census.sample(last))):
+        return parts
+    others, kinds = [name for name in free if name not in parts], FINER.get(kind, ())
+
+    def needed() -> bool:
+        return sure or not set(parts) <= set(columns) or census.repeats(*parts) > 0
+
+    for finer, name in product(kinds, others):
+        spelt = free[name] not in ("number", "date") and _spells(census, name, finer)
+        counted = is_named(name, finer) and is_counted(census.cells(name), finer)
+        if spelt or (counted and (len(parts) > 1 or finer == "month" or needed())):
+            return with_finer(census, free, parts | {name: finer}, sure)
+
+    # A column with no telling name must stand next, and run through a whole cycle or lead to days.
+    following = columns[columns.index(last) + 1 :][:1] if last in columns else []
+    vague = [name for name in following if name in others and _VAGUE.fullmatch(name)]
+    for name, finer in product(others if sure else vague, kinds):
+        if is_counted(cells := census.cells(name), finer) and needed():
+            found = with_finer(census, free, parts | {name: finer}, sure)
+            if is_counted(cells, finer, fully=True) or (
+                finer == "month" and "day" in found.values()
+            ):
+                return found
+    return parts
+
+
+def parts_of(census: Census, names: tuple[str, ...]) -> Parts:
+    """Say what each of the columns that the user named holds, as far as can be told."""
+    if len(names) < 2:
+        return dict.fromkeys(names, "date")
+    free = {name: census.content(name) for name in names}
+    years = [name for name in names if is_named(name, "year") or holds_years(census.sample(name))]
+    dates = [name for name in names if free[name] == "date" and name not in years]
+    first = {years[0]: "year"} if years and not dates else {(dates or names)[0]: "date"}
+    parts = with_finer(census, free, first, sure=True)
+    return parts | {name: "text" for name in names if name not in parts}
+
+
+def counts(census: Census, name: str) -> bool:
+    """Tell a column that steps evenly, as row numbers or years do, in any order."""
+    numbers = np.unique(_distinct_numbers(census, name))
+    if len(numbers) < 3 or not np.isfinite(numbers).all():
+        return False
+    whole = not (numbers % 1).any() and np.mean(numbers[1:] == numbers[:-1] + 1) > 0.9
+    return bool(whole and (len(numbers) == len(census) or numbers[0] > 1000))
+
+
+def _distinct_numbers(census: Census, name: str) -> Array:
+    cells = pd.to_numeric(census.distinct(name)[name], errors="coerce")
+    return np.asarray(cells.to_numpy(float, na_value=np.nan))
+
+
+def _are_ordered_years(census: Census, name: str) -> bool:
+    """Tell years that are five apart, or have fractions, from values of that size."""
+    if not holds_years([cell[:4] for cell in census.sample(name)]):
+        return False
+    years = _distinct_numbers(census, name)
+    steps = np.diff(years)
+    return len(years) > 4 and years.max() < 2200 and bool(np.ptp(steps) < abs(steps).min() / 4)
+
+
+def _is_year(census: Census, name: str, free: Free) -> bool:
+    """Tell years by a name such as yyyy, or by being written FY2024 or 2024/25."""
+    sample = census.sample(name)
+    if is_named(name, "year"):
+        return holds_years(sample) or all(re.fullmatch(r"\d\d", cell) for cell in sample)
+    spelt = free[name] != "number" and len(set(sample)) > 1 and holds_years(sample)
+    return spelt and (free[name] != "date" or len(set(sample)) > 2)
+
+
+def _is_compact(census: Census, name: str) -> bool:
+    """Tell dates such as 202401 or 2024013123 from other numbers."""
+    cells = {cell.removesuffix(".0") for cell in census.sample(name)}
+    dated = all(cell.isdigit() and months_spanned(cell[:8]) is not None for cell in cells)
+    dated = dated or are_dotted_months(list(cells))
+    telling = len(cells) > 3 or TIME_NAME.fullmatch(name) is not None
+    return dated and telling and min(map(len, cells)) > 4
+
+
+def _spells(census: Census, name: str, kind: str) -> bool:
+    """Tell Jan and Feb, or Q1 and Q2, from a shop called Mar or the plants H1 and H2."""
+    if not is_spelt(census.sample(name), kind):
+        return False
+    if (
+        kind == "clock"
+        or is_named(name, kind)
+        or _VAGUE.fullmatch(name)
+        or TIME_NAME.fullmatch(name)
+    ):
+        return True
+    return sum(not re.fullmatch(r"[HSTKW][- ]?\d+", cell) for cell in census.cells(name)) > 1
+
+
+def _one_date(census: Census, dates: list[str]) -> str:
+    """Choose the start over the end, and the finest of columns that keep step with each other."""
+    dates = [name for name in dates if not _END.fullmatch(name.replace("_", " "))] or dates
+    if len(dates) == 1:
+        return dates[0]
+    finest = max(dates, key=census.variety)
+    if all(census.determines((finest,), name) for name in dates):
+        with suppress(InputError):
+            table = Table(census.distinct(*dates))
+            stamps = {name: read_times(table, Options(time=name)).stamps for name in dates}
+            order = np.argsort(stamps[finest])
+            if all((np.diff(one[order]) >= 0).all() for one in stamps.values()):
+                return finest
+    raise InputError(f"{listed(dates)} all hold dates; choose one with --time")
