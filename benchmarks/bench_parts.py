@@ -20,7 +20,10 @@ from common import Row, main
 from fovecast_auto.effects.estimate import Common
 from fovecast_net import FovealNet
 
-COSTLY = "15T|5T|30T|ETT_1H|H/(medium|long)|10S/(medium|long)|gfc12|bike|quality_1H|sales_1|monash_(car|hos|cov)"
+COSTLY = (
+    "15T|5T|30T|ETT_1H|H/(medium|long)|10S/(medium|long)|gfc12|bike|quality_1H|sales_1"
+    "|monash_(car|hos|cov)"
+)
 
 
 def _without(lesson: Any) -> dict[str, tuple[dict[str, Any], Any]]:

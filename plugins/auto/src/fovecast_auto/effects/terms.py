@@ -134,7 +134,7 @@ class Response:
     def x(self, conditions: Conditions) -> Array:
         """Return the number as it acts on each step."""
         x = conditions.exog[(np.arange(len(conditions)) - self.lag).clip(0), self.column]
-        return np.clip((x - self.centre) / self.unit, self.low, self.high)
+        return np.asarray((x - self.centre) / self.unit).clip(self.low, self.high)
 
     def _variants(self, conditions: Conditions) -> Iterator[tuple[str, Array]]:
         x = self.x(conditions)

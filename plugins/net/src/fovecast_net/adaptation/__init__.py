@@ -64,4 +64,5 @@ def _widening(ladders: Array, rows: Examples) -> float:
 def _losses(ladders: Array, rows: Examples) -> Array:
     """Return the loss in each trial."""
     losses = pinball(ladders.astype(np.float32), rows.truth, rows.floor)[0]
-    return np.bincount(np.unique(rows.trial, return_inverse=True)[1], losses * rows.weight)
+    trials = np.unique(rows.trial, return_inverse=True)[1]
+    return np.bincount(trials, losses * rows.weight).astype(np.float64)
