@@ -112,13 +112,13 @@ def test_samples_vary_as_the_data_did(spec):
     assert np.var(again, axis=1).mean() == pytest.approx(np.var(data, axis=1).mean(), rel=0.15)
 
 
-@pytest.mark.parametrize("spec", ["foveal", "foveal(log=True)", "auto"])
+@pytest.mark.parametrize("spec", ["foveal", "foveal(log=True)", "ensemble", "auto"])
 def test_a_series_that_turns_negative_is_followed(spec):
     fitted = create(spec).fit(100 * np.exp(0.06 * noise(200, seed=2).cumsum()))
     new = np.append([90.0, 80.0], np.full(30, -50.0))
     later = fitted.update(new)
     assert_allclose(later.forecast(3).point, -50, atol=10)
-    assert "logarithms" in str(later.summary()["notes"])
+    assert ("shifted" if spec == "auto" else "logarithms") in str(later.summary()["notes"])
     stepped = fitted.update(new[:1]).update(new[1:5]).update(new[5:])
     assert_allclose(stepped.forecast(3).point, later.forecast(3).point)
 

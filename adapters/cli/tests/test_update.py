@@ -94,4 +94,7 @@ def test_a_new_item_grows_into_a_season_that_it_did_not_span(run):
     frame[:4].to_csv("first.csv", index=False)
     frame.to_csv("all.csv", index=False)
     run("forecast first.csv -H 3 -m foveal_net --save young")
-    assert run("update young all.csv -H 3").out == run("forecast all.csv -H 3 -m foveal_net").out
+    assert (
+        run("update young all.csv -H 3").out
+        == run("forecast all.csv -H 3 -m foveal_net --alone").out
+    )

@@ -14,7 +14,7 @@ from fovecast_sktime.pretraining import BasePretrainingForecaster
 from fovecast_sktime.settings import COMMON_TAGS, regressor_tags
 from fovecast_sktime.transformer import BaseFovecastTransformer
 
-_TAKEN_BY_SKTIME = {"NaiveForecaster", "ThetaForecaster"}
+_TAKEN_BY_SKTIME = {"EnsembleForecaster", "NaiveForecaster", "ThetaForecaster"}
 _SET_WHEN_FITTED = {"fitted_", "forecasters_", "pretrained_", "transformers_"}
 _ADAPTER_SETTINGS = {
     "season": "The periods, or 1 for none. By default they follow from the index, or are detected.",
