@@ -51,3 +51,32 @@ def test_closed_days_are_not_sparse_demand():
     fitted = Auto().fit(Series(sales(0) * (np.arange(350) % 7 < 5), 7))
     assert fitted.summary()["point"] == "median"
     assert fitted.forecast(7).point[5:].max() < 0.5
+
+
+def monthly(seed):
+    """Return eight years of months with their dates, and the mean of the ninth."""
+    t = np.arange(108)
+    mean = 500 * 1.002**t * (1 + 0.2 * np.sin(t * np.pi / 6))
+    y = mean * np.random.default_rng(seed).lognormal(0, 0.04, 108)
+    return Series(y, 12, dates=np.arange("2015-01", "2024-01", dtype="M8[M]"))[:96], mean[96:]
+
+
+@pytest.mark.parametrize(
+    ("ending", "level", "note"),
+    [
+        ([0.6, 0.3], 1, "accident"),
+        ([0, 0, 0], 1, "accident"),
+        ([5, 1, 1, 1], 1, "outlier"),
+        ([1.7] * 5, 1.7, "shifted"),
+        ([0] * 7, 0, "ended"),
+    ],
+)
+def test_accidents_in_months(ending, level, note):
+    past, mean = monthly(0)
+    fitted = Auto().fit(
+        past.with_values(past.values * np.append(np.ones(96 - len(ending)), ending))
+    )
+    assert note in fitted.summary()["notes"][0]
+    forecast = fitted.forecast(12)
+    assert_allclose(forecast.point / mean, level, rtol=0.12, atol=0.01)
+    assert (np.ptp(forecast.interval(0.8), axis=0) < 0.5 * mean).all()

@@ -188,3 +188,25 @@ def test_any_small_or_sparse_series_gets_a_bounded_forecast(seed):
         np.abs(y).max() + 1
     )
     assert np.isfinite([*fitted.summary()["effect_sizes"].values()]).all()
+
+
+def test_a_holiday_of_several_days_has_one_eve():
+    firsts = 16_000 + 354 * np.arange(7)
+    starts = np.arange(15_900, firsts[-1] + 10)
+    feast = np.add.outer(firsts, range(3)).ravel()
+    mean = 100 * 2.0 ** np.isin(starts, firsts - 1) * 0.4 ** np.isin(starts, feast)
+    assert_allclose(run(mean, dates=Dates(starts, holidays={"Feast": feast}))[2], 1, atol=0.1)
+
+
+def test_a_deeper_cut_is_followed_but_an_absurd_price_only_a_little():
+    price = np.append(np.random.default_rng(1).uniform(16, 20, 400), [13] * H)
+    fitted, _, ratio = run(week(len(price)) * (18 / price) ** 2, exog=price)
+    assert_allclose(ratio, 1, atol=0.1)
+    absurd = fitted.forecast(H, exog=np.full(H, 0.01)).point / week(len(price))[-H:]
+    assert absurd.max() < 2.5
+
+
+def test_the_dip_after_a_promotion():
+    on = 1.0 * (np.random.default_rng(1).random(700) < 0.08)
+    mean = week(700) * np.exp(np.convolve(on, [0.5, -0.2, -0.2, -0.1])[:700])
+    assert_allclose(run(mean, exog=on)[2], 1, atol=0.06)

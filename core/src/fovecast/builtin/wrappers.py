@@ -107,8 +107,10 @@ class FittedLog:
         return attrs.evolve(self, inner=self.inner.update(logarithms))
 
     def summary(self) -> Summary:
-        """Give the summary of the model of the logarithms."""
-        return {**self.inner.summary(), "model": self.name}
+        """Give the summary of the model of the logarithms, without its effects' sizes."""
+        return {k: v for k, v in self.inner.summary().items() if k != "effect_sizes"} | {
+            "model": self.name
+        }
 
 
 @attrs.frozen

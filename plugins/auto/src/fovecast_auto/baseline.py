@@ -6,9 +6,9 @@ import numpy as np
 from fovecast import Series
 from fovecast_auto import clock
 from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import without
-from fovecast_auto.effects.occasions import Indices
 from fovecast_auto.kin import Borrowed, Kin
 from fovecast_net import window
 
@@ -65,7 +65,7 @@ class Baseline:
                 sample = attrs.evolve(sample, values=sample.values / factors)
                 borrowed[one.name], sizes[one.name] = (
                     season,
-                    float(factors.max() / factors.min() - 1),
+                    season.size,
                 )
         return Baseline(sample, borrowed, sizes, self.local)
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from fovecast import Array
 from fovecast_auto.conditions import Conditions, Sample
-from fovecast_auto.effects.occasions import Indices
+from fovecast_auto.effects.days import Indices
 
-_BENEFIT = 1.1  # of the doubt, which goes to the local clock
+_PROOF = 1.5  # about two standard errors of a sum of misses
 
 
 def may_change(conditions: Conditions) -> bool:
@@ -26,7 +26,7 @@ def slots(conditions: Conditions) -> Indices:
 
 
 def keeps_local_time(sample: Sample) -> bool:
-    """Tell a series that follows the clock from one that, like sunshine, ignored its changes."""
+    """Tell whether a series follows the clock, unless like sunshine it proved to ignore it."""
     if not may_change(sample.conditions):
         return True
     values, shifts = sample.values, slots(sample.conditions) - np.arange(len(sample))
@@ -36,7 +36,9 @@ def keeps_local_time(sample: Sample) -> bool:
     by_clock = values[(then + shifts[now] - shifts[then]).clip(0)]
     misses = np.abs(values[now] - np.array([by_clock, values[then]]))
     local, universal = misses[:, ~np.isnan(misses).any(axis=0)].sum(axis=1)
-    return bool(local <= _BENEFIT * universal)
+    changes = np.abs(values[day:] - values[:-day])
+    usual = changes[~np.isnan(changes)].mean() if local else 0.0
+    return bool(local - universal <= _PROOF * usual * np.sqrt(len(now)))
 
 
 def laid_on(places: Indices, values: Array) -> Array:

@@ -37,7 +37,7 @@ def with_chance(forecast: Forecast, values: Array) -> Forecast:
     if (known % 1).any() or known.min() < 0:
         return forecast
     fading = 1 + (len(known) / _FEW) ** 6  # soon a series that is steadier than that has shown it
-    chance = np.sqrt(known.mean() * (1 + 1 / len(known)) / fading)
+    chance = np.sqrt((known.sum() + 0.5) * (len(known) + 1) / len(known) ** 2 / fading)
     own = np.diff(forecast.interval(0.6827), axis=0)[0] / 2  # one deviation
     if chance <= own[0]:
         return forecast

@@ -6,9 +6,10 @@ import attrs
 import numpy as np
 
 from fovecast import Array, FittedPredictor, Forecast, Predictor, Series
+from fovecast_auto.accidents.last import after_an_outlier
+from fovecast_auto.accidents.steady import after_a_break
+from fovecast_auto.accidents.zeros import after_zeros
 from fovecast_auto.members import pulls
-from fovecast_auto.outliers import tamed
-from fovecast_auto.shifts import levelled
 
 
 @attrs.frozen(eq=False)
@@ -21,8 +22,8 @@ class Course:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, network: Predictor, series: Series, floored: bool) -> "Course":
-        """Look for a recent shift of the level, or else for a wild last value.
+    def of(cls, network: Predictor, series: Series, stride: float, floored: bool) -> "Course":
+        """Mend a recent accident, if there is one. A step lasts `stride` days, or zero if undated.
 
         The network floors a series that was never negative, so one that may fall is lowered.
         """
@@ -36,12 +37,14 @@ class Course:
         fitted = fit(values)
         summary = fitted.summary()
         seasons, notes = summary["seasons"] or (1,), summary["notes"]
-        if (moved := levelled(values, round(seasons[0]))) is not None:
-            values, fitted = moved, fit(moved)
-            notes.append("the level has shifted lately, and is taken to stay there")
-        elif calm := tamed(values, round(seasons[0]), fitted, fit):
-            values, fitted = calm
-            notes.append("the last value looks like an outlier, and counts for little")
+        period = round(seasons[0])
+        if mended := (
+            after_zeros(values, period, stride)
+            or after_a_break(values, period, stride)
+            or after_an_outlier(values, period, lambda past: fit(past).forecast(1).point[0])
+        ):
+            values, fitted = mended.values, fit(mended.values)
+            notes.append(mended.note)
         return cls(Series(values, seasons), fitted, lowered, tuple(notes))
 
     def shift(self, forecast: Forecast, weights: Mapping[str, float]) -> Array:

@@ -31,6 +31,11 @@ class Borrowed(NamedTuple):
     link: Multiplying
     profile: Array
 
+    @property
+    def size(self) -> float:
+        """The share by which its peak is above its trough."""
+        return self.link.change(self.profile.min(), self.profile.max())
+
     def factors(self, conditions: Conditions) -> Array:
         """Return what it multiplies each step by."""
         bins = self.cycle.bins
@@ -72,7 +77,9 @@ class Cycle:
             return 0, values, None
         first = int(places.min())
         counts = np.bincount(places - first)
-        whole = counts >= 0.7 * counts.max()  # a part of a week has other weekdays than a whole one
+        whole = counts >= 0.7 * np.median(
+            counts[counts > 0]
+        )  # a part of a week has other weekdays than a whole one
         means = np.bincount(places - first, values) / np.where(whole, counts, np.nan)
         if not means[whole].any():
             return 0, values, None

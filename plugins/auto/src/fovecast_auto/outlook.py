@@ -8,14 +8,15 @@ import numpy as np
 from fovecast import Array, Forecast, Regressor, Series
 from fovecast_auto.baseline import Baseline
 from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.fitted import Effects
-from fovecast_auto.effects.occasions import Indices
 from fovecast_auto.effects.terms import LONGEST_LEAD, Response
 from fovecast_auto.recast import Recast
 from fovecast_net import FovealNet
 
 _ONE_DEVIATION = (0.1587, 0.5, 0.8413)  # around the median of a normal variable
-_DRIFT = 0.25  # the share by which a response may have changed since most of its data
+_MOST_BEYOND = 0.5  # what a regressor may add beyond its range: half the usual value, or so
+_DOUBT_BEYOND = 0.2  # and the share by which that may be off
 _MOST_WIDENING = 10.0  # of the band, by doubt in the effects; its tails grow with it
 
 
@@ -70,34 +71,51 @@ class Outlook:
 
 
 def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str, Array], Array]:
-    """Forecast what is unknown of each number, and add the doubt in that to the variance."""
+    """Return each effect on the coming steps, and the variance of their sum.
+
+    What is unknown of a number is forecast, and what it does beyond its range is limited. The
+    doubt in both adds to the variance, and so does the drift of the responses.
+    """
     h = len(whole) - len(past)
     lately = LONGEST_LEAD + int(min(10 / (whole.stride or 1), 3000))  # as far as after-effects go
     conditions = whole[-h - lately :]
-    exog, ranges = conditions.exog.copy(), {}
-    for column, regressor in enumerate(past.regressors):
-        if not regressor.known:
-            exog[-h:, column] = np.nan
-    for term in effects.terms:
-        if isinstance(term, Response) and (unknown := np.isnan(exog[:, term.column])).any():
-            own = Series(past.conditions.exog[:, term.column], past.seasons)
-            guesses = np.tile(exog[:, term.column], (3, 1))
-            guesses[:, -h:] = FovealNet().fit(own).forecast(h).quantile(_ONE_DEVIATION)
-            ranges[term.column] = np.where(unknown, guesses, exog[:, term.column])
-            exog[:, term.column] = ranges[term.column][1]
+    responses = [term for term in effects.terms if isinstance(term, Response)]
+    exog, guesses = conditions.exog.copy(), {}
+    exog[-h:, [not regressor.known for regressor in past.regressors]] = np.nan
+    for term in responses:
+        if np.isnan(exog[:, term.column]).any():
+            guesses[term] = _guessed(past, term.column, exog[:, term.column], h)
+            exog[:, term.column] = guesses[term][1]
 
-    def total_with(column: int, x: Array) -> Array:
+    def part_with(term: Response, numbers: Array) -> Array:
         changed = exog.copy()
-        changed[:, column] = x
-        return np.asarray(sum(effects.parts(attrs.evolve(conditions, exog=changed))[0].values()))
+        changed[:, term.column] = numbers
+        return effects.parts(attrs.evolve(conditions, exog=changed))[0][term.name]
 
     parts, variance = effects.parts(attrs.evolve(conditions, exog=exog))
-    for column, (low, _, high) in ranges.items():
-        variance += ((total_with(column, high) - total_with(column, low)) / 2) ** 2
-    responses = sum(parts[term.name] for term in effects.terms if isinstance(term, Response))
-    if np.ndim(responses):
-        variance += (_DRIFT * _unusual(np.asarray(responses), h, whole.stride)) ** 2
+    for term, (low, _, high) in guesses.items():
+        variance += ((part_with(term, high) - part_with(term, low)) / 2) ** 2
+    for term in responses:
+        if not np.allclose(
+            held := term.within_range(exog[:, term.column]), exog[:, term.column], 1e-9, 0
+        ):
+            inside = part_with(term, held)
+            beyond = (parts[term.name] - inside).clip(-_MOST_BEYOND, _MOST_BEYOND)
+            parts[term.name], variance = inside + beyond, variance + (_DOUBT_BEYOND * beyond) ** 2
+    if responses:
+        total = np.sum([parts[term.name] for term in responses], axis=0)
+        variance += (effects.drift * _unusual(total, h, whole.stride)) ** 2
     return {name: part[-h:] for name, part in parts.items()}, variance[-h:]
+
+
+def _guessed(past: Sample, column: int, numbers: Array, h: int) -> Array:
+    """Fill the gaps in the last `h` numbers with low, middle and high forecasts, as three rows."""
+    forecast = FovealNet().fit(Series(past.conditions.exog[:, column], past.seasons)).forecast(h)
+    guesses = np.tile(numbers, (3, 1))
+    guesses[:, -h:] = np.where(
+        np.isnan(numbers[-h:]), forecast.quantile(_ONE_DEVIATION), numbers[-h:]
+    )
+    return guesses
 
 
 def _unusual(effect: Array, h: int, stride: float) -> Array:
@@ -125,6 +143,8 @@ def _problem(regressor: Regressor, before: Array, ahead: Array) -> str | None:
     if regressor.words and not np.isin(given, before).all():
         return "has a word that its past has not, whose effect is known from other series at best"
     if not regressor.words and ((given < before.min()) | (given > before.max())).any():
+        if not np.ptp(before):
+            return "leaves its past range, a single value; only other series can show its effect"
         return "leaves its past range; its effect is followed only a little beyond that"
     if len(given) < len(ahead):
         return "has gaps in its future, which were guessed from its past"

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Distribution
-from fovecast_auto.effects.occasions import Indices
+from fovecast_auto.effects.days import Indices
 
 
 @attrs.frozen(eq=False)

@@ -56,7 +56,8 @@ class State:
 
     @functools.cached_property
     def _course(self) -> Course:
-        return Course.of(self.lesson.network, self._baseline.series(), self.floored)
+        stride = self.sample.conditions.stride
+        return Course.of(self.lesson.network, self._baseline.series(), stride, self.floored)
 
     @functools.cached_property
     def _demand(self) -> Array | None:

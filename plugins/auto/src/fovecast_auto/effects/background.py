@@ -38,12 +38,14 @@ class Background:
         return self.period * -(-_LEVEL_STEPS // self.period)
 
     def removed(self, table: Array, weights: Array) -> Array:
-        """Return each column less its weighted level and season."""
-        left = table.copy()
+        """Return each column less its weighted level and season, and the trend that those miss."""
+        left = np.column_stack([table, np.linspace(0, 1, len(table))])
         _subtract_means(left, weights, 1, self._width)
         if self.period > 1:
             _subtract_means(left, weights, self.period, _CYCLES)
-        return left
+        time = left[:, -1]  # what remains of it lies at the ends, where windows are not centred
+        slopes = (weights * time) @ left / ((weights * time) @ time + 1e-12)
+        return np.asarray(left - np.outer(time, slopes))[:, :-1]
 
 
 @kit.compiled

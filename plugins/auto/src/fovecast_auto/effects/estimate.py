@@ -72,7 +72,7 @@ def estimate(sample: Sample, common: Common) -> Effects | None:
     solution = fit.solution
     if not sample.regressors and np.abs(solution.coefficients).max() < _NEGLIGIBLE:
         return None
-    return Effects(fit.link, fit.terms, solution.coefficients, solution.variances)
+    return Effects(fit.link, fit.terms, solution.coefficients, solution.variances, solution.drift)
 
 
 def best_fit(sample: Sample, common: Common) -> Fit | None:
@@ -150,7 +150,7 @@ def _given_terms(sample: Sample, problem: Problem, common: Common) -> Iterator[T
             yield Words.of(regressor, column, x, pooled)
         elif not np.isnan(x).any():
             response = Response.of(name, column, x, 0 if regressor.known else _lead(x, problem))
-            low, high = common.ranges.get(name, (0.0, 0.0))
+            low, high = common.ranges.get(response.pooled_as, (0.0, 0.0))
             yield attrs.evolve(response, low=min(response.low, low), high=max(response.high, high))
 
 
@@ -187,9 +187,10 @@ class Attempt(NamedTuple):
             blocks = [*blocks, *terms[-1].blocks(sample.conditions)]
         if not blocks:
             return None
-        pooled = [None if b.variant else common.priors.get((link.name, b.effect)) for b in blocks]
+        alone = _ALONE * (1 + np.log(max(len(sample.regressors), 1)))  # more rivals, more proof
+        pooled = [common.priors.get((link.name, b.pooled_as or "")) for b in blocks]
         means, variances, firmness = np.array(
-            [(*p, _POOLED) if p else (0, 0, _ALONE) for p in pooled]
+            [(*p, _POOLED) if p else (0, 0, alone) for p in pooled]
         ).T
         prior = Prior(means, variances, firmness, np.array([block.ceiling for block in blocks]))
         owners = np.arange(len(blocks)).repeat([block.columns.shape[1] for block in blocks])

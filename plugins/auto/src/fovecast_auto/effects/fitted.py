@@ -13,18 +13,21 @@ from fovecast_auto.effects.terms import Block, Occasions, Response, Term, Words
 
 @attrs.frozen(eq=False)
 class Effects:
-    """The `terms`, and the coefficient of each of their columns with its posterior variance."""
+    """The `terms`, and the coefficient of each of their columns with its posterior variance.
+
+    Responses may be off by the share `drift`.
+    """
 
     link: Link
     terms: tuple[Term, ...]
     coefficients: Array
     variances: Array
+    drift: float
 
     def parts(self, conditions: Conditions) -> tuple[dict[str, Array], Array]:
         """Return each effect at each step, on the scale of the link, and the variance of their sum.
 
-        That counts days and words only. A response is known from many rows, and the errors of its
-        coefficients mostly cancel.
+        That counts days and words only, since the errors of a response's columns mostly cancel.
         """
         parts: dict[str, Array] = {}
         variance = np.zeros(len(conditions))

@@ -1,8 +1,7 @@
-"""The days that may be special: dates of the year, days of the month, and those around holidays."""
+"""Where the days that may be special fall among the steps of a series."""
 
 import functools
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +9,9 @@ from numpy.typing import NDArray
 from fovecast import Array
 from fovecast.context import Holidays
 from fovecast_auto.conditions import Conditions, first_day, month_of
+from fovecast_auto.effects.days import Indices, around, of_the_month, of_the_year
 
-Indices: TypeAlias = NDArray[np.intp]
-
-_MONTHS = "January February March April May June July August September October November December"
 _AROUND = {"day": range(-7, 5), "week": (-14, -7, 0, 7), "month": (-7, 0)}  # days from a holiday
-_SPLIT = [(11, 17), (11, 24), (0, 0)]  # a week before Christmas, Christmas and New Year, from zero
 ANY_HOLIDAY = "any holiday"
 
 
@@ -74,8 +70,8 @@ def _listed(
 ) -> tuple[Catalogue, Indices, Indices]:
     """Return the catalogue, and the day and the kind of each occurrence, in order of time."""
     days = np.arange(first, last)
-    ordinary = [dict(_of_the_month(days, grain)), dict(_of_the_year(days, grain))]
-    expected = _around(holidays, _AROUND[grain])
+    ordinary = [dict(of_the_month(days, grain)), dict(of_the_year(days, grain))]
+    expected = around(holidays, _AROUND[grain])
     if holidays and grain != "month":
         expected.insert(0, {ANY_HOLIDAY: np.unique(np.concatenate([*expected[0].values()]))})
     families = [*expected, *ordinary]
@@ -86,42 +82,3 @@ def _listed(
     days, kinds = np.concatenate([days[:0], *lists]), np.arange(len(lists))
     order = days.argsort(kind="stable")
     return catalogue, days[order], kinds.repeat([len(when) for when in lists])[order]
-
-
-def _around(holidays: Holidays, shifts: Iterable[int]) -> list[dict[str, Indices]]:
-    """List the holidays, and the days around them, each under the name of its nearest holiday."""
-    families: list[dict[str, Indices]] = [{}, {}]
-    taken = set()
-    for shift in sorted(shifts, key=abs):
-        distance = f"{abs(shift)} day{'s' * (abs(shift) > 1)} {'after' if shift > 0 else 'before'} "
-        for name, when in holidays:
-            days = np.array(when, dtype=np.intp) + shift
-            if (key := days[-40:].tobytes()) not in taken:
-                families[bool(shift)][distance * bool(shift) + name] = days
-                taken.add(key)
-    return families
-
-
-def _of_the_month(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
-    month = month_of(days.astype(np.float64))
-    number, left = days - first_day(month) + 1, first_day(month + 1) - days - 1
-    if grain == "month":
-        return
-    for day in range(1, 32) if grain == "day" else (1, 8, 15, 22):
-        yield f"day {day} of the month", days[number == day]
-    yield "last day of the month", days[left == 0]
-    if grain == "day":
-        weekday = (days + 3) % 7  # Monday is 0
-        yield "last day but one of the month", days[left == 1]
-        yield "last weekday of the month", days[(weekday < 5) & (left <= 2 * (weekday == 4))]
-        yield "first weekday of the month", days[(weekday < 5) & (number <= 1 + 2 * (weekday == 0))]
-
-
-def _of_the_year(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
-    """List every date for days. A weekly season knows its dates, but for those that weeks split."""
-    month = month_of(days.astype(np.float64))
-    number = days - first_day(month) + 1
-    dates = np.ndindex(12, 31) if grain == "day" else _SPLIT * (grain == "week")
-    codes = month % 12 * 31 + number - 1
-    for m, d in dates:
-        yield f"{d + 1} {_MONTHS.split()[m]}", days[codes == 31 * m + d]

@@ -10,7 +10,7 @@ from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.estimate import Common, best_fit, has_calendar, problems
 from fovecast_auto.effects.occasions import occurrences
 from fovecast_auto.effects.screening import departures, standing_out_in_common
-from fovecast_auto.effects.terms import MonthLengths, Response
+from fovecast_auto.effects.terms import MonthLengths, Occasions, Response
 
 _FEWEST = 3  # series; fewer do not show how much series differ
 _USELESS = 25  # an estimate with so many times the widest prior variance says nothing
@@ -28,20 +28,27 @@ def common_effects(samples: Sequence[Sample]) -> Common:
         kit.report_progress("common effects", done, len(samples))
         if (fit := best_fit(sample, start)) is None:
             continue
-        places = np.cumsum([0, *(block.columns.shape[1] for block in fit.blocks)])
-        plain = np.transpose(fit.solution.unshrunk())
+        widths = [block.columns.shape[1] for block in fit.blocks]
+        free = np.repeat([bool(block.pooled_as) for block in fit.blocks], widths)
+        places, plain = np.cumsum([0, *widths]), np.transpose(fit.solution.unshrunk(free))
+        own = {name for t in fit.terms if isinstance(t, Occasions) for name in t.names} - {
+            *start.occasions
+        }
         for block, place in zip(fit.blocks, places, strict=False):
-            if not block.variant and plain[place, 1] < _USELESS * block.ceiling:
-                estimates[fit.link.name, block.effect].append(plain[place])
+            if (
+                block.pooled_as
+                and block.effect not in own
+                and plain[place, 1] < _USELESS * block.ceiling
+            ):
+                estimates[fit.link.name, block.pooled_as].append(plain[place])
         for term in fit.terms:
             if isinstance(term, Response) and term.low < term.high:
-                ranges[term.name].append((term.low, term.high))
+                ranges[term.pooled_as].append((term.low, term.high))
 
-    wanted = {*start.occasions, *MonthLengths.names, *(r.name for r in samples[0].regressors)}
     priors = {
         key: _pooled(*np.array(pairs).T)
         for key, pairs in estimates.items()
-        if len(pairs) >= _FEWEST and (key[1] in wanted or key[1].partition(": ")[0] in wanted)
+        if len(pairs) >= _FEWEST
     }
     months = [prior for (_, name), prior in priors.items() if name in MonthLengths.names]
     usual = {name: np.median(pairs, axis=0).tolist() for name, pairs in ranges.items()}

@@ -7,14 +7,16 @@ Rows that lie far out lose their weight.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast_auto.effects.background import Background, spread
-from fovecast_auto.effects.occasions import Indices
+from fovecast_auto.effects.days import Indices
 
 _FAR = 2.0  # deviations, beyond which a row's weight falls with the square of its residual
 _REWEIGHTINGS, _SHRINKINGS = 2, 8  # more change little
 _MOST_CARRY = 0.5  # a higher one would judge a slow effect by its quickest changes alone
+_STRETCHES = 12  # of a year, months
 _LEAST_SPARE = 3  # degrees of freedom; with fewer, the noise is not known
 
 
@@ -34,17 +36,21 @@ class Prior(NamedTuple):
 class Solution(NamedTuple):
     """The coefficients, the variance of each given the others, and what is left of the values.
 
-    `moments` are those of the columns and the values, in units of the noise.
+    `moments` are those of the columns and the values, in units of the noise, and `priors` the
+    variances that were settled on. `drift` is the share
+    by which the effects as a whole may be off in other times.
     """
 
     coefficients: Array
     variances: Array
     residuals: Array
     moments: Array
+    priors: Array
+    drift: float
 
-    def unshrunk(self) -> tuple[Array, Array]:
-        """Return the coefficients and their variances as the data alone have them."""
-        inverse = _inverse(self.moments[:-1, :-1], 1e-9)
+    def unshrunk(self, free: NDArray[np.bool_]) -> tuple[Array, Array]:
+        """Return the coefficients and their variances if those that are `free` have no prior."""
+        inverse = _inverse(self.moments[:-1, :-1], np.where(free, 1e-9, 1 / (self.priors + 1e-12)))
         return inverse @ self.moments[:-1, -1], inverse.diagonal()
 
 
@@ -82,9 +88,11 @@ class Problem(NamedTuple):
         rest = _correlation(errors, weights)
         noise = (float(weights @ errors**2) / max(spare, 1) + 1e-12) * (1 + rest) / (1 - rest)
         moments = _moments(fresh, weights) * (spare >= _LEAST_SPARE) / noise
-        coefficients, variances = _shrunk(moments, blocks, prior)
+        coefficients, priors = _shrunk(moments, blocks, prior)
+        variances = priors / (1 + priors * moments.diagonal()[:-1])
         residuals = np.where(self.trust > 0, left[:, -1] - left[:, :-1] @ coefficients, np.nan)
-        return Solution(coefficients, variances, residuals, moments)
+        drift = _drift(left[:, :-1] @ coefficients, np.nan_to_num(residuals), weights)
+        return Solution(coefficients, variances, residuals, moments, priors, drift)
 
     def _weights(self, residuals: Array) -> tuple[Array, float]:
         """Return the weight of each row, and the variance of the noise."""
@@ -112,8 +120,16 @@ def _less_carried(rows: Array, carry: float) -> Array:
     return np.concatenate([rows[:1], rows[1:] - carry * rows[:-1]])
 
 
+def _drift(effect: Array, residuals: Array, weights: Array) -> float:
+    """Measure by what share the effect was off within each of a few stretches of time."""
+    stretches = np.arange(len(effect)) * _STRETCHES // len(effect)
+    energies = np.bincount(stretches, weights * effect**2) + 1e-12
+    misses = np.bincount(stretches, weights * effect * residuals)
+    return min(float(np.sqrt(np.sum(misses**2 / energies) / energies.sum())), 1.0)
+
+
 def _shrunk(moments: Array, blocks: Indices, prior: Prior) -> tuple[Array, Array]:
-    """Alternate between the posterior, and the variance of each block that it suggests."""
+    """Alternate between the posterior, and the variance of each block that it suggests; return both."""
     gram, means, variances = moments[:-1, :-1], prior.means[blocks], prior.ceilings
     pull, identity = moments[:-1, -1] - gram @ means, np.eye(len(blocks))
     for _ in range(_SHRINKINGS):
@@ -122,4 +138,4 @@ def _shrunk(moments: Array, blocks: Indices, prior: Prior) -> tuple[Array, Array
         departures = roots * (inverse @ (roots * pull))
         squares = np.bincount(blocks, departures**2) + prior.firmness * prior.variances
         variances = squares / (np.bincount(blocks, 1 - inverse.diagonal()) + prior.firmness)
-    return means + departures, roots**2 / (1 + roots**2 * gram.diagonal())
+    return means + departures, roots**2

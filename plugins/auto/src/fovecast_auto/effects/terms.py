@@ -11,7 +11,8 @@ from fovecast import Array, Regressor
 from fovecast_auto.conditions import MONTH, Conditions
 from fovecast_auto.effects.occasions import ANY_HOLIDAY, occurrences, spans
 
-_REACH = 0.5  # a regressor is followed beyond its past range by this share of that range
+_REACH = 1.5  # a regressor is followed beyond its past range by so many times that range
+_DELAYS = 7  # steps for which a promotion may leave a dip
 _ROWS_PER_KNOT, _MOST_KNOTS = 25, 7
 _LARGEST = 2.0  # the prior deviation of an effect, at most: a factor of seven
 _ELASTICITY = 10.0  # a far larger one is more likely noise in a number that hardly moves
@@ -23,11 +24,11 @@ _MEMORIES = np.array([3 / 24, 1.0])  # days; a building follows the weather with
 class Block(NamedTuple):
     """Columns of one `effect`, whose coefficients have a prior variance of at most `ceiling`.
 
-    A table pools the block that is no `variant`, by the effect's name.
+    A table pools the single columns that have a name to be `pooled_as`.
     """
 
     effect: str
-    variant: str
+    pooled_as: str | None
     columns: Array
     ceiling: float = _LARGEST**2
 
@@ -48,9 +49,9 @@ class Occasions:
         np.add.at(edges, (found.stop[taken], column[taken]), -1)
         marks = edges[:-1].cumsum(axis=0)
         for name, place in places.items():
-            yield Block(name, "", marks[:, place, None])
+            yield Block(name, name, marks[:, place, None])
             if name == ANY_HOLIDAY and _shows_hours(conditions):
-                yield Block(name, "by the hour", _by_the_hour(marks[:, place, None], conditions))
+                yield Block(name, None, _by_the_hour(marks[:, place, None], conditions))
 
 
 @attrs.frozen
@@ -66,7 +67,7 @@ class MonthLengths:
         weekdays = np.busday_count(first, last)
         ratios = (ends - starts) / (conditions.months * MONTH), 1.4 * weekdays / (ends - starts)
         for name, ratio in zip(self.names, ratios, strict=True):
-            yield Block(name, "", np.log(ratio)[:, None], ceiling=1.0)
+            yield Block(name, name, np.log(ratio)[:, None], ceiling=1.0)
 
 
 @attrs.frozen
@@ -90,64 +91,81 @@ class Words:
         """Mark the steps that have each word."""
         codes = conditions.exog[:, self.column, None]
         for word in self.words:
-            yield Block(f"{self.name}: {word}", "", 1.0 * (codes == Regressor.code(word)))
+            name = f"{self.name}: {word}"
+            yield Block(name, name, 1.0 * (codes == Regressor.code(word)))
 
 
 @attrs.frozen
 class Response:
-    """The response to a number x, `lag` steps earlier: a line, its bends, and its after-effects.
+    """The response to a number, `lag` steps earlier: a line, its bends, and its after-effects.
 
-    It is a function of (x - `centre`) / `unit`, held between `low` and `high`.
+    It is a function of x, the number's departure from its `centre`. That is a logarithm if the
+    number is `relative`, so that the line is an elasticity. `low` and `high` are the range of x.
     """
 
     name: str
     column: int
     lag: int
     centre: float
-    unit: float
+    relative: bool
     low: float
     high: float
     knots: tuple[float, ...]
 
     @classmethod
-    def of(cls, name: str, column: int, x: Array, lag: int = 0) -> "Response":
-        """Measure a positive x by its median, so that the line is an elasticity, as of a price."""
-        ordered = np.sort(x)
-        centre = float(ordered[len(x) // 2])
-        unit = centre if ordered[0] > 0 else 1.0
-        ordered = (ordered - centre) / unit
-        low, high = float(ordered[0]), float(ordered[-1])
-        count = min(len(x) // _ROWS_PER_KNOT, _MOST_KNOTS)
-        knots = ordered[((np.arange(count) + 0.5) / max(count, 1) * len(x)).astype(np.intp)]
+    def of(cls, name: str, column: int, numbers: Array, lag: int = 0) -> "Response":
+        """Take a number for relative if it keeps well above zero, as a price does."""
+        ordered = np.sort(numbers)
+        centre = float(ordered[len(ordered) // 2])
+        relative = bool(ordered[0] > abs(centre) / 5)
+        x = np.log(ordered / centre) if relative else ordered - centre
+        low, high, count = float(x[0]), float(x[-1]), min(len(x) // _ROWS_PER_KNOT, _MOST_KNOTS)
+        knots = x[((np.arange(count) + 0.5) / max(count, 1) * len(x)).astype(np.intp)]
         inner = tuple(np.unique(knots[(low < knots) & (knots < high)]).tolist())
-        reach = _REACH * (high - low)
-        return cls(name, column, lag, centre, unit, low - reach, high + reach, inner)
+        return cls(name, column, lag, centre, relative, low, high, inner)
+
+    @property
+    def pooled_as(self) -> str:
+        """The name under which a table pools it; only lines in the same units can be pooled."""
+        return f"log {self.name}" if self.relative else self.name
+
+    def within_range(self, numbers: Array) -> Array:
+        """Hold the numbers themselves within the range."""
+        ends = np.array([self.low, self.high])
+        return numbers.clip(*(self.centre * np.exp(ends) if self.relative else self.centre + ends))
 
     def blocks(self, conditions: Conditions) -> Iterator[Block]:
         """Give the line, and each way in which the response may depart from it."""
-        steepest = 4 * _LARGEST / (self.high - self.low or 1)
-        steepest = min(steepest, _ELASTICITY if self.unit == self.centre else np.inf)
-        for variant, columns in self._variants(conditions):
+        steepest = 2 * _LARGEST / (self.high - self.low or 1)
+        steepest = min(steepest, _ELASTICITY if self.relative else np.inf)
+        x = self.x(conditions)
+        yield Block(self.name, self.pooled_as, x[:, None], steepest**2)
+        for columns in self._variants(x, conditions):
             if columns.size:
-                yield Block(self.name, variant, columns, steepest**2)
+                yield Block(self.name, None, columns, steepest**2)
 
     def x(self, conditions: Conditions) -> Array:
-        """Return the number as it acts on each step."""
+        """Return x as it acts on each step."""
         x = conditions.exog[(np.arange(len(conditions)) - self.lag).clip(0), self.column]
-        return np.asarray((x - self.centre) / self.unit).clip(self.low, self.high)
+        x = np.log((x / self.centre).clip(1e-9)) if self.relative else x - self.centre
+        reach = _REACH * (self.high - self.low)
+        return np.clip(x, self.low - reach, self.high + reach).astype(np.float64)
 
-    def _variants(self, conditions: Conditions) -> Iterator[tuple[str, Array]]:
-        x = self.x(conditions)
-        yield "", x[:, None]
-        yield "curve", self._bends(x)
+    def _variants(self, x: Array, conditions: Conditions) -> Iterator[Array]:
+        yield self._bends(x)
+        if 0 < conditions.stride <= 1:
+            yield x[:, None] * (
+                (conditions.days[:, None] // 1 % 7 == np.arange(7)) - 1 / 7
+            )  # by weekday
         if not _shows_hours(conditions):
-            yield "delayed", self._curved(np.append(x[0], x[:-1]))
+            earlier = x[(np.arange(len(x))[:, None] - np.arange(1, _DELAYS + 1)).clip(0)]
+            yield from (self._curved(earlier[:, 0]), earlier[:, 1:])
             return
-        yield "by the hour", _by_the_hour(self._curved(x)[:, ::2], conditions)
+        yield _by_the_hour(self._curved(x)[:, ::2], conditions)
         for keep in np.exp(-conditions.stride / _MEMORIES):
             past = self._curved(scipy.signal.lfilter([0, 1 - keep], [1, -keep], x - x[0]) + x[0])
-            yield "delayed", past
-        yield "delayed, by the hour", _by_the_hour(past[:, ::2], conditions)
+            yield past
+        yield _by_the_hour(past[:, ::2], conditions)
 
     def _curved(self, x: Array) -> Array:
         return np.column_stack([x, self._bends(x)])

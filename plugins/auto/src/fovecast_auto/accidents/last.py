@@ -4,28 +4,31 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fovecast import Array, FittedPredictor
+from fovecast import Array
+from fovecast_auto.accidents import Mended
 
 _WILD = 2.0  # times the size that nineteen surprises in twenty stay within
 _FEWEST, _LATELY = 20, 400  # surprises that are needed to know that size, and that are looked at
 _BELIEVED = 0.5  # a network that follows so much of the jump takes it for real
 
 
-def tamed(
-    values: Array, period: int, fitted: FittedPredictor, fit: Callable[[Array], FittedPredictor]
-) -> tuple[Array, FittedPredictor] | None:
-    """Pull the last value in and fit anew, if it is wild and the network mostly disbelieves it.
+def after_an_outlier(
+    values: Array, period: int, next_of: Callable[[Array], float]
+) -> Mended | None:
+    """Pull the last value in, if it is wild and the forecast `next_of` it mostly disbelieves it.
 
     It is pulled to the edge of the usual, so the forecast still allows for a change of level.
     """
     latest = values[-_LATELY - period :]
-    factors = not (latest <= 0).any()
-    if not (excess := _excess(np.log(latest) if factors else latest, period)):
+    factors = latest[-1] > 0 and 20 * np.count_nonzero(latest <= 0) < len(latest)
+    x = np.log(np.where(latest > 0, latest, np.nan)) if factors else latest
+    if not (excess := _excess(x, period)):
         return None
     edge = values[-1] / np.exp(excess) if factors else values[-1] - excess
-    calm = fit(pulled := np.append(values[:-1], edge))
-    followed = abs(fitted.forecast(1).point[0] - calm.forecast(1).point[0])
-    return (pulled, calm) if followed < _BELIEVED * abs(values[-1] - edge) else None
+    pulled = np.append(values[:-1], edge)
+    if abs(next_of(values) - next_of(pulled)) >= _BELIEVED * abs(values[-1] - edge):
+        return None
+    return Mended(pulled, "the last value looks like an outlier, and counts for little")
 
 
 def _excess(values: Array, period: int) -> float:
