@@ -119,8 +119,10 @@ def _guessed(past: Sample, column: int, numbers: Array, h: int) -> Array:
 
 
 def _unusual(effect: Array, h: int, stride: float) -> Array:
-    """Return an effect less its mean at the same time of the week before the last `h` steps."""
-    phases = np.arange(len(effect)) % (round(7 / stride) if 0.002 < stride <= 1 else 1)
+    """Return an effect less its mean before the last `h` steps, at the same time of the week."""
+    if not 0.002 < stride <= 1:  # such steps show no week, or are too many for it
+        return np.asarray(effect - effect[:-h][-12:].mean())
+    phases = np.arange(len(effect)) % round(7 / stride)
     sums = np.bincount(phases[:-h], effect[:-h], phases.max() + 1)
     counts = np.bincount(phases[:-h], None, len(sums))
     return np.asarray(effect - np.where(counts, sums / counts.clip(1), effect[:-h].mean())[phases])

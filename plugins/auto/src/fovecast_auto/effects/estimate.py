@@ -28,6 +28,7 @@ from fovecast_auto.effects.terms import (
 # this much makes a coefficient vanish below two standard errors.
 _ALONE, _POOLED = 0.5, 3.0
 _GUESSED = 0.05  # the trust in a row whose regressors had to be filled in
+_ROWS_PER_COLUMN = 6  # with fewer, outliers could not be told from effects
 _NEGLIGIBLE = 1e-3  # a calendar with no larger effect is dropped
 _RELUCTANCE = 5  # the log likelihood by which added effects must win; factors suit a table better
 
@@ -149,7 +150,10 @@ def _given_terms(sample: Sample, problem: Problem, common: Common) -> Iterator[T
             pooled = {key.removeprefix(start) for _, key in common.priors if key.startswith(start)}
             yield Words.of(regressor, column, x, pooled)
         elif not np.isnan(x).any():
-            response = Response.of(name, column, x, 0 if regressor.known else _lead(x, problem))
+            width = int(problem.trust.sum() / _ROWS_PER_COLUMN / len(sample.regressors))
+            response = Response.of(
+                name, column, x, 0 if regressor.known else _lead(x, problem), width
+            )
             low, high = common.ranges.get(response.pooled_as, (0.0, 0.0))
             yield attrs.evolve(response, low=min(response.low, low), high=max(response.high, high))
 

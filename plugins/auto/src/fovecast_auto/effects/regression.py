@@ -14,8 +14,9 @@ from fovecast_auto.effects.background import Background, spread
 from fovecast_auto.effects.days import Indices
 
 _FAR = 2.0  # deviations, beyond which a row's weight falls with the square of its residual
-_REWEIGHTINGS, _SHRINKINGS = 2, 8  # more change little
+_REWEIGHTINGS, _SHRINKINGS = 2, 9  # more change little
 _MOST_CARRY = 0.5  # a higher one would judge a slow effect by its quickest changes alone
+_FIRST_NOISE = 1e-3  # a variance, until the residuals show one: 3% of the level
 _STRETCHES = 12  # of a year, months
 _LEAST_SPARE = 3  # degrees of freedom; with fewer, the noise is not known
 
@@ -71,7 +72,7 @@ class Problem(NamedTuple):
 
     def solve(self, columns: Array, blocks: Indices, prior: Prior) -> Solution:
         """Regress on `columns`, of which each belongs to one of the `blocks`."""
-        table, weights, noise = np.column_stack([columns, self.values]), self.trust, 1e-4
+        table, weights, noise = np.column_stack([columns, self.values]), self.trust, _FIRST_NOISE
         for _ in range(_REWEIGHTINGS + 1):
             left = self.background.removed(table, weights)
             moments = _moments(left, weights)
@@ -79,16 +80,19 @@ class Problem(NamedTuple):
             errors = left[:, -1] - left[:, :-1] @ rough
             weights, noise = self._weights(errors)
 
-        rows = float(weights.sum())
-        spare = rows - self.background.parameters(rows) - min(len(blocks), rows / 2)
         carry = min(_correlation(errors, weights), _MOST_CARRY)  # leaves them nearly independent
-        fresh, errors = _less_carried(left, carry), _less_carried(errors, carry)
+        fresh, rest = (
+            _less_carried(left, carry),
+            _correlation(_less_carried(errors, carry), weights),
+        )
         if carry > 0.1:  # an outlier spoils the next row too
             weights = np.append(weights[0], np.minimum(weights[1:], weights[:-1]))
-        rest = _correlation(errors, weights)
-        noise = (float(weights @ errors**2) / max(spare, 1) + 1e-12) * (1 + rest) / (1 - rest)
-        moments = _moments(fresh, weights) * (spare >= _LEAST_SPARE) / noise
-        coefficients, priors = _shrunk(moments, blocks, prior)
+        spare = float(weights.sum()) - self.background.parameters(float(weights.sum()))
+        moments = _moments(fresh, weights) * (spare >= _LEAST_SPARE)
+        coefficients, priors, noise = _shrunk(
+            moments, blocks, prior, spare, (1 + rest) / (1 - rest)
+        )
+        moments /= noise
         variances = priors / (1 + priors * moments.diagonal()[:-1])
         residuals = np.where(self.trust > 0, left[:, -1] - left[:, :-1] @ coefficients, np.nan)
         drift = _drift(left[:, :-1] @ coefficients, np.nan_to_num(residuals), weights)
@@ -128,14 +132,24 @@ def _drift(effect: Array, residuals: Array, weights: Array) -> float:
     return min(float(np.sqrt(np.sum(misses**2 / energies) / energies.sum())), 1.0)
 
 
-def _shrunk(moments: Array, blocks: Indices, prior: Prior) -> tuple[Array, Array]:
-    """Alternate between the posterior, and the variance of each block that it suggests; return both."""
+def _shrunk(
+    moments: Array, blocks: Indices, prior: Prior, spare: float, redundancy: float
+) -> tuple[Array, Array, float]:
+    """Alternate between the coefficients, their prior variances and the noise; return all three.
+
+    The rows have `spare` degrees of freedom, and so many as `redundancy` are worth one.
+    """
     gram, means, variances = moments[:-1, :-1], prior.means[blocks], prior.ceilings
     pull, identity = moments[:-1, -1] - gram @ means, np.eye(len(blocks))
+    errors, used = np.append(0 * means, 1.0), 0 * means  # at first, nothing is explained
     for _ in range(_SHRINKINGS):
+        noise = redundancy * max(
+            float(errors @ moments @ errors) / max(spare - used.sum(), 1), 1e-12
+        )
         roots = np.sqrt(np.minimum(variances, prior.ceilings))[blocks]
-        inverse = np.linalg.inv(roots[:, None] * gram * roots + identity)
-        departures = roots * (inverse @ (roots * pull))
+        inverse = np.linalg.inv(roots[:, None] * gram * roots / noise + identity)
+        departures, used = roots * (inverse @ (roots * pull)) / noise, 1 - inverse.diagonal()
         squares = np.bincount(blocks, departures**2) + prior.firmness * prior.variances
-        variances = squares / (np.bincount(blocks, 1 - inverse.diagonal()) + prior.firmness)
-    return means + departures, roots**2
+        variances = squares / (np.bincount(blocks, used) + prior.firmness)
+        errors[:-1] = -means - departures
+    return means + departures, roots**2, noise

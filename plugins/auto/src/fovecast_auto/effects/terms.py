@@ -101,6 +101,7 @@ class Response:
 
     It is a function of x, the number's departure from its `centre`. That is a logarithm if the
     number is `relative`, so that the line is an elasticity. `low` and `high` are the range of x.
+    It has at most `width` columns.
     """
 
     name: str
@@ -111,18 +112,19 @@ class Response:
     low: float
     high: float
     knots: tuple[float, ...]
+    width: int
 
     @classmethod
-    def of(cls, name: str, column: int, numbers: Array, lag: int = 0) -> "Response":
-        """Take a number for relative if it keeps well above zero, as a price does."""
+    def of(cls, name: str, column: int, numbers: Array, lag: int, width: int) -> "Response":
+        """Take a number for relative if it keeps well above zero, as a price does, or is skewed."""
         ordered = np.sort(numbers)
         centre = float(ordered[len(ordered) // 2])
-        relative = bool(ordered[0] > abs(centre) / 5)
+        relative = bool(ordered[0] > 0 and (ordered[0] > centre / 5 or ordered[-1] > 2.5 * centre))
         x = np.log(ordered / centre) if relative else ordered - centre
         low, high, count = float(x[0]), float(x[-1]), min(len(x) // _ROWS_PER_KNOT, _MOST_KNOTS)
         knots = x[((np.arange(count) + 0.5) / max(count, 1) * len(x)).astype(np.intp)]
         inner = tuple(np.unique(knots[(low < knots) & (knots < high)]).tolist())
-        return cls(name, column, lag, centre, relative, low, high, inner)
+        return cls(name, column, lag, centre, relative, low, high, inner, width)
 
     @property
     def pooled_as(self) -> str:
@@ -140,8 +142,10 @@ class Response:
         steepest = min(steepest, _ELASTICITY if self.relative else np.inf)
         x = self.x(conditions)
         yield Block(self.name, self.pooled_as, x[:, None], steepest**2)
+        room = self.width - 1
         for columns in self._variants(x, conditions):
-            if columns.size:
+            if 0 < columns.shape[1] <= room:
+                room -= columns.shape[1]
                 yield Block(self.name, None, columns, steepest**2)
 
     def x(self, conditions: Conditions) -> Array:
