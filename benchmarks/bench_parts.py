@@ -17,7 +17,7 @@ import pandas as pd
 import suite
 from bench_suite import SCORES, learn, score
 from common import Row, main
-from fovecast_auto.effects.estimate import Common
+from fovecast_auto.effects.common import Common
 from fovecast_net import FovealNet
 
 ACCIDENTS = ("after_zeros", "after_an_outlier", "after_a_break")

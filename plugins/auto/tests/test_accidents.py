@@ -64,7 +64,7 @@ def monthly(seed):
 @pytest.mark.parametrize(
     ("ending", "level", "note"),
     [
-        ([0.6, 0.3], 1, "accident"),
+        ([0.3], 1, "outlier"),
         ([0, 0, 0], 1, "accident"),
         ([5, 1, 1, 1], 1, "outlier"),
         ([1.7] * 5, 1.7, "shifted"),

@@ -1,32 +1,56 @@
 """What counts need: a mean where most are zero, and room for chance where there are few."""
 
 import numpy as np
+import scipy
 
 from fovecast import Array, Forecast, Series
-from fovecast_auto.effects.background import in_business
+from fovecast_auto.effects.background import SPARSE, in_business
+from fovecast_auto.effects.days import Indices
 
-_SPARSE, _LATELY = 0.25, 400  # demand is sparse if so many of the latest values are zero
+_LATELY = 400  # steps that are looked at
+_STRETCHES, _CHANCE = 8, 0.01  # into which they are cut, and the level of the tests on them
+_TELLING = 150  # with fewer values, those tests miss a slow decline
+_PLAIN = 0.7  # the weight of the average of steady demand
 _MIDPOINTS = (np.arange(200) + 0.5) / 200  # the quantiles whose average stands for the mean
 _RARE = 0.9  # the quantile up to which such a step has next to no sale
 _FEW = 8  # values; about so many can be nearly equal by chance
 
 
-def sparse_demand(series: Series) -> Array | None:
-    """Return the latest values, if so many are zero that a median would be a useless forecast."""
+def is_sparse(series: Series) -> bool:
+    """Tell whether so many values are zero that a median would be a useless forecast."""
     latest = series.values[-_LATELY:]
     counted = latest[in_business(latest, round(series.season[0]))]
-    return counted if np.count_nonzero(counted) < (1 - _SPARSE) * len(counted) else None
+    return bool(np.count_nonzero(counted) < (1 - SPARSE) * len(counted))
 
 
-def mean_of(forecast: Forecast, demand: Array) -> Array:
-    """Return the expected value of each step, given the latest `demand`.
+def mean_of(forecast: Forecast, series: Series) -> Array:
+    """Return the expected value of each step of a sparse series.
 
-    The network's far tail is too wide to be averaged. So nothing counts for more than the largest
-    sale, and a step at which a sale is rare gets at most the average.
+    The network's far tail is too wide to be averaged, so nothing counts for more than the largest
+    sale, and a step at which a sale is rare gets no more than the plain average. The network also
+    reads too much into a few zeros, so steady demand leans on that average.
     """
+    latest, period = series.values[-_LATELY:], round(series.season[0])
+    (steps,) = in_business(latest, period).nonzero()
+    demand = latest[steps]
     quantiles = np.minimum(forecast.quantile(_MIDPOINTS), demand.max())
     rare = quantiles[int(_RARE * len(quantiles))] < demand[demand > 0].mean() / 4
-    return np.asarray(quantiles.mean(axis=0)).clip(max=np.where(rare, demand.mean(), np.inf))
+    own = np.asarray(quantiles.mean(axis=0)).clip(max=np.where(rare, demand.mean(), np.inf))
+    if _is_steady(demand, steps, period):
+        own += _PLAIN * (demand.mean() - own)
+    return own
+
+
+def _is_steady(demand: Array, steps: Indices, period: int) -> bool:
+    """Tell that neither the phases of the season nor stretches of time differ beyond chance."""
+    if len(steps) < _TELLING or len(np.unique(steps % period)) < period:
+        return False
+    for groups in (steps % period, np.arange(len(steps)) * _STRETCHES // len(steps)):
+        counts, sums = np.bincount(groups), np.bincount(groups, demand - demand.mean())
+        explained = np.sum(sums**2 / counts.clip(1))
+        if explained > demand.var() * scipy.special.chdtri(max(len(counts) - 1, 1), _CHANCE):
+            return False
+    return True
 
 
 def with_chance(forecast: Forecast, values: Array) -> Forecast:

@@ -9,7 +9,8 @@ import numpy as np
 from fovecast import kit
 from fovecast_auto.baseline import Baseline, recent
 from fovecast_auto.conditions import Sample
-from fovecast_auto.effects.estimate import Common, estimate
+from fovecast_auto.effects.common import Common
+from fovecast_auto.effects.estimate import estimate
 from fovecast_auto.effects.pooling import common_effects
 from fovecast_auto.kin import Kin, kin_of
 from fovecast_auto.members import weigh

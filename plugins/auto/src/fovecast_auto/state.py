@@ -8,7 +8,7 @@ import numpy as np
 from fovecast import Array, Forecast, Summary, kit
 from fovecast_auto.baseline import Baseline, recent
 from fovecast_auto.conditions import Sample
-from fovecast_auto.counts import mean_of, sparse_demand, with_chance
+from fovecast_auto.counts import is_sparse, mean_of, with_chance
 from fovecast_auto.course import Course
 from fovecast_auto.effects.estimate import estimate
 from fovecast_auto.effects.fitted import Effects
@@ -60,8 +60,8 @@ class State:
         return Course.of(self.lesson.network, self._baseline.series(), stride, self.floored)
 
     @functools.cached_property
-    def _demand(self) -> Array | None:
-        return sparse_demand(self._course.series) if self.floored else None
+    def _sparse(self) -> bool:
+        return self.floored and is_sparse(self._course.series)
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Forecast the baseline, and put the effects back."""
@@ -75,9 +75,9 @@ class State:
         own = with_chance(course.fitted.forecast(int(steps.max()) + 1), self.sample.values)
         median = (own.point + course.shift(own, self.lesson.weights))[steps]
         forecast = outlook.applied(own, steps, median, 0.0 if self.floored else -np.inf)
-        if self._demand is None:
+        if not self._sparse:
             return forecast, outlook, median
-        mean, (factor, offset) = mean_of(own, self._demand)[steps], outlook.final
+        mean, (factor, offset) = mean_of(own, course.series)[steps], outlook.final
         return attrs.evolve(forecast, point=np.maximum(mean * factor + offset, 0)), outlook, mean
 
     def components(self, future: kit.Future) -> dict[str, Array]:
@@ -105,7 +105,7 @@ class State:
             "effect_sizes": {n: size for n, size in sizes if abs(size) >= _VISIBLE or n in named},
             "weights": {name: float(row[-1]) for name, row in self.weights().items()},
             "calibration": getattr(self.lesson.network, "widening", 1.0),
-            "point": "median" if self._demand is None else "mean",
+            "point": "mean" if self._sparse else "median",
             "notes": self._course.notes,
         }
 

@@ -1,4 +1,4 @@
-"""Accidents in a series that keeps to a trend and a season: a shift, a few odd values, a spike."""
+"""Accidents in a series that keeps to a trend and a season: a shift of level, or a spike."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _OLDEST = 60  # steps; by then the network has followed a shift
 _LASTING, _LASTING_DAYS = 4, 7  # steps and days from which a change is taken to last
 _UNHEARD_OF = 3.0  # times the noise, and times any earlier change between stretches as long
 _GROSS = 6.0  # deviations, for a single value
-_MOVED = 0.92  # of the way; the rest keeps the other outcome in mind
+_MOVED = 0.92  # of the way; the rest keeps a return in mind
 
 
 class Departures(NamedTuple):
@@ -50,25 +50,16 @@ class Departures(NamedTuple):
         means[counts == 0] = means[counts > 0].mean()
         return np.asarray(self.x - slope * self.steps - means[phases])
 
-    def moved(self, values: Array, steps: Indices, size: Array | float) -> Array:
-        """Return the values with those at these `steps` moved by most of `size`."""
-        moved, old = values.copy(), values[steps]
-        moved[steps] = old * np.exp(_MOVED * size) if self.factors else old + _MOVED * size
-        return moved
-
 
 def after_a_break(values: Array, period: int, stride: float) -> Mended | None:
-    """Mend the first of the three that is found. A step lasts `stride` days, or zero if undated."""
+    """Mend a shift, or else a spike. A step lasts `stride` days, or zero if undated."""
     found = Departures.of(values, period)
     oldest = min(_OLDEST, len(found.x) // 4)
     if len(found.x) < _FEWEST or found.is_calm(max(oldest, found.period)):
         return None
     lasting = _LASTING if stride > 1 else max(_LASTING_DAYS, period)
-    return (
-        _after_a_shift(values, found, range(lasting, oldest + 1))
-        or _after_odd_values(values, found)
-        or _after_a_spike(values, found)
-    )
+    ages = range(lasting, oldest + 1)
+    return _after_a_shift(values, found, ages) or _after_a_spike(values, found)
 
 
 def _after_a_shift(values: Array, found: Departures, ages: range) -> Mended | None:
@@ -76,20 +67,9 @@ def _after_a_shift(values: Array, found: Departures, ages: range) -> Mended | No
     age = _likeliest_age(found.without_course(1)[: -2 * ages.stop : -1])
     if age not in ages or not (size := _unheard_of(found.without_course(age), age)):
         return None
-    moved = found.moved(values, np.arange(-len(values), found.steps[-age]), size)
-    return Mended(moved, "the level has shifted lately, and is taken to stay there")
-
-
-def _after_odd_values(values: Array, found: Departures) -> Mended | None:
-    """Move back the last two or three values, if all lie far to one side of a steady course."""
-    left = found.without_course(_LASTING)
-    low, high = np.quantile(left[:-_LASTING], [0.02, 0.98])
-    sizes = left[: -_LASTING - 1 : -1] - np.median(left[-3 * _LASTING : -_LASTING])
-    age = int(np.argmin(sizes * np.sign(sizes[0]) > high - low + 1e-9))
-    if age < 2:
-        return None
-    moved = found.moved(values, found.steps[-age:], -sizes[:age][::-1])
-    return Mended(moved, "the last few values look like an accident, and count for little")
+    old, new = np.split(values, [found.steps[-age]])
+    old = old * np.exp(_MOVED * size) if found.factors else old + _MOVED * size
+    return Mended(np.append(old, new), "the level has shifted lately, and is taken to stay there")
 
 
 def _after_a_spike(values: Array, found: Departures) -> Mended | None:

@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 
 from fovecast import Array, kit
 
+SPARSE = 0.25
+"""Demand is sparse if a larger share of its values is zero."""
+
 _LEVEL_STEPS = 24  # at least, in whole periods: an effect of a week or two stands out from that
 _CYCLES = 13  # over which a season is taken as fixed; it then takes a thirteenth of the evidence
 _OFTEN = 5  # sales at the usual phase, beside which a phase with none is no accident

@@ -1,6 +1,6 @@
 """Choose the terms for a series, and estimate them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import attrs
@@ -9,10 +9,11 @@ import numpy as np
 from fovecast import Array
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.background import Background, in_business
+from fovecast_auto.effects.common import Common
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import Adding, Link, Multiplying, are_counts
 from fovecast_auto.effects.occasions import occurrences
-from fovecast_auto.effects.regression import Prior, Problem, Solution
+from fovecast_auto.effects.regression import Problem, Solution
 from fovecast_auto.effects.screening import departures, standing_out
 from fovecast_auto.effects.terms import (
     LONGEST_LEAD,
@@ -24,35 +25,10 @@ from fovecast_auto.effects.terms import (
     Words,
 )
 
-# How many observations of a block's variance the prior is worth. Alone, that variance is zero, and
-# this much makes a coefficient vanish below two standard errors.
-_ALONE, _POOLED = 0.5, 3.0
 _GUESSED = 0.05  # the trust in a row whose regressors had to be filled in
 _ROWS_PER_COLUMN = 6  # with fewer, outliers could not be told from effects
 _NEGLIGIBLE = 1e-3  # a calendar with no larger effect is dropped
 _RELUCTANCE = 5  # the log likelihood by which added effects must win; factors suit a table better
-
-
-@attrs.frozen(eq=False)
-class Common:
-    """What the series of a table have in common.
-
-    Attributes
-    ----------
-    priors
-        The mean and the variance of a coefficient, by its link and the name of its effect.
-    occasions
-        The special days that the table as a whole shows.
-    ranges
-        How far each numeric regressor usually goes, in the units of its `Response`.
-    idle
-        Whether the lengths of the months were found to do nothing.
-    """
-
-    priors: Mapping[tuple[str, str], tuple[float, float]] = attrs.Factory(dict)
-    occasions: tuple[str, ...] = ()
-    ranges: Mapping[str, tuple[float, float]] = attrs.Factory(dict)
-    idle: bool = False
 
 
 class Fit(NamedTuple):
@@ -83,26 +59,26 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
         return None
     sample = sample.bridged()
     guessed = np.isnan(conditions.exog[:, ~np.isnan(conditions.exog).all(axis=0)]).any(axis=1)
-    posed = [
-        Attempt.of(sample, *one, common)
-        for one in problems(sample, np.where(guessed, _GUESSED, 1.0))
-    ]
-    if not posed:
+    trust = np.where(guessed, _GUESSED, 1.0)
+    attempts = [Attempt.of(sample, *posed, common) for posed in problems(sample, trust)]
+    if not attempts:
         return None
     dated = has_calendar(conditions, common)
     names = common.occasions if dated else ()
-    fits = [attempt.solved(names) for attempt in posed]
-    fit, attempt = min(
-        zip(fits, posed, strict=True), key=lambda pair: pair[0].cost if pair[0] else 0
-    )
-    if not dated or not len((found := occurrences(conditions)).kind):
-        return fit
-    for _ in range(2):  # large effects hide smaller ones
-        residuals = fit.solution.residuals if fit else attempt.problem.residuals()
-        more = standing_out(found, departures(found, residuals, attempt.problem.tail))
-        if not {*more} - {*names}:
+    fits = [attempt.solved(names) for attempt in attempts]
+    best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
+    return _with_occasions(attempts[best], fits[best], names) if dated else fits[best]
+
+
+def _with_occasions(attempt: "Attempt", fit: Fit | None, names: tuple[str, ...]) -> Fit | None:
+    """Add those that stand out from what the fit leaves: twice, since large ones hide others."""
+    found, problem = occurrences(attempt.sample.conditions), attempt.problem
+    for _ in range(2 if len(found.kind) else 0):
+        residuals = fit.solution.residuals if fit else problem.residuals()
+        standing = standing_out(found, departures(found, residuals, problem))
+        if not (more := [name for name in standing if name not in names]):
             break
-        names = tuple(dict.fromkeys([*names, *more]))
+        names = (*names, *more)
         fit = attempt.solved(names)
     return fit
 
@@ -116,20 +92,12 @@ def problems(sample: Sample, trust: Array | float = 1.0) -> Iterator[tuple[Link,
     if not len(known):
         return
     zeros = float(np.mean(known == 0))
-    tail = min(0.1, max((1 - zeros) / 3, 0.005))  # a rare sale is no outlier
     links: list[Link] = [Multiplying.of(known)] if known.min() >= 0 else []
     if not links or (sample.regressors and zeros < 0.1 and not are_counts(known)):
         links.append(Adding(float(np.abs(known).mean())))
+    values, trust = np.where(counted, values, known[0]), np.where(counted, trust, 0.0)
     for link in links:
-        yield (
-            link,
-            Problem(
-                link.apply(np.where(counted, values, known[0])),
-                np.where(counted, trust, 0.0),
-                background,
-                tail,
-            ),
-        )
+        yield link, Problem(link.apply(values), trust, background, zeros)
 
 
 def has_calendar(conditions: Conditions, common: Common) -> bool:
@@ -151,9 +119,8 @@ def _given_terms(sample: Sample, problem: Problem, common: Common) -> Iterator[T
             yield Words.of(regressor, column, x, pooled)
         elif not np.isnan(x).any():
             width = int(problem.trust.sum() / _ROWS_PER_COLUMN / len(sample.regressors))
-            response = Response.of(
-                name, column, x, 0 if regressor.known else _lead(x, problem), width
-            )
+            lag = 0 if regressor.known else _lead(x, problem)
+            response = Response.of(name, column, x, lag, width)
             low, high = common.ranges.get(response.pooled_as, (0.0, 0.0))
             yield attrs.evolve(response, low=min(response.low, low), high=max(response.high, high))
 
@@ -191,12 +158,7 @@ class Attempt(NamedTuple):
             blocks = [*blocks, *terms[-1].blocks(sample.conditions)]
         if not blocks:
             return None
-        alone = _ALONE * (1 + np.log(max(len(sample.regressors), 1)))  # more rivals, more proof
-        pooled = [common.priors.get((link.name, b.pooled_as or "")) for b in blocks]
-        means, variances, firmness = np.array(
-            [(*p, _POOLED) if p else (0, 0, alone) for p in pooled]
-        ).T
-        prior = Prior(means, variances, firmness, np.array([block.ceiling for block in blocks]))
+        prior = common.prior(link, blocks, len(sample.regressors))
         owners = np.arange(len(blocks)).repeat([block.columns.shape[1] for block in blocks])
         solution = problem.solve(np.hstack([block.columns for block in blocks]), owners, prior)
         counted = problem.trust > 0

@@ -1,13 +1,14 @@
 """The effects that the series of a table have in common, toward which each one's are pulled."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from fovecast import Array, kit
 from fovecast_auto.conditions import Sample
-from fovecast_auto.effects.estimate import Common, best_fit, has_calendar, problems
+from fovecast_auto.effects.common import Common
+from fovecast_auto.effects.estimate import Fit, best_fit, has_calendar, problems
 from fovecast_auto.effects.occasions import occurrences
 from fovecast_auto.effects.screening import departures, standing_out_in_common
 from fovecast_auto.effects.terms import MonthLengths, Occasions, Response
@@ -28,19 +29,8 @@ def common_effects(samples: Sequence[Sample]) -> Common:
         kit.report_progress("common effects", done, len(samples))
         if (fit := best_fit(sample, start)) is None:
             continue
-        widths = [block.columns.shape[1] for block in fit.blocks]
-        free = np.repeat([bool(block.pooled_as) for block in fit.blocks], widths)
-        places, plain = np.cumsum([0, *widths]), np.transpose(fit.solution.unshrunk(free))
-        own = {name for t in fit.terms if isinstance(t, Occasions) for name in t.names} - {
-            *start.occasions
-        }
-        for block, place in zip(fit.blocks, places, strict=False):
-            if (
-                block.pooled_as
-                and block.effect not in own
-                and plain[place, 1] < _USELESS * block.ceiling
-            ):
-                estimates[fit.link.name, block.pooled_as].append(plain[place])
+        for name, estimate in _estimates(fit, start):
+            estimates[fit.link.name, name].append(estimate)
         for term in fit.terms:
             if isinstance(term, Response) and term.low < term.high:
                 ranges[term.pooled_as].append((term.low, term.high))
@@ -60,17 +50,26 @@ def common_effects(samples: Sequence[Sample]) -> Common:
     )
 
 
+def _estimates(fit: Fit, start: Common) -> Iterator[tuple[str, Array]]:
+    """Yield each coefficient with its variance, unshrunk; but none that was picked for its size."""
+    picked = {name for term in fit.terms if isinstance(term, Occasions) for name in term.names}
+    picked -= set(start.occasions)
+    owners = [block for block in fit.blocks for _ in block.columns.T]
+    unshrunk = fit.solution.unshrunk(np.array([bool(block.pooled_as) for block in owners]))
+    for block, estimate in zip(owners, np.transpose(unshrunk), strict=True):
+        telling = estimate[1] < _USELESS * block.ceiling
+        if block.pooled_as and telling and block.effect not in picked:
+            yield block.pooled_as, estimate
+
+
 def _occasions(samples: Sequence[Sample]) -> tuple[str, ...]:
     """Screen the series that have the commonest catalogue of occasions."""
     groups = defaultdict(list)
-    for sample in samples:
-        if has_calendar(sample.conditions, Common()) and len(
-            (found := occurrences(sample.conditions)).kind
-        ):
-            for _, problem in problems(sample):
-                sizes = departures(found, problem.residuals(), problem.tail)
-                groups[found.catalogue.names].append((found, sizes))
-                break
+    for sample in (one for one in samples if has_calendar(one.conditions, Common())):
+        found = occurrences(sample.conditions)
+        if len(found.kind) and (posed := next(problems(sample), None)):
+            sizes = departures(found, posed[1].residuals(), posed[1])
+            groups[found.catalogue.names].append((found, sizes))
     return tuple(standing_out_in_common(max(groups.values(), key=len))) if groups else ()
 
 

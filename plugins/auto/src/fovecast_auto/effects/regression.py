@@ -56,12 +56,17 @@ class Solution(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """Values with the `trust` that each deserves. At most a share `tail` of them are outliers."""
+    """Values with the `trust` that each deserves, and the share of `zeros` among them."""
 
     values: Array
     trust: Array
     background: Background
-    tail: float
+    zeros: float
+
+    @property
+    def tail(self) -> float:
+        """The share of the values that may be outliers; a rare sale is none."""
+        return min(0.1, max((1 - self.zeros) / 3, 0.005))
 
     def residuals(self) -> Array:
         """Return what a robust background does not explain; NaN where the value is unknown."""

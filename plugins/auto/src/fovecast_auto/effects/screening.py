@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 
 from fovecast import Array
-from fovecast_auto.effects.background import spread
+from fovecast_auto.effects.background import SPARSE, spread
 from fovecast_auto.effects.occasions import ANY_HOLIDAY, Occurrences
+from fovecast_auto.effects.regression import Problem
 
 # One occurrence counts for at most so many deviations. The bar for a date of the year is higher
 # than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
@@ -14,14 +16,18 @@ _SURPRISE, _EXPECTED_SURPRISE = 3.0, 4.5
 _MOST = 48  # a longer list would be a season, which is not for this regression to estimate
 
 
-def departures(found: Occurrences, residuals: Array, tail: float) -> Array:
+def departures(found: Occurrences, residuals: Array, problem: Problem) -> Array:
     """Return the mean residual of each occurrence in units of their spread; NaN if it has none."""
     known = ~np.isnan(residuals)
+    if problem.zeros > SPARSE:  # three sales on one date are less rare than their size suggests
+        residuals, ranks = residuals.copy(), residuals[known].argsort().argsort()
+        residuals[known] = scipy.special.ndtri((ranks + 0.5) / len(ranks))
     sums, counts = (np.append(0, x.cumsum()) for x in (np.where(known, residuals, 0), known))
     count = counts[found.stop] - counts[found.start]
     means = (sums[found.stop] - sums[found.start]) / np.where(count, count, np.nan)
-    coarse = len(residuals) < 2 * np.count_nonzero(np.diff(found.start)) or len(means) < 30
-    return np.asarray(means / spread(residuals[known] if coarse else means[count > 0], tail))
+    # Where steps are days or longer, each step is an ordinary occurrence to compare with.
+    short = len(residuals) >= 2 * np.count_nonzero(np.diff(found.start)) and len(means) >= 30
+    return np.asarray(means / spread(means[count > 0] if short else residuals[known], problem.tail))
 
 
 def standing_out(found: Occurrences, sizes: Array) -> list[str]:
@@ -32,10 +38,8 @@ def standing_out(found: Occurrences, sizes: Array) -> list[str]:
     catalogue, known = found.catalogue, ~np.isnan(sizes)
     kind, day, count = found.kind[known], found.day[known], len(catalogue.names)
     most = np.where(catalogue.expected[kind], _EXPECTED_SURPRISE, _SURPRISE)
-    sizes, bars = (
-        np.clip(sizes[known], -most, most),
-        np.sqrt(2 * np.log(2 * catalogue.rivals)) + 0.2,
-    )
+    sizes = np.clip(sizes[known], -most, most)
+    bars = np.sqrt(2 * np.log(2 * catalogue.rivals)) + 0.2  # just above the largest by chance
     roots, names = np.sqrt(np.bincount(kind, minlength=count).clip(1)), list[str]()
     while len(names) < _MOST:
         margins = np.abs(np.bincount(kind, sizes, count)) / roots - bars
@@ -57,6 +61,5 @@ def standing_out_in_common(parts: Sequence[tuple[Occurrences, Array]]) -> list[s
     keys, places = np.unique(keys, return_inverse=True)
     sizes = np.clip(sizes[~np.isnan(sizes)], -_EXPECTED_SURPRISE, _EXPECTED_SURPRISE)
     common = np.bincount(places, sizes) / np.sqrt(np.bincount(places))
-    return standing_out(
-        found._replace(kind=keys % kinds, day=keys // kinds), common / max(spread(common), 1)
-    )
+    pooled = found._replace(kind=keys % kinds, day=keys // kinds)
+    return standing_out(pooled, common / max(spread(common), 1))

@@ -153,7 +153,7 @@ class Response:
         x = conditions.exog[(np.arange(len(conditions)) - self.lag).clip(0), self.column]
         x = np.log((x / self.centre).clip(1e-9)) if self.relative else x - self.centre
         reach = _REACH * (self.high - self.low)
-        return np.clip(x, self.low - reach, self.high + reach).astype(np.float64)
+        return np.asarray(x).clip(self.low - reach, self.high + reach)
 
     def _variants(self, x: Array, conditions: Conditions) -> Iterator[Array]:
         yield self._bends(x)
