@@ -7,7 +7,7 @@ import attrs
 from fovecast import InputError
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.down import Free, Parts, find_calendar, parts_of, with_finer
-from fovecast_tables.layout.headings import Headings, in_one_cycle, time_headings
+from fovecast_tables.layout.headings import Headings, as_months, in_one_cycle, time_headings
 from fovecast_tables.layout.parts import FINER, holds_years, is_counted, is_named
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import TIME_NAME, are_times
@@ -45,7 +45,11 @@ def find_across(census: Census, options: Options) -> Across | None:
     names = [name for name in table.frame if name not in (table.years, *given)]
     ids = set(map(table.find, options.id))
     found = None
-    if headings := time_headings(census, [name for name in names if name not in ids], sure):
+    candidates = [name for name in names if name not in ids]
+    headings = time_headings(census, candidates, sure)
+    if sure and len(headings) < MANY:
+        headings = _after_years(census, candidates, given) or headings
+    if headings:
         others = given or [name for name in names if name not in headings]
         beside = {name: census.content(name) for name in others}
         free = {name: content for name, content in beside.items() if name not in ids}
@@ -65,6 +69,14 @@ def find_across(census: Census, options: Options) -> Across | None:
             "whose year stands in a column; if the header is another row, give --header-row"
         )
     return found
+
+
+def _after_years(census: Census, names: list[str], given: tuple[str, ...]) -> Headings:
+    """Find twelve columns of values after the years, and perhaps their total."""
+    years, *rest = [*given, *names] or [HEADER]
+    values = [name for name in rest if census.content(name) != "text"]
+    fits = len(values) in (12, 13) and holds_years(census.sample(years))
+    return as_months(values) if fits else {}
 
 
 def _outweigh_rows(census: Census, headings: Headings, beside: Free) -> bool:
@@ -113,4 +125,5 @@ def _are_steps(census: Census, headings: Headings, beside: Free) -> bool:
     labels = [name for name, content in beside.items() if content == "text"]
     named_rows = bool(labels) and not census.repeats(*labels)
     signs = named_rows + (len(headings) > len(census)) + (stem.lower() in _STEP_LETTERS)
-    return _STEP_WORD.fullmatch(stem) is not None or (len(headings) >= MANY and signs >= 2)
+    worded = _STEP_WORD.fullmatch(stem) or (stem[2:] and any(is_named(stem, k) for k in FINER))
+    return bool(worded) or (len(headings) >= MANY and signs >= 2)

@@ -18,6 +18,7 @@ from fovecast_tables.reading.table import Table, to_arrow
 
 _YEARS_AHEAD = 10  # a two-digit year is placed at most this far after today
 _LEAST_DAYS = 10  # fewer may be years, in a table that is sorted by month
+_MANY_CLOCKS = 12  # fewer may be the times at which a monthly reading happened to be taken
 _NO_DATE = (
     "is not a date with a year; write it like 2024-01-31, or name the columns that make up "
     "the time with --time"
@@ -34,8 +35,11 @@ class Dates:
     notes: tuple[str, ...] = ()
 
 
-def read_dates(text: pd.Series, table: Table, order: str | None) -> Dates:
-    """Read text as dates. Where several orders fit, `order` or a regular calendar decides."""
+def read_dates(text: pd.Series, table: Table, order: str | None, hourly: bool = False) -> Dates:
+    """Read text as dates. Where several orders fit, `order` or a regular calendar decides.
+
+    Dates that are `hourly`, or have many times of day, are sooner successive days than months.
+    """
     cells = to_arrow(text)
     with suppress(pa.ArrowInvalid):  # ISO 8601 with no zone
         return Dates(cells.cast(pa.timestamp("us")).cast(pa.int64()).to_numpy().astype(np.float64))
@@ -57,6 +61,8 @@ def read_dates(text: pd.Series, table: Table, order: str | None) -> Dates:
         raise table.fault(text, unread[day_of], problem)
     readings = {o: _stamps(list(filter(None, fields[o]))) for o in fitting}
     chosen = order if order in readings else _most_regular(readings, written[0])
+    if chosen is None and (hourly or len(clocks.dictionary) >= _MANY_CLOCKS):
+        chosen = _successive(readings)
     if chosen is None:
         differs = np.ptp(list(readings.values()), axis=0) > 0
         remedy = " or ".join(f"--date-order {o}" for o in fitting)
@@ -126,6 +132,13 @@ def _most_regular(readings: dict[str, Array], example: str) -> str | None:
         close = [order for order in close if order != "ymd"]
     same = all(np.array_equal(readings[close[0]], readings[order]) for order in close)
     return close[0] if same else None
+
+
+def _successive(readings: dict[str, Array]) -> str | None:
+    """Return the one order in which each day follows another."""
+    days = {order: np.unique(stamps) for order, stamps in readings.items()}
+    orders = [order for order in days if set(np.diff(days[order])) == {DAY}]
+    return orders[0] if len(orders) == 1 else None
 
 
 def _fill(stamps: Array) -> float:

@@ -1,14 +1,13 @@
 """Find the times that run down a table: a column of them, or the parts of a date in several."""
 
 import re
-from contextlib import suppress
 from itertools import product
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from fovecast import Array, InputError
+from fovecast import Array
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.parts import (
     FINER,
@@ -17,13 +16,12 @@ from fovecast_tables.layout.parts import (
     is_counted,
     is_named,
     is_spelt,
+    mentions,
 )
-from fovecast_tables.layout.stamps import are_dotted_months
-from fovecast_tables.layout.times import read_times
-from fovecast_tables.options import Options
+from fovecast_tables.layout.rivals import one_date
+from fovecast_tables.layout.stamps import UNIX, are_dotted_months, are_unix_times
 from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, Content
 from fovecast_tables.reading.periods import months_spanned
-from fovecast_tables.reading.table import Table, listed
 
 Free: TypeAlias = dict[str, Content]
 """The columns that have no role yet, and what they hold."""
@@ -33,7 +31,6 @@ Parts: TypeAlias = dict[str, str]
 
 _VAGUE = re.compile(r"(?i)column \d+|unnamed: \d+|p[eé]riod[eo]?|per|t")
 _TIME_OF_DAY = re.compile(r"[1-9]\d?:\d\d")
-_END = re.compile(r"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?(end(e|ing)?|to|until|bis|fin|stop)\b.*")
 
 
 def find_time(census: Census, free: Free, has_value: bool) -> Parts:
@@ -44,6 +41,9 @@ def find_time(census: Census, free: Free, has_value: bool) -> Parts:
     spare: Free = {name: one for name, one in free.items() if enough or one != "number"}
     if parts := find_calendar(census, free, spare):
         return parts
+    for name, content in spare.items():
+        if content == "number" and are_unix_times(name, census.sample(name)):
+            return {name: UNIX}
     for name, content in spare.items():
         if TIME_NAME.fullmatch(name) and content != "empty":
             return {name: "date"}
@@ -70,7 +70,7 @@ def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Part
         dates = [name for name in dates if name in varying] if varying else dates
         years = years or varying
     if dates:
-        return with_finer(census, spare, {_one_date(census, dates): "date"})
+        return with_finer(census, spare, {one_date(census, dates): "date"})
     if years:
         return with_finer(census, free, {years[0]: "year"})
     first = next((name for name in spare if spare[name] == "number"), None)
@@ -97,11 +97,12 @@ def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> 
         if spelt or (counted and (len(parts) > 1 or finer == "month" or needed())):
             return with_finer(census, free, parts | {name: finer}, sure)
 
-    # A column with no telling name must stand next, and run through a whole cycle or lead to days.
+    # Any other must stand next or mention the part, and run through its cycle or lead to days.
     following = columns[columns.index(last) + 1 :][:1] if last in columns else []
     vague = [name for name in following if name in others and _VAGUE.fullmatch(name)]
-    for name, finer in product(others if sure else vague, kinds):
-        if is_counted(cells := census.cells(name), finer) and needed():
+    for name, finer in product(others, kinds):
+        likely = sure or name in vague or mentions(name, finer)
+        if likely and is_counted(cells := census.cells(name), finer) and needed():
             found = with_finer(census, free, parts | {name: finer}, sure)
             if is_counted(cells, finer, fully=True) or (
                 finer == "month" and "day" in found.values()
@@ -175,19 +176,3 @@ def _spells(census: Census, name: str, kind: str) -> bool:
     ):
         return True
     return sum(not re.fullmatch(r"[HSTKW][- ]?\d+", cell) for cell in census.cells(name)) > 1
-
-
-def _one_date(census: Census, dates: list[str]) -> str:
-    """Choose the start over the end, and the finest of columns that keep step with each other."""
-    dates = [name for name in dates if not _END.fullmatch(name.replace("_", " "))] or dates
-    if len(dates) == 1:
-        return dates[0]
-    finest = max(dates, key=census.variety)
-    if all(census.determines((finest,), name) for name in dates):
-        with suppress(InputError):
-            table = Table(census.distinct(*dates))
-            stamps = {name: read_times(table, Options(time=name)).stamps for name in dates}
-            order = np.argsort(stamps[finest])
-            if all((np.diff(one[order]) >= 0).all() for one in stamps.values()):
-                return finest
-    raise InputError(f"{listed(dates)} all hold dates; choose one with --time")

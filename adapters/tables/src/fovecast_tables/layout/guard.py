@@ -11,6 +11,7 @@ from fovecast_tables.layout.parts import FINER, PARTS, holds_years, is_counted, 
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import content_of
 from fovecast_tables.reading.datewords import read_month
+from fovecast_tables.reading.marks import is_missing
 from fovecast_tables.reading.periods import YEAR
 from fovecast_tables.reading.table import listed
 
@@ -53,9 +54,11 @@ def _check_header(census: Census, found: Options) -> None:
             "columns that are series with --value"
         )
     unnamed = all(name.startswith("column ") for name in (*found.time, *values))
-    if unnamed and len(values) == 12 and found.time and holds_years(census.sample(found.time[0])):
+    yearly = len(found.time) == 1 and holds_years(census.sample(found.time[0]))
+    if yearly and ((unnamed and len(values) == 12) or _stop_within_a_year(census, values)):
         raise InputError(
-            "twelve columns with no names follow the years; give --across if they are months, "
+            f"twelve columns {'with no names' if unnamed else 'that stop partway'} follow the "
+            "years; give --across if they are months, "
             f"or --time {found.time[0]!r} if they are series"
         )
     labelled = bool(headings) and census.content(next(iter(census.table.frame))) == "text"
@@ -65,6 +68,14 @@ def _check_header(census: Census, found: Options) -> None:
             "row is a series, --header-row if the times stand in a row, or name the columns "
             "that are series with --value"
         )
+
+
+def _stop_within_a_year(census: Census, values: list[str]) -> bool:
+    """Tell twelve columns, and perhaps a total, of which just the later ones lack a value."""
+    if len(values) not in (12, 13):
+        return False
+    lacking = [any(map(is_missing, census.cells(name))) for name in values[:12]]
+    return lacking == sorted(lacking) and lacking[-2] and not lacking[0]
 
 
 def _check_columns(census: Census, found: Options) -> None:

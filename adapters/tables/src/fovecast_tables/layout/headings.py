@@ -10,6 +10,7 @@ from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.parts import holds_years
 from fovecast_tables.reading.datewords import read_clock, read_month
 from fovecast_tables.reading.periods import Heading, read_heading
+from fovecast_tables.reading.vocabulary import ROMAN
 
 Headings: TypeAlias = dict[str, Heading]
 
@@ -19,6 +20,8 @@ _PROBES = 5  # so many columns show whether their like hold values or flags
 
 def time_headings(census: Census, names: list[str], sure: bool = False) -> Headings:
     """Return the commonest kind of heading, over values; if `sure`, one column is enough."""
+    if seasons := _seasons_by_place(names):
+        return seasons
     numbered = _numbered(names, sure)
     groups: dict[tuple[str, str], Headings] = defaultdict(dict)
     for name in names:
@@ -37,6 +40,11 @@ def time_headings(census: Census, names: list[str], sure: bool = False) -> Headi
     return {}
 
 
+def as_months(names: list[str]) -> Headings:
+    """Take the first twelve columns for months, whatever they are called."""
+    return {name: Heading("month", str(month)) for month, name in enumerate(names[:12], start=1)}
+
+
 def in_one_cycle(headings: Headings) -> Headings:
     """Make a last 00:00 the end of its day, and refuse months or hours that run into the next."""
     kind, _, stem = next(iter(headings.values()))
@@ -52,6 +60,19 @@ def in_one_cycle(headings: Headings) -> Headings:
         f"the header runs from {next(iter(texts))!r} into the next {cycle}, and the rows do not "
         f"say which {cycle} each column falls in; write whole dates in the header"
     )
+
+
+def _seasons_by_place(names: list[str]) -> Headings:
+    """Find months or quarters that only their order shows: I, II, III, or J, F, M."""
+    for i, first in enumerate(names):
+        if first not in ("I", "J"):
+            continue
+        run = names[i : i + 12]
+        if run == list(ROMAN) or "".join(name[0] for name in run) == "JFMAMJJASOND":
+            return as_months(run)
+        if run[:4] == list(ROMAN)[:4] and "V" not in run:
+            return {name: Heading("quarter", f"Q{ROMAN[name]}") for name in run[:4]}
+    return {}
 
 
 def _numbered(names: list[str], sure: bool) -> Headings:

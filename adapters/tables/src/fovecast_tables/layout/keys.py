@@ -17,13 +17,14 @@ _ORDER_NAME = re.compile(
     r"(?i)(.*[ _])?(order|invoice|receipt|transaction|txn|ticket|booking|payment|document|voucher"
     rf"|auftrags?|bestell(ung)?|rechnungs?|beleg|facture|commande|pedido)({_NUMBER})?"
 )
+_SERIAL = re.compile(rf"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?{_NUMBER}")
 _PERSON_NAME = re.compile(r"(?i).*(customer|client|buyer|user|member|payee|e-?mail|kunde).*")
 
 _STRAY = 1 / 20  # up to this share of rows may repeat a time by mistake
 _DENSE = 0.5  # in a table of series, most have a row at most times
 _MOST_TIMES = 2  # on average; a name with fewer times names an event, and no series
 _LEAST_SALES = 10  # on average; in a list of sales, a name with fewer rows is a description
-_MOST_CODES = 6  # so many columns of numbers are tried as keys, alone and in pairs
+_MOST_CODES = 6  # so many columns of numbers are tried as keys, up to three together
 
 
 def find_ids(
@@ -43,6 +44,7 @@ def find_ids(
     if not (named or words or spare):
         return ()
     ordered = any(numbers_orders(census, name) for name in free)
+    ordered |= merging and any(_SERIAL.fullmatch(n) and variety(n) > rows / 2 for n in free)
     if not time or not census.repeats(*time):
         few = [name for name in named[:1] if variety(name) <= rows / 2]
         buyers = merging and any(map(_PERSON_NAME.match, few))
@@ -100,12 +102,12 @@ def _parting(
 
 
 def _codes(census: Census, time: tuple[str, ...], chosen: list[str], names: list[str]) -> list[str]:
-    """Find a numeric code or two that have few values and part all repeats."""
+    """Find up to three numeric codes that have few values and part all repeats."""
     most = 2 * census.groups(*time)[1]
     if most >= len(census) or census.repeats(*time, *chosen) < _STRAY * len(census):
         return []
     few = [name for name in names if 1 < census.variety(name) <= most][:_MOST_CODES]
-    for codes in (*combinations(few, 1), *combinations(few, 2)):
+    for codes in (codes for size in (1, 2, 3) for codes in combinations(few, size)):
         parted = not census.repeats(*time, *chosen, *codes)
         if parted and census.groups(*chosen, *codes)[0] <= most:
             return list(codes)

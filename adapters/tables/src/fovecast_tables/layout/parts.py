@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fovecast_tables.reading.cells import content_of
 from fovecast_tables.reading.periods import is_whole_year, read_season, read_year
+from fovecast_tables.reading.vocabulary import ROMAN
 
 YEAR_NAME = re.compile(r"(?i)years?|yr|jahr|ann[ée]e|a[ñn]o|anno")
 
@@ -20,7 +21,9 @@ class Part(NamedTuple):
 
 _SLOT = "settlement|period|periode|interval|slot|sp|hh|half hour|quarter hour|ptu|isp|block"
 PARTS = {
-    "year": Part("years?|yr|y{2,4}|[fc]y|jahr|ann[ée]e|a[ñn]o|anno|jaar|[åa]r|rok|год|年", (2199,)),
+    "year": Part(
+        "years?|yr|y{2,4}|[fc]y|jahr|ann[ée]e|a[ñn]o|anno|jaar|[åa]r|rok|vuosi|yıl|год|年", (2199,)
+    ),
     "month": Part(
         "month|mon|mn?th|mo|mm|mn|monat|mois|m[eê]s|mese|maand|m[åa]n[ae]d|месяц|月", (12,)
     ),
@@ -51,6 +54,9 @@ _QUALIFIERS = re.compile(
     r"|begin(ning)?|start(ing)?|local|utc|[a-z]{1,2}[sdp]t|obs|ref(erence)?|report(ing)?|delivery"
     r"|trading|order|sales?|invoice|arrival|date|settlement(?= )|de|del|du|la|l)\b"
 )
+_AFTER_WORD = re.compile(r"(?i)(?:he?|hour|s?p|day|week|month|monat|quart) ?([0-9]{1,4})\*?")
+_COUNT = re.compile(r"([0-9]{1,4})(?:\.0?|\*|[hu]?(?:\s?[-–]\s?[0-9]{1,2}[hu]?)?)")
+_DOUBLED = re.compile(r"(0?[1-4]) ?(?:[ABXabx]|DST)")  # clocks go back in the small hours
 _MOSTLY = 0.8  # so that a damaged cell is reported, and does not disqualify its column
 
 
@@ -60,6 +66,11 @@ def is_named(name: str, kind: str) -> bool:
     words = " ".join(_QUALIFIERS.sub(" ", spaced).split())
     within = "( year| day)?" * (kind in ("month", "week", "quarter", "hour"))
     return kind in PARTS and re.fullmatch(f"({PARTS[kind].names}){within}", words) is not None
+
+
+def mentions(name: str, kind: str) -> bool:
+    """Tell whether one word of a column's name is that of a part, as in OPR_HR or Hours."""
+    return any(is_named(word.lower().removesuffix("s"), kind) for word in re.split(r"[\W_]+", name))
 
 
 def is_spelt(cells: list[str], kind: str) -> bool:
@@ -88,10 +99,9 @@ def holds_years(cells: list[str]) -> bool:
 
 
 def count_in(cell: str) -> int | None:
-    """Return the whole number in 7, 07.0, HE07 or 7h, or the first one in 7 - 8."""
-    match = re.fullmatch(r"(?i)(?:he?|hour|s?p|day|week) ?([0-9]{1,4})\*?", cell)
-    match = match or re.fullmatch(r"([0-9]{1,4})(?:\.0|h|\*| ?- ?[0-9]{1,2})?", cell)
-    return int(match[1]) if match else None
+    """Return the whole number in 7, 07.0, VII, HE07 or 7h, or the first one in 7 - 8."""
+    match = _AFTER_WORD.fullmatch(cell) or _COUNT.fullmatch(cell) or _DOUBLED.fullmatch(cell)
+    return int(match[1]) if match else ROMAN.get(cell)
 
 
 def _mostly(cells: list[str], fits: Callable[[str], bool], share: float = _MOSTLY) -> bool:

@@ -14,12 +14,21 @@ from fovecast_tables.reading.datewords import read_date
 from fovecast_tables.reading.numbers import looks_like_number, read_numbers
 from fovecast_tables.reading.table import Table, as_text
 
+UNIX = "Unix time"
+"""The kind of a column that only its numbers show to hold dates."""
+
 _DATE_NAME = re.compile(r"(?i).*(date|datum|fecha|month|period|stamp|epoch|unix).*|time|ts|data")
+_MOMENT_NAME = re.compile(r"(?i)d?t|.*(time|created|[ _]at|[ _]ts)([ _].*)?")
 _SPREADSHEET_EPOCH = 25_569  # the serial number of 1 January 1970
 
 
-def read_stamps(table: Table, column: pd.Series, options: Options) -> Dates | Array:
-    """Return dates if the cells or the name of the column show any, and else the numbers."""
+def read_stamps(
+    table: Table, column: pd.Series, options: Options, hourly: bool = False
+) -> Dates | Array:
+    """Return dates if the cells or the name of the column show any, and else the numbers.
+
+    If `hourly`, another column holds the times of day.
+    """
     if not pd.api.types.is_numeric_dtype(column):
         text = as_text(column)
         require_times(table, text, text != "")
@@ -27,13 +36,14 @@ def read_stamps(table: Table, column: pd.Series, options: Options) -> Dates | Ar
         if np.mean([looks_like_number(cell) for cell in sample]) <= 0.5 or are_dotted_months(
             sample
         ):
-            return read_dates(text, table, options.date_order)
+            return read_dates(text, table, options.date_order, hourly)
     numbers, _ = read_numbers(column, table, options.decimal)
     require_times(table, column, np.isfinite(numbers))
     low, high = numbers.min(), numbers.max()
     if (compact := _compact(numbers, low, high)) is not None:
         return Dates(read_dates(compact.set_axis(column.index), table, "ymd").wall)
-    if _DATE_NAME.fullmatch(column.name):
+    unix = UNIX in options.parts or (options.every and low >= 1e9)
+    if unix or _DATE_NAME.fullmatch(column.name):
         vague = column.name.lower() in ("time", "ts")  # it may count seconds, so only 1995 to 2050
         if (35_000 if vague else 10_000) <= low <= high < (55_000 if vague else 80_000):
             seconds = np.rint((numbers - _SPREADSHEET_EPOCH) * 86_400)
@@ -67,6 +77,16 @@ def are_dotted_months(sample: list[str]) -> bool:
     """Tell 01.2024 or 2024.01, which are months, from decimal years."""
     pattern = r"0?(0[1-9]|1[0-2])\.[12]\d{3}|[12]\d{3}\.(0[1-9]|1[0-2])"
     return all(re.fullmatch(pattern, cell) for cell in sample)
+
+
+def are_unix_times(name: str, sample: list[str]) -> bool:
+    """Tell times of 2001 to 2033 from amounts, by their name or by being whole minutes in order."""
+    found = [re.fullmatch(r"(1\d{9})(\d{3}){0,3}(\.\d+)?", cell) for cell in sample]
+    seconds = [int(match[1]) for match in found if match]
+    if len(seconds) < len(sample):
+        return False
+    ordered = len(set(seconds)) > 3 and sorted(seconds) in (seconds, seconds[::-1])
+    return bool(_MOMENT_NAME.fullmatch(name)) or (ordered and not any(s % 60 for s in seconds))
 
 
 def require_times(table: Table, column: pd.Series, valid: Any) -> None:

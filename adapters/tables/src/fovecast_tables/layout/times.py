@@ -124,7 +124,7 @@ def _read(table: Table, written: Written, options: Options) -> Times:
             raise table.fault(years, ~usable, "is no year of the calendar; check the unit of time")
         zone = column.dt.tz and pa.lib.tzinfo_to_string(column.dt.tz)
         return Times(zones.to_stamps(column), Axis("dates", zone))
-    dates = read_stamps(table, column, options)
+    dates = read_stamps(table, column, options, hourly=bool(np.any(added)))
     if not isinstance(dates, Dates):
         if np.any(added):
             raise table.fault(column, True, "is no date, so that no time of day can be added")

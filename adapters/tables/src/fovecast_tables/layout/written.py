@@ -136,6 +136,8 @@ def _finest(column: pd.Series, years: bool) -> Written:
         return Written(rewritten(column, _year), years=True)
     if _are_weeks(cells, str(column.name)):
         return Written(rewritten(column, lambda cell: f"{cell[:4]}-W{cell[-2:]}"))
+    if _are_dutch_quarters(cells):
+        return _finest(rewritten(column, lambda cell: cell.replace("KW", "Q")), years)
     starts = [start_of(cell) for cell in cells]
     ranged = any(map(is_range, cells))
     column = column if starts == cells else rewritten(column, start_of)
@@ -166,6 +168,13 @@ def _are_weeks(cells: list[str], name: str) -> bool:
     last = max(int(cell[-2:]) for cell in cells)
     named = re.search(r"(?i)week|woche|semaine|\b[ck]w\b", name)
     return bool(named) or (last >= 52 and len({cell[:4] for cell in cells}) > 1)
+
+
+def _are_dutch_quarters(cells: list[str]) -> bool:
+    """Tell 2024KW01 that stops at 4 in several years, for kwartaal, from German weeks."""
+    marked = [cell for cell in cells if "KW" in cell]
+    low = all(re.fullmatch(rf"({YEAR}) ?KW0?[1-4]", cell) for cell in marked)
+    return low and len({cell[:4] for cell in marked}) > 1
 
 
 def _is_plain(cell: str) -> bool:

@@ -5,6 +5,8 @@ from collections import Counter
 
 from fovecast_tables.reading.cells import content_of
 
+_LEAD = re.compile(r"(?i)^(columns|fields|variables|format) ?:")
+
 
 def realigned(rows: list[list[str]], lines: list[str]) -> list[list[str]]:
     """Mend the `rows` that splitting their `lines` at every space got wrong.
@@ -28,7 +30,7 @@ def realigned(rows: list[list[str]], lines: list[str]) -> list[list[str]]:
 def _mended(row: list[str], line: str, width: int, columns: list[tuple[int, int]]) -> list[str]:
     text = line.strip().lstrip("#% ")
     if not re.match(r"[-+]?\.?\d", text):
-        for names in (text.split(), re.split(r"\s{2,}", text)):
+        for names in (text.split(), re.split(r"\s{2,}", text), _LEAD.sub("", text).split()):
             if len(names) == width and "number" not in map(content_of, names):
                 return names
     if line.lstrip().startswith(("#", "%")):

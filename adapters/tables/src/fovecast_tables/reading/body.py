@@ -25,6 +25,10 @@ FIGURES = NUMERIC | {"date"}
 _TELLING_CELLS = 200  # of a row; these reach past any labels
 _TELLING_ROWS = 20  # enough for the usual content of a column to outvote a stray cell
 _LEAST_COUNTED = 7  # fewer values may well happen to be 1, 2, 3 and so on
+_CREDIT = re.compile(r"(?i)(sources?|notes?|quellen?|fuentes?|fontes?|bron) ?:|©")
+_STATISTIC = re.compile(
+    r"(?i)(m[aá]x|m[ií]n)(imum|im[oa])?\b|avg|normal|m[eé]dia|promedio|moyenne|mittel|durchschnitt"
+)
 
 
 @attrs.frozen
@@ -63,7 +67,7 @@ class Body:
         if "date" in usual:
             return cls(width, usual, usual.index("date"))
         first = next((j for j, content in enumerate(usual) if content != "empty"), 0)
-        years = 2 * sum(bool(re.match(YEAR, cell)) for cell in columns[first]) > len(later)
+        years = 2 * sum(bool(re.match(YEAR, cell)) for cell in columns[first]) >= len(later)
         return cls(width, usual, first if years and usual[first] == "number" else None)
 
     def is_data(self, row: list[str]) -> bool:
@@ -119,6 +123,8 @@ class Body:
             return False
         if re.fullmatch(r"[-=_*`~]{3,}", "".join(row)) or re.match(rf"(?i){TOTAL}\b", label):
             return True
+        if _CREDIT.match(label) or (self.key == 0 and _STATISTIC.match(row[0])):
+            return True  # where rows have names, Max and Media may be two of them
         if len(label) <= 2 and len(rest) == 1 and re.fullmatch(r"\D+ \S+ .*\D{3}.*", rest[0]):
             return True  # a footnote's number or sign, and a sentence
         words = [cell for cell in row[:_TELLING_CELLS] if _content(cell) == "text"]

@@ -4,40 +4,8 @@ import re
 import unicodedata
 from datetime import date
 
-_MONTH_NAMES = """
-    january januar janvier enero gennaio janeiro januari janner
-    february februar fevrier febrero febbraio fevereiro februari
-    march marz mars marzo marco maart mrz mrt
-    april avril abril aprile
-    may mai mayo maggio maio mei
-    june juni juin junio giugno junho
-    july juli juillet julio luglio julho
-    august aout agosto augustus
-    september septembre septiembre settembre setembro
-    october oktober octobre octubre ottobre outubro
-    november novembre noviembre novembro
-    december dezember decembre diciembre dicembre dezembro
-"""
-_MONTHS = {
-    name[:length]: month
-    for month, names in enumerate(_MONTH_NAMES.strip().splitlines(), start=1)
-    for name in names.split()
-    for length in (3, 4, 5, len(name))
-    if name[:length] != "jui"  # French June or July
-}
-_FILLERS = frozenset(
-    re.findall(
-        r"\w+",
-        "monday tuesday wednesday thursday friday saturday sunday mon tue tues wed thu thur thurs "
-        "fri sat sun st nd rd th e er of de m mm",
-    )
-)
-_MARKERS = {
-    **dict.fromkeys(("q", "qtr", "quarter"), "q"),
-    **dict.fromkeys(("t", "k", "kv", "trim", "trimestre", "quartal", "kwartaal"), "t"),
-    **dict.fromkeys(("h", "s", "half", "semester", "semestre", "halbjahr"), "h"),
-    **dict.fromkeys(("w", "week", "wk", "kw", "cw", "woche", "semaine", "semana"), "w"),
-}
+from fovecast_tables.reading.vocabulary import FILLERS, MARKERS, MONTHS, WEEKDAYS
+
 _SHARES = {"q": 3, "t": 3, "h": 6}  # in months
 _SHARE = re.compile(
     r"(?:(?P<before>\d{4}|\d\d) )?(?P<n>[qth] 0?[1-4]|[1-4] [qth])(?: (?P<after>\d{4}|\d\d))?"
@@ -52,7 +20,8 @@ _CLOCK = re.compile(
     r" ?([a-z]*) ?(?:([-+])(\d\d?):?(\d\d)?)?"
 )
 DATE_AND_CLOCK = (
-    r"(?is)^(?P<date>.*?)(?:(?:T|,? +|,? at |_)(?P<clock>\d\d?(?:[:h]\d\d| ?[ap]\.?m).*))?$"
+    r"(?is)^(?P<date>.*?)(?:(?:T|,? +|,? (?:at|às?|um|om|a las|alle|kl\.?) |_)"
+    r"(?P<clock>\d\d?(?:[:h]\d\d| ?[ap]\.?m).*))?$"
 )
 """A pattern that parts a cell into its date and its time of day, which may be empty."""
 
@@ -69,16 +38,16 @@ def read_date(text: str, order: str) -> Fields | None:
     words = _words(text)
     if not 2 <= len(words) <= 4:
         return None
-    if any(word in _MARKERS for word in words):
+    if any(word in MARKERS for word in words):
         return _quarter_or_week(words)
     letters = order if len(words) == 3 else order.replace("d", "")
     if len(words) != len(letters):
         return None
     found = dict(zip(letters, words, strict=True))
-    year, month, day = found["y"], str(_MONTHS.get(found["m"], found["m"])), found.get("d", "1")
+    year, month, day = found["y"], str(MONTHS.get(found["m"], found["m"])), found.get("d", "1")
     if not ((year + month + day).isdigit() and len(year) in (2, 4) and len(month + day) <= 4):
         return None
-    if len(year) == len(words) == 2 and found["m"] not in _MONTHS:
+    if len(year) == len(words) == 2 and found["m"] not in MONTHS:
         return None  # 03/04 is as likely a day with no year
     try:
         date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
@@ -90,7 +59,7 @@ def read_date(text: str, order: str) -> Fields | None:
 def read_month(text: str) -> int | None:
     """Return the number of the month that `text` names."""
     words = _words(text)
-    return _MONTHS.get(words[0]) if len(words) == 1 else None
+    return MONTHS.get(words[0]) if len(words) == 1 else None
 
 
 def months_in(text: str) -> int | None:
@@ -98,23 +67,32 @@ def months_in(text: str) -> int | None:
     if not any(read_date(text, order) for order in ORDERS):
         return None
     words = _words(text)
-    markers = {_MARKERS.get(word) for word in words}
+    markers = {MARKERS.get(word) for word in words}
     shares = [months for marker, months in _SHARES.items() if marker in markers]
     return shares[0] if shares else int(len(words) == 2)
 
 
 def _words(text: str) -> list[str]:
-    plain = unicodedata.normalize("NFKD", text.lower()).encode("ascii", "replace").decode()
-    plain = re.sub(r"(?<=[a-z])\?", "", plain)  # accents
+    plain = unicodedata.normalize("NFKD", text.lower()).replace("ı", "i")
+    plain = re.sub(r"[^\0-\x7fа-я]", "?", plain)
+    plain = re.sub(r"(?<=[a-zа-я])\?", "", plain)  # accents
     if compact := re.fullmatch(r"(1[89]\d\d|2[01]\d\d)(\d\d)(\d\d)?", plain):
         plain = " ".join(filter(None, compact.groups()))
     if re.search(r"[^\w\s,./'?-]", plain):
         return []
-    return [word for word in re.findall(r"\d+|[a-z]+", plain) if word not in _FILLERS]
+    plain = re.sub(r"([a-z]{3,})\.? ?(?:-|to) ?([a-z]{3,})", _as_quarter, plain)
+    words = [word for word in re.findall(r"\d+|[a-zа-я]+", plain) if word not in FILLERS]
+    return words[1:] if len(words) == 4 and words[0] in WEEKDAYS else words
+
+
+def _as_quarter(months: re.Match[str]) -> str:
+    """Write Jan-Mar as Q1, and leave other pairs of words as they are."""
+    first, last = (MONTHS.get(word, 0) for word in months.groups())
+    return f" q{last // 3} " if first % 3 == 1 and last == first + 2 else months[0]
 
 
 def _quarter_or_week(words: list[str]) -> Fields | None:
-    text = " ".join(_MARKERS.get(word, word) for word in words)
+    text = " ".join(MARKERS.get(word, word) for word in words)
     if share := _SHARE.fullmatch(text):
         year, (marker, number) = share["before"] or share["after"], sorted(share["n"].split())[::-1]
         months = _SHARES[marker]
@@ -138,7 +116,7 @@ def read_clock(text: str) -> tuple[float, float | None] | None:
     """Return the seconds since midnight, and the offset from UTC in seconds if there is one."""
     if not text:
         return 0.0, None
-    match = _CLOCK.fullmatch(" ".join(text.lower().split()))
+    match = _CLOCK.fullmatch(" ".join(text.lower().split()).removesuffix(" uhr"))
     if match is None or match[5] not in _ZONE_HOURS or not (match[2] or match[4]):
         return None
     hour, minute, second = (

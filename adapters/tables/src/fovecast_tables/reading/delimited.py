@@ -79,10 +79,19 @@ def _delimiter(lines: list[str]) -> str:
         split = (delimiter in line for line in unquoted)
         if sum(compress(weights, split)) < sum(weights) / 2:
             continue
+        if delimiter == "|" and _is_within_cells(lines, unquoted):
+            continue
         if delimiter in ", " and _is_one_column(lines, filled[-40:], delimiter):
             break
         return delimiter
     return _NONE
+
+
+def _is_within_cells(lines: list[str], unquoted: list[str]) -> bool:
+    """Tell bars that stand in cells: the header has none, but as many commas as every row."""
+    header = next(line for line in lines if line.strip())
+    commas = {line.count(",") for line in unquoted}
+    return "|" not in header and "," in header and commas == {header.count(",")}
 
 
 def _is_one_column(lines: list[str], filled: list[str], delimiter: str) -> bool:

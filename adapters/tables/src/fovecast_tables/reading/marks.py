@@ -16,9 +16,9 @@ MISSING = NULLS | {".", "..", "...", "-", "--", "–", "—", "?", ":", "n.a.", 
 """The commonest marks, in lower case."""
 
 _MARK = re.compile(
-    r"(?i)[-–—−.…·*?:/_ ]+|#{2,}"
-    r"|(:|\.\.+|…) ?[a-z]{1,3}|[(\[](na|n/a|[-.:]+)[)\]]"  # with a flag, or in brackets
-    r"|#[^\W\d][\w/ ]*[!?]|#(n/[a-z]|n/a .*|error)|err:\d+"  # a spreadsheet's error
+    r"(?i)[-–—―−－.…·*?:/_ ]+|#{2,}"
+    r"|(:|\.\.+|…) ?[|@]?[a-z]{1,3}|[(\[](na|n/a|[-.:]+)[)\]]"  # with a flag, or in brackets
+    r"|#[¡¿]?[^\W\d][\w/ ]*[!?]|#(n/[a-z]|n/a .*|error)|err:\d+"  # a spreadsheet's error
     r"|n[./] ?[adersv]\.?|k\. ?a\.|s[./]d\.?|no data|not (available|applicable)"
 )
 _WITHHELD = re.compile(r"[A-Zx]|ND|NR|NP|MM|n[dp]|[(\[][A-Za-z]{1,3}[)\]]|(?i:suppressed)")

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from fovecast import Array
 from fovecast_tables.reading.marks import MISSING, is_missing, is_withheld, nines_in
 from fovecast_tables.reading.numerals import Numeral, read_numeral
+from fovecast_tables.reading.suffixes import settled, singular
 from fovecast_tables.reading.table import Table, as_text, to_arrow
 
 _MAYBE_GROUPED = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}|[-+]?[0-9]{1,3}|"
@@ -86,7 +87,7 @@ def _from_text(text: pd.Series, table: Table, decimal: str | None) -> Numbers:
 
     encoded = to_arrow(text).dictionary_encode().combine_chunks()
     codes, cells = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
-    numerals = [read_numeral(cell) for cell in cells]
+    numerals = settled([read_numeral(cell) for cell in cells])
     withheld = list(filter(is_withheld, cells))
     present = np.array([not (is_missing(cell) or cell in withheld) for cell in cells], dtype=bool)
     readings = {
@@ -129,10 +130,10 @@ def _mixed_units(numerals: list[Numeral | None]) -> Iterator[tuple[list[bool], s
     if len(signs := {one.currency for one in numerals if one} - {""}) > 1:
         marked = [bool(one and one.currency) for one in numerals]
         yield marked, f"stands among {' and '.join(sorted(signs))}; use one"
-    units = [one.unit for one in numerals if one and (one.unit or one.digits.strip("0.,"))]
+    units = [singular(n.unit) for n in numerals if n and (n.unit or n.digits.strip("0.,"))]
     if len(set(units)) > 1:
         rare = min(filter(None, set(units)), key=lambda unit: (units.count(unit), unit))
-        marked = [bool(one and one.unit == rare) for one in numerals]
+        marked = [bool(one and singular(one.unit) == rare) for one in numerals]
         yield marked, "is not a number in the unit of the others; use one unit"
 
 

@@ -33,10 +33,13 @@ _POWERS = {
     12: r"T| ?(tn|trillion)",
 }
 _FLAG = (
-    r" ?(?:[*#†‡]+|[(\[]\w{1,4}(?:, ?\w)*[)\]]|[¹²³⁴-⁹ᵃ-ᵛ]+|[eprsAEPR])"
+    r" ?(?:[*#†‡]+|[(\[]\w{1,4}(?:, ?\w)*[)\]]|[¹²³⁴-⁹ᵃ-ᵛ]+|[eprsAEPR]|[epr]/)"
     r"| (?![cd]r\b)(?:[bcdefnprsu]{1,3}|[FS])"  # cr and dr are an account's signs
 )
-_UNIT = r" ?(?!x\b|[CcDd][Rr]\b)(?:[°º‰]|[°º]?[^\W\d_]{1,8}[23]?(?:/\w{1,4})?)"
+_UNIT = (
+    r" ?(?!x\b|[CcDd][Rr]\b)"
+    r"(?:[°º‰]|(?:[°º]|(?:sq|cu)\.? |kilowatt[- ])?[^\W\d_]{1,8}[23.]?(?:/\w{1,4})?)"
+)
 _DRESSED = re.compile(
     r"(?P<bound>[<>≤≥]=?|[~≈*])? ?(?P<plain>\D{0,5}?[0-9.,' ]{0,30}[0-9]\)?%?)"
     rf"(?P<scale>{'|'.join(_POWERS.values())})?"

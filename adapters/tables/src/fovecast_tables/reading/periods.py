@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from fovecast_tables.reading.datewords import looks_like_date, months_in, read_clock, read_month
+from fovecast_tables.reading.vocabulary import ROMAN
 
 YEAR = r"1[5-9]\d\d|2[01]\d\d"
 TOTAL = (
@@ -11,10 +12,20 @@ TOTAL = (
     r"合计|合計|итого)"
 )
 _YEAR_START = re.compile(rf"(?:[FC]Y ?)?(?:{YEAR})(?![0-9])")
-_WHOLE_YEAR = rf"(?i){TOTAL}|ann(ual|uel)?( \w+)?|avg|year|jahr\w*|M?13|Q0?5|S03|A0?1?"
-_FOOTNOTE = re.compile(r"(?<=\w) ?(\[[^\]]*\]|\([^)]*\)|[*†¹²³]+| \d\)|(?<=\d) ?([pPrReE]|DST))$")
-_RANGE = re.compile(r" (?:[-–—]|to|bis|au|al?) |(?<=\d)[/–](?=\d{4}-\d\d-)")
-_ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4"}
+_YEARLY = rf"{TOTAL}|ann(?:ual|uel)?(?: \w+)?|avg|year|jahr\w*|année|año|anno|jaar|JJ00"
+_WHOLE_YEAR = rf"(?i){_YEARLY}|M?13|Q0?5|S03|A0?1?"
+_WEEK_OF = re.compile(r"(?i)^(week (ending|ended|beginning|commencing|starting|of)|w/[ce]) ")
+_FOOTNOTE = re.compile(
+    r"(?<=\w) ?(\[[^\]]*\]|\([^)]*\)|[*†¹²³]+| \d\)|(?<=\d) ?([pPrReEf]|DST)"
+    r"|(?<=\d) (?i:est(imated?)?|prov(isional)?|prel(im(inary)?)?|revised)\.?)$"
+)
+_RANGE = re.compile(
+    r"\s(?:[-–—]|to|bis|au|al?)\s(?=.*\d)|(?<=[\dZ])/(?=\d{4}-\d\d-)|(?<=\d)–(?=\d)"
+    r"|(?<=[./]\d{4})-(?=\d\d?[./])"  # elsewhere a bare hyphen starts an offset from UTC
+)
+_CLOCK_RANGE = re.compile(
+    r"(\d\d?:\d\d|\d\d\.[0134][05])(?::00)?\s?(?:[-–]|to)\s?\d\d?[:.]\d\d(:00)?"
+)
 _LONGEST = 80  # no time takes more characters
 
 
@@ -28,7 +39,8 @@ class Heading(NamedTuple):
 
 def start_of(cell: str) -> str:
     """Return a time with no footnote, or the start of a range of times."""
-    return _start_of_range(cell[:_LONGEST]) or _FOOTNOTE.sub("", cell[:_LONGEST])
+    cell = _WEEK_OF.sub("", cell[:_LONGEST])
+    return _start_of_range(cell) or _FOOTNOTE.sub("", cell)
 
 
 def is_range(cell: str) -> bool:
@@ -37,8 +49,8 @@ def is_range(cell: str) -> bool:
 
 
 def _start_of_range(cell: str) -> str | None:
-    if clocks := re.fullmatch(r"(\d\d?:\d\d)(?::00)? ?(?:[-–]|to) ?\d\d?:\d\d(:00)?", cell):
-        return clocks[1]
+    if clocks := _CLOCK_RANGE.fullmatch(cell):
+        return clocks[1].replace(".", ":")
     first, *rest = (_FOOTNOTE.sub("", part) for part in _RANGE.split(cell, maxsplit=1))
     if not rest or (":" in rest[0] and ":" not in first):
         return None
@@ -72,7 +84,7 @@ def read_season(cell: str) -> Heading | None:
         return Heading("month", str(int(re.sub(r"\D", "", text))))
     if month := read_month(text):
         return Heading("month", str(month))
-    text = re.sub(r"\b(IV|I{1,3})\b", lambda roman: _ROMAN[roman[0]], text)
+    text = re.sub(r"\b(IV|I{1,3})\b", lambda roman: str(ROMAN[roman[0]]), text)
     if len(re.findall(r"\d+", text)) != 1 or not re.search(r"[^\W\d]", text) or _month_in(text):
         return None
     kinds = {6: "half", 3: "quarter", 0: "week"}
@@ -87,7 +99,7 @@ def is_whole_year(cell: str) -> bool:
 
 def months_spanned(cell: str) -> int | None:
     """Count the months that a time spans, or give None for a cell that is no time."""
-    if re.fullmatch(rf"(?i)({YEAR})(13|-?M13| {TOTAL})?|{TOTAL} ({YEAR})", cell):
+    if re.fullmatch(rf"(?i)({YEAR})(13|-?M13| ?(?:{_YEARLY}))?|(?:{_YEARLY}) ({YEAR})", cell):
         return 12
     return months_in(cell)
 

@@ -31,6 +31,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
+_LAST_HANGUL = 0xC8  # the highest first byte of a syllable in EUC-KR
 
 
 def read_bytes(path: str | os.PathLike[str]) -> tuple[bytes, Budget]:
@@ -159,6 +160,15 @@ def _guess_code_page(data: bytes) -> str:
     best = guesses.best()
     if best is None or b"\0" in data:
         return "latin-1"
+    if best.encoding in ("cp932", "cp949") and _is_chinese(sample):
+        return "gb18030"
     western = [guess for guess in guesses if "cp1252" in guess.could_be_from_charset]
     other_script = re.search(rb"[\x80-\xff]{3}", sample)
     return "cp1252" if western and not other_script else best.encoding
+
+
+def _is_chinese(sample: bytes) -> bool:
+    """Tell GBK by having only its commonest characters, some of them past the Korean syllables."""
+    common = re.fullmatch(rb"(?:[\0-\x7f]|[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])*+", sample)
+    leads = [pair[0] for pair in re.findall(rb"[\xa1-\xfe]{2}", sample)]
+    return common is not None and max(leads, default=0) > _LAST_HANGUL
