@@ -7,7 +7,13 @@ import attrs
 from fovecast import InputError
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.down import Free, Parts, find_calendar, parts_of, with_finer
-from fovecast_tables.layout.headings import Headings, as_months, in_one_cycle, time_headings
+from fovecast_tables.layout.headings import (
+    Headings,
+    as_months,
+    in_one_cycle,
+    seasons_by_place,
+    time_headings,
+)
 from fovecast_tables.layout.parts import FINER, holds_years, is_counted, is_named
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import TIME_NAME, are_times
@@ -47,8 +53,9 @@ def find_across(census: Census, options: Options) -> Across | None:
     found = None
     candidates = [name for name in names if name not in ids]
     headings = time_headings(census, candidates, sure)
-    if sure and len(headings) < MANY:
-        headings = _after_years(census, candidates, given) or headings
+    if len(headings) < MANY and _has_years(census, [*given, *candidates]):
+        unread = _unread_months(census, [*given, *candidates]) if sure else {}
+        headings = seasons_by_place(candidates) or unread or headings
     if headings:
         others = given or [name for name in names if name not in headings]
         beside = {name: census.content(name) for name in others}
@@ -71,12 +78,16 @@ def find_across(census: Census, options: Options) -> Across | None:
     return found
 
 
-def _after_years(census: Census, names: list[str], given: tuple[str, ...]) -> Headings:
-    """Find twelve columns of values after the years, and perhaps their total."""
-    years, *rest = [*given, *names] or [HEADER]
-    values = [name for name in rest if census.content(name) != "text"]
-    fits = len(values) in (12, 13) and holds_years(census.sample(years))
-    return as_months(values) if fits else {}
+def _has_years(census: Census, names: list[str]) -> bool:
+    """Tell whether the first column holds years, or one that is called so."""
+    years = names[:1] + [name for name in names[1:MANY] if is_named(name, "year")]
+    return any(holds_years(census.sample(name)) for name in years)
+
+
+def _unread_months(census: Census, names: list[str]) -> Headings:
+    """Find twelve columns of values after the first, and perhaps their total."""
+    values = [name for name in names[1:] if census.content(name) != "text"]
+    return as_months(values) if len(values) in (12, 13) else {}
 
 
 def _outweigh_rows(census: Census, headings: Headings, beside: Free) -> bool:

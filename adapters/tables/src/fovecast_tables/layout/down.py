@@ -30,6 +30,7 @@ Parts: TypeAlias = dict[str, str]
 """The columns of the time, coarsest first, and which part of it each holds."""
 
 _VAGUE = re.compile(r"(?i)column \d+|unnamed: \d+|p[eé]riod[eo]?|per|t")
+_FULL = 0.8  # not all, since the first and last days may be cut short, and only one has hour 25
 _TIME_OF_DAY = re.compile(r"[1-9]\d?:\d\d")
 
 
@@ -101,7 +102,7 @@ def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> 
     following = columns[columns.index(last) + 1 :][:1] if last in columns else []
     vague = [name for name in following if name in others and _VAGUE.fullmatch(name)]
     for name, finer in product(others, kinds):
-        likely = sure or name in vague or mentions(name, finer)
+        likely = sure or name in vague or (mentions(name, finer) and _recurs(census, parts, name))
         if likely and is_counted(cells := census.cells(name), finer) and needed():
             found = with_finer(census, free, parts | {name: finer}, sure)
             if is_counted(cells, finer, fully=True) or (
@@ -109,6 +110,15 @@ def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> 
             ):
                 return found
     return parts
+
+
+def _recurs(census: Census, parts: Parts, name: str) -> bool:
+    """Tell the hours of the day, which each day has alike, from a count of hours worked."""
+    if not set(parts) <= set(census.table.frame):
+        return False
+    cells, most = census.groups(*parts, name)
+    full = cells >= _FULL * census.groups(*parts)[0] * census.variety(name)
+    return full and most <= 2 * len(census) / cells
 
 
 def parts_of(census: Census, names: tuple[str, ...]) -> Parts:

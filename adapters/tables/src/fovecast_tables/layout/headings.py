@@ -20,8 +20,6 @@ _PROBES = 5  # so many columns show whether their like hold values or flags
 
 def time_headings(census: Census, names: list[str], sure: bool = False) -> Headings:
     """Return the commonest kind of heading, over values; if `sure`, one column is enough."""
-    if seasons := _seasons_by_place(names):
-        return seasons
     numbered = _numbered(names, sure)
     groups: dict[tuple[str, str], Headings] = defaultdict(dict)
     for name in names:
@@ -62,7 +60,7 @@ def in_one_cycle(headings: Headings) -> Headings:
     )
 
 
-def _seasons_by_place(names: list[str]) -> Headings:
+def seasons_by_place(names: list[str]) -> Headings:
     """Find months or quarters that only their order shows: I, II, III, or J, F, M."""
     for i, first in enumerate(names):
         if first not in ("I", "J"):

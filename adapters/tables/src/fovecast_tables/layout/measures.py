@@ -61,7 +61,7 @@ def _against(census: Census, name: str, dressed: bool, known: Options) -> str:
     if _ROW_NAME.fullmatch(name) and counts(census, name):
         return "row numbers"
     whole = all(re.fullmatch(r"(\d+(\.0)?)?", cell) for cell in sample)
-    if whole and CODE_NAME.fullmatch(name):
+    if whole and (CODE_NAME.fullmatch(name) or name.lower() == "id"):
         return "a code"
     if known.skip is not None:
         return ""

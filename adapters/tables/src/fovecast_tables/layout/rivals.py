@@ -13,6 +13,7 @@ from fovecast_tables.reading.table import Table, listed
 
 _WORD_START = r"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?"
 _END = re.compile(rf"{_WORD_START}(end(e|ing)?|to|until|bis|fin|stop)\b.*")
+_SALE = re.compile(r"(?i)(order|invoice|transaction|sale|purchase)[ _-]?date")
 _BOOKKEEPING = re.compile(
     rf"{_WORD_START}(updated?|modified|realtime|vintage|published|due|valuta|wertstellung).*"
 )
@@ -32,4 +33,6 @@ def one_date(census: Census, dates: list[str]) -> str:
             order = np.argsort(stamps[finest])
             if all((np.diff(one[order]) >= 0).all() for one in stamps.values()):
                 return finest
+    if len(sales := list(filter(_SALE.match, dates))) == 1:
+        return sales[0]
     raise InputError(f"{listed(dates)} all hold dates; choose one with --time")

@@ -145,7 +145,8 @@ def _finest(column: pd.Series, years: bool) -> Written:
     finest, *others = sorted({span or 0 for span in spans})
     coarse = np.array(spans) != finest
     slips = not years and spans.count(finest) < (_LEAST_FINEST if finest else coarse.sum())
-    if None in spans or slips or not others:
+    worded = others == [12] and not any(map(str.isdigit, starts))  # as Year 2024, which is no slip
+    if None in spans or (slips and not worded) or not others:
         return Written(column, years=years and (finest == 12 or None in spans), ranged=ranged)
     left_out = " and ".join(_GRAINS[span] for span in others[::-1])
     note = f"the {_GRAINS[finest]} were read, and the {left_out} among them were left out"
@@ -179,5 +180,5 @@ def _are_dutch_quarters(cells: list[str]) -> bool:
 
 def _is_plain(cell: str) -> bool:
     """Tell a day, a moment or a mere number, among which there are no coarser times."""
-    yearly = re.fullmatch(rf"({YEAR})(\D?\d\d)?", cell) or read_year(cell)
+    yearly = re.fullmatch(rf"({YEAR})(\D?\d\d| ?KW0?[1-4])?", cell) or read_year(cell)
     return start_of(cell) == cell and not yearly and not months_spanned(cell)

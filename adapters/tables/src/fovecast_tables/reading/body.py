@@ -123,8 +123,11 @@ class Body:
             return False
         if re.fullmatch(r"[-=_*`~]{3,}", "".join(row)) or re.match(rf"(?i){TOTAL}\b", label):
             return True
-        if _CREDIT.match(label) or (self.key == 0 and _STATISTIC.match(row[0])):
+        if self.key == 0 and _STATISTIC.match(row[0]):
             return True  # where rows have names, Max and Media may be two of them
+        aside = _CREDIT.match(label) or (self.usual[0] == "empty" and label == row[0])
+        if aside and 2 * len(rest) < len(self.over_numbers(row)):
+            return True
         if len(label) <= 2 and len(rest) == 1 and re.fullmatch(r"\D+ \S+ .*\D{3}.*", rest[0]):
             return True  # a footnote's number or sign, and a sentence
         words = [cell for cell in row[:_TELLING_CELLS] if _content(cell) == "text"]

@@ -26,11 +26,9 @@ def choose(rows: list[list[str]], named: list[int], body: Body) -> tuple[int, li
     """
     timed = [i for i in named if names_time(rows[i], body)]
     last = (timed or named)[-1]
-    if last + 1 == named[-1] == len(rows) - 1 and _is_title(rows[last], rows[-1], body):
-        last += 1
     while last - 1 in timed and _outranks(rows[last - 1], rows[last], body):
         last -= 1
-    metadata = not timed and _is_metadata(rows[last], body)
+    metadata = not timed and _ends_in_metadata(rows[: last + 1], body)
 
     def belongs(i: int) -> bool:
         fits = not any(rows[i][max(body.width, len(rows[last])) :])
@@ -92,18 +90,11 @@ def _is_dated(row: list[str], body: Body) -> bool:
     return set(map(content_of, body.over_numbers(row))) - {"empty"} == {"date"}
 
 
-def _is_metadata(row: list[str], body: Body) -> bool:
-    """Tell a row that says something of each column, by its label or by holding figures."""
-    figures = body.key is not None and all(map(str.isdigit, body.over_numbers(row)))
-    return bool(_ABOUT.fullmatch(row[0]) or figures or _is_dated(row, body))
-
-
-def _is_title(upper: list[str], lower: list[str], body: Body) -> bool:
-    """Tell whether a full row of distinct names, and no units, stands under a row of words."""
-    names = body.over_numbers(lower)
-    worded = all(lower) and all(content_of(cell) == "text" for cell in names)
-    distinct = len(set(names)) == len(names) and not any(map(_UNIT.fullmatch, names))
-    return worded and distinct and not (_is_metadata(lower, body) or spans_times(upper))
+def _ends_in_metadata(rows: list[list[str]], body: Body) -> bool:
+    """Tell metadata by its label, by dates, or by two rows of figures; one may name the columns."""
+    cells = [cell for row in rows[-2:] for cell in body.over_numbers(row)]
+    figures = body.key is not None and set(map(content_of, cells)) <= FIGURES
+    return bool(_ABOUT.fullmatch(rows[-1][0]) or figures or _is_dated(rows[-1], body))
 
 
 def _outranks(upper: list[str], lower: list[str], body: Body) -> bool:
@@ -111,4 +102,5 @@ def _outranks(upper: list[str], lower: list[str], body: Body) -> bool:
     names, units = body.over_numbers(upper), body.over_numbers(lower)
     worded = all(cell and content_of(cell) not in FIGURES for cell in names)
     varied = len(set(names)) >= max(len(set(units)), 2)
-    return worded and varied and not (spans_times(lower) or _is_title(upper, lower, body))
+    measured = any(map(_UNIT.fullmatch, units)) or len(set(units)) < len(units)
+    return worded and varied and measured and not spans_times(lower)

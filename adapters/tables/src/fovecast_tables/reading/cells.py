@@ -20,6 +20,7 @@ TIME_NAME = re.compile(
     r"(?i)ds|t|ts|dt|steps?|index|(.*[ _.-])?(date|datetime|timestamp|datum|fecha)([ _.-].*)?"
     r"|time|zeit|p[eé]riod[eo]?|time[ _]period|zeitraum|epoch|years?|yr|yy|yyyy(mm(dd)?)?"
     r"|jahr|ann[ée]e|a[ñn]o|anno|quarter|(year[ _-]?)?(month|week)|monat|mois|day|hour"
+    r"|week[ _](start|end|beginn|commenc)(ing)?"
 )
 
 

@@ -18,20 +18,22 @@ from fovecast_tables.reading.table import Table, listed
 Record: TypeAlias = dict[str, Any]
 
 _CUBES = {"dimension", "dataSets"}  # JSON-stat and SDMX keep their values apart from their times
+_WRAPPED_TIME = re.compile(r"/Date\((\d+)\)/")  # Unix time, as .NET and OData write it
+_ASIDE = re.compile(rb"(?m)^(```|//|#).*")  # a comment or a fence; no line of JSON starts so
+_TELLING_BYTES = 200  # these reach past a comment and the first brackets
 _TELLING_KEYS = 20  # so many keys of an object show whether all are times
 
 
 def is_json(data: bytes) -> bool:
     """Tell JSON by how it starts."""
-    return (
-        re.match(rb'\s*(\{\s*"|\[\s*[\[{]|\[\s*[-\d"][^\n]*\]\s*\n\s*\[)', data[:200]) is not None
-    )
+    start = _ASIDE.sub(b"", data[:_TELLING_BYTES])
+    return re.match(rb'\s*(\{\s*"|\[\s*[\[{]|\[\s*[-\d"][^\n]*\]\s*\n\s*\[)', start) is not None
 
 
 def read_json(data: bytes, wanted: str | None, budget: Budget) -> Table:
     """Read the largest table in a document, or the one under the key `wanted`."""
     try:
-        documents = list(_documents(data.decode()))
+        documents = list(_documents(_ASIDE.sub(b"", data).decode()))
         records = _Search(wanted, budget).records(documents if documents[1:] else documents[0])
     except InputError:
         raise
@@ -54,6 +56,8 @@ def _documents(text: str) -> Iterator[Any]:
 
 def _column(cells: list[Any]) -> pd.Series:
     """Type a column of numbers. True and false are words here, and no series."""
+    if _WRAPPED_TIME.fullmatch(str(cells[0])):
+        cells = [_WRAPPED_TIME.sub(r"\1", str(cell)) for cell in cells]
     if all(cell is None or (type(cell) in (int, float) and abs(cell) < 2**63) for cell in cells):
         return pd.Series(cells)
     text = [c if c is None or type(c) is float else str(c).encode(errors="replace") for c in cells]
