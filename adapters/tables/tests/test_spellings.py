@@ -59,6 +59,9 @@ def years_by_months(names):
         ("date,Hours,sold", "{t:%F},{t:%H}\xa0-\xa0{u:%H},{a}", HOURS),
         ("date,span,sold", "{t:%F},{t:%H.%M}-{u:%H.%M},{a}", HOURS),
         ("OPR_DT,OPR_HR,sold", "{t:%m/%d/%Y},{t.hour},{a}", HOURS),
+        ("when,sold", "{t:%d.%m.%Y %H},{a}", HOURS),
+        ("day,sold", "{t:%YM%mD%d},{a}", DAYS),
+        ("// day sold", "{t:%F} {a}", DAYS),
         ("when,area,sold", "{t:%F},BZN|DE,{a}", DAYS),
         ("realtime_start,date,sold", "2025-{t:%m-%d},{t:%F},{a}", DAYS),
     ],
@@ -122,6 +125,7 @@ def test_unix_times_need_no_telling_name(read, name, form):
         (["5", "7B", "6"], [5, 7, 6]),
         (["5", "7B", "6C"], [5, 7, 6]),
         (["5 p/", "7", "6"], [5, 7, 6]),
+        (["5 kWh*", "7 kWh (estimated)", "6 kWh"], [5, 7, 6]),
         (["2 days", "1 day", "6 days"], [2, 1, 6]),
         (["2 sq ft", "1 sq ft", "6 sq ft"], [2, 1, 6]),
         (["5", "#¡DIV/0!", ": @C", "－", "6"], [5, 6]),
@@ -139,6 +143,7 @@ def test_a_column_settles_what_follows_its_numbers(read, cells, values):
         ["Date range,All time,Weekly", "Week starting,gold,tin"],
         ["Date,gold,tin", "Ticker,XAU,SN"],
         ["TIMESTAMP,gold,tin", "TS,Volts,Deg C"],
+        ["Serie,gold,tin", "Número,12345,12346", "Frecuencia,DIARIA,DIARIA"],
         ["Name,gold,tin", "Start,1990,1991", "Count,16,16"],
     ],
 )
@@ -157,10 +162,11 @@ def test_three_codes_name_a_series(read):
     assert read("date,plant,line,shift,output", *lines).unique_id.nunique() == 8
 
 
-def test_numbered_sales_are_one_series_by_the_date_of_the_order(read):
+@pytest.mark.parametrize("number", ["id", "Bon"])
+def test_numbered_sales_are_one_series_by_the_date_of_the_order(read, number):
     sales = [(DAYS[i // 3], DAYS[i // 3] + pd.Timedelta(days=i % 4), i) for i in range(48)]
     lines = [f"{i},{day:%F},{sent:%F},{'ab'[i % 2]},2" for day, sent, i in sales]
-    head = "id,Order Date,Ship Date,product,total"
+    head = f"{number},Order Date,Ship Date,product,total"
     frame = read(head, *lines, value="total", every="day")
     assert (list(frame.ds), set(frame.y)) == (list(DAYS), {6})
 

@@ -5,7 +5,7 @@ import re
 from itertools import combinations
 
 from fovecast_tables.layout.census import Census
-from fovecast_tables.layout.down import Free
+from fovecast_tables.layout.down import Free, counts
 from fovecast_tables.reading.cells import NUMERIC
 
 ID_NAME = re.compile(
@@ -61,7 +61,10 @@ def find_ids(
     cells = census.groups(*time, *chosen)[0]
     parted = rows - cells <= _STRAY * rows
     dense = cells >= _DENSE * census.groups(*chosen)[0] * census.groups(*time)[0]
-    if (ordered and not (parted and dense)) or (events and not parted):
+    if ordered and not (parted and dense):
+        return ()
+    first = next(iter(free))
+    if not parted and (events or (merging and variety(first) > rows / 2 and counts(census, first))):
         return ()
     goods = [name for name in chosen if not _PERSON_NAME.match(name)]
     if dense or (parted and (goods == chosen or not merging)):

@@ -25,7 +25,8 @@ def find_labels(census: Census, across: Across, skip: tuple[str, ...] | None) ->
         labels = [name for name in after if census.content(name) == "text"]
     if skip is not None:
         return [name for name in labels if name not in skip]
-    contents = {name: census.content(name) for name in labels if not _is_figure(census, name)}
+    code = None if down else next(iter(table.frame))  # a first column may number its rows as 1.2
+    contents = {n: census.content(n) for n in labels if not _is_figure(census, n, n == code)}
     if not down and set(contents.values()) == {"date"}:
         raise InputError(
             f"dates run both across the header and down {listed(list(contents))}; name the times "
@@ -40,10 +41,10 @@ def find_labels(census: Census, across: Across, skip: tuple[str, ...] | None) ->
     ]
 
 
-def _is_figure(census: Census, name: str) -> bool:
+def _is_figure(census: Census, name: str, dotted_code: bool) -> bool:
     """Tell a coordinate, a price or a total from a numeric code."""
     if census.content(name) != "number":
         return False
     fractions = any(re.search(r"[.,]\d*[1-9]", cell) for cell in census.sample(name))
     figure = PLACE_NAME.fullmatch(name) or re.match(rf"(?i){TOTAL}\b", name)
-    return bool(figure or (fractions and name != next(iter(census.table.frame))))
+    return bool(figure or (fractions and not dotted_code))

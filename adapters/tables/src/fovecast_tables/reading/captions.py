@@ -7,7 +7,10 @@ from fovecast_tables.reading.body import FIGURES, Body, spans_times
 from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, content_of
 from fovecast_tables.reading.periods import read_season, read_year
 
-_ABOUT = re.compile(r"(?i).*\b(units?|einheit|unit[éà]|unidad|\w+ ?id|code|key|source|type)\b.*")
+_ABOUT = re.compile(
+    r"(?i).*\b(units?|einheit|unit[éà]|unidad|\w+ ?id|(?-i:id[A-Z])\w+|identifi\w+|code|c[oó]digo"
+    r"|key|source|type|notes?|fre[qc]uen\w+|fréquence)\b.*"
+)
 _UNIT = re.compile(r"[(\[].*[)\]]|[%°$€£].{0,5}|.*=.*|(?i:deg ?[cft]|[mck]m|kg|[kmg]wh?|m/s|hpa)|")
 
 

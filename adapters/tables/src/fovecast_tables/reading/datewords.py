@@ -78,6 +78,7 @@ def _words(text: str) -> list[str]:
     plain = re.sub(r"(?<=[a-zа-я])\?", "", plain)  # accents
     if compact := re.fullmatch(r"(1[89]\d\d|2[01]\d\d)(\d\d)(\d\d)?", plain):
         plain = " ".join(filter(None, compact.groups()))
+    plain = re.sub(r"(?<=m\d\d)d(?=\d\d$)", " ", plain)  # as in 2024M01D31
     if re.search(r"[^\w\s,./'?-]", plain):
         return []
     plain = re.sub(r"([a-z]{3,})\.? ?(?:-|to) ?([a-z]{3,})", _as_quarter, plain)

@@ -31,7 +31,7 @@ def frame_rows(
     end = len(body) - _footer(reversed(body), header.body)
     for row, number in zip(body[:end], numbers, strict=False):
         spare = list(filter(None, row[width:]))
-        remark = delimiter == " " and all(content_of(cell) == "text" for cell in spare)
+        remark = delimiter == " " and all(content_of(cell) == "text" for cell in spare[:2])
         if spare and not (remark or header.body.is_remark(row) or row[0].startswith("#")):
             raise InputError(
                 f"{unit} {number} has {len(row)} cells where the table has {width}; put quotes "

@@ -34,16 +34,18 @@ _POWERS = {
 }
 _FLAG = (
     r" ?(?:[*#†‡]+|[(\[]\w{1,4}(?:, ?\w)*[)\]]|[¹²³⁴-⁹ᵃ-ᵛ]+|[eprsAEPR]|[epr]/)"
-    r"| (?![cd]r\b)(?:[bcdefnprsu]{1,3}|[FS])"  # cr and dr are an account's signs
+    r"| \((?i:estimated?|provisional|preliminary|revised|actual)\)"
+    r"| (?![cd]r\b)(?:[bcdefnprsu]{1,3}|[FSiz])"  # cr and dr are an account's signs
 )
 _UNIT = (
     r" ?(?!x\b|[CcDd][Rr]\b)"
-    r"(?:[°º‰]|(?:[°º]|(?:sq|cu)\.? |kilowatt[- ])?[^\W\d_]{1,8}[23.]?(?:/\w{1,4})?)"
+    r"(?:[°º‰]|(?:[°º]|(?:sq|cu|square|cubic)\.? |kilowatt[- ])?[^\W\d_]{1,8}[23.]?(?:/\w{1,4})?)"
 )
 _DRESSED = re.compile(
     r"(?P<bound>[<>≤≥]=?|[~≈*])? ?(?P<plain>\D{0,5}?[0-9.,' ]{0,30}[0-9]\)?%?)"
     rf"(?P<scale>{'|'.join(_POWERS.values())})?"
-    rf"(?:(?P<flag>{_FLAG})|(?P<unit>(?(scale)(?= ))(?:{_UNIT}| ?{_CURRENCY})))?"
+    rf"(?P<unit>(?(scale)(?= ))(?:{_UNIT}| ?{_CURRENCY}))??"
+    rf"(?P<flag>(?(unit)(?=[*†]| \())(?:{_FLAG}))?"  # after a unit, a letter is no flag
 )
 
 

@@ -14,6 +14,7 @@ TOTAL = (
 _YEAR_START = re.compile(rf"(?:[FC]Y ?)?(?:{YEAR})(?![0-9])")
 _YEARLY = rf"{TOTAL}|ann(?:ual|uel)?(?: \w+)?|avg|year|jahr\w*|année|año|anno|jaar|JJ00"
 _WHOLE_YEAR = rf"(?i){_YEARLY}|M?13|Q0?5|S03|A0?1?"
+_BARE_HOUR = re.compile(r"^\d+[-./]\d+[-./]\d+ ([01]\d|2[0-4])$")
 _WEEK_OF = re.compile(r"(?i)^(week (ending|ended|beginning|commencing|starting|of)|w/[ce]) ")
 _FOOTNOTE = re.compile(
     r"(?<=\w) ?(\[[^\]]*\]|\([^)]*\)|[*†¹²³]+| \d\)|(?<=\d) ?([pPrReEf]|DST)"
@@ -40,7 +41,7 @@ class Heading(NamedTuple):
 def start_of(cell: str) -> str:
     """Return a time with no footnote, or the start of a range of times."""
     cell = _WEEK_OF.sub("", cell[:_LONGEST])
-    return _start_of_range(cell) or _FOOTNOTE.sub("", cell)
+    return _start_of_range(cell) or _BARE_HOUR.sub(r"\g<0>:00", _FOOTNOTE.sub("", cell))
 
 
 def is_range(cell: str) -> bool:
