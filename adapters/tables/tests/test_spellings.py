@@ -62,6 +62,7 @@ def years_by_months(names):
         ("when,sold", "{t:%d.%m.%Y %H},{a}", HOURS),
         ("day,sold", "{t:%YM%mD%d},{a}", DAYS),
         ("// day sold", "{t:%F} {a}", DAYS),
+        ("year,month,sold", "{t:%Y},{t:%m %B},{a}", MONTHS),
         ("when,area,sold", "{t:%F},BZN|DE,{a}", DAYS),
         ("realtime_start,date,sold", "2025-{t:%m-%d},{t:%F},{a}", DAYS),
     ],

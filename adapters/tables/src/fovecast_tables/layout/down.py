@@ -63,6 +63,7 @@ def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Part
     spare = free if spare is None else spare
     years = [name for name in free if YEAR_NAME.fullmatch(name) or _is_year(census, name, free)]
     dates = [name for name in free if free[name] == "date" and name not in years]
+    dates = [name for name in dates if not (years and is_counted(census.sample(name), "month"))]
     if not dates and not years:
         dates = [name for name in spare if free[name] == "number" and _is_compact(census, name)][:1]
     named = [n for n in spare if TIME_NAME.fullmatch(n) and holds_years(census.sample(n))]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fovecast_tables.reading.cells import content_of
+from fovecast_tables.reading.datewords import read_month
 from fovecast_tables.reading.periods import is_whole_year, read_season, read_year
 from fovecast_tables.reading.vocabulary import ROMAN
 
@@ -100,6 +101,9 @@ def holds_years(cells: list[str]) -> bool:
 
 def count_in(cell: str) -> int | None:
     """Return the whole number in 7, 07.0, VII, HE07 or 7h, or the first one in 7 - 8."""
+    number, name = cell[:2], cell[2:]
+    if number.isdecimal() and name and read_month(name) == int(number):  # as in 03 March
+        return int(number)
     match = _AFTER_WORD.fullmatch(cell) or _COUNT.fullmatch(cell) or _DOUBLED.fullmatch(cell)
     return int(match[1]) if match else ROMAN.get(cell)
 
