@@ -1,14 +1,13 @@
 """Find the times that run down a table: a column of them, or the parts of a date in several."""
 
 import re
-from contextlib import suppress
 from itertools import product
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from fovecast import Array, InputError
+from fovecast import Array
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.parts import (
     FINER,
@@ -17,13 +16,12 @@ from fovecast_tables.layout.parts import (
     is_counted,
     is_named,
     is_spelt,
+    mentions,
 )
-from fovecast_tables.layout.stamps import are_dotted_months
-from fovecast_tables.layout.times import read_times
-from fovecast_tables.options import Options
+from fovecast_tables.layout.rivals import one_date
+from fovecast_tables.layout.stamps import UNIX, are_dotted_months, are_unix_times
 from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, Content
 from fovecast_tables.reading.periods import months_spanned
-from fovecast_tables.reading.table import Table, listed
 
 Free: TypeAlias = dict[str, Content]
 """The columns that have no role yet, and what they hold."""
@@ -32,8 +30,8 @@ Parts: TypeAlias = dict[str, str]
 """The columns of the time, coarsest first, and which part of it each holds."""
 
 _VAGUE = re.compile(r"(?i)column \d+|unnamed: \d+|p[eé]riod[eo]?|per|t")
+_FULL = 0.8  # not all, since the first and last days may be cut short, and only one has hour 25
 _TIME_OF_DAY = re.compile(r"[1-9]\d?:\d\d")
-_END = re.compile(r"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?(end(e|ing)?|to|until|bis|fin|stop)\b.*")
 
 
 def find_time(census: Census, free: Free, has_value: bool) -> Parts:
@@ -44,6 +42,9 @@ def find_time(census: Census, free: Free, has_value: bool) -> Parts:
     spare: Free = {name: one for name, one in free.items() if enough or one != "number"}
     if parts := find_calendar(census, free, spare):
         return parts
+    for name, content in spare.items():
+        if content == "number" and are_unix_times(name, census.sample(name)):
+            return {name: UNIX}
     for name, content in spare.items():
         if TIME_NAME.fullmatch(name) and content != "empty":
             return {name: "date"}
@@ -62,6 +63,7 @@ def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Part
     spare = free if spare is None else spare
     years = [name for name in free if YEAR_NAME.fullmatch(name) or _is_year(census, name, free)]
     dates = [name for name in free if free[name] == "date" and name not in years]
+    dates = [name for name in dates if not (years and is_counted(census.sample(name), "month"))]
     if not dates and not years:
         dates = [name for name in spare if free[name] == "number" and _is_compact(census, name)][:1]
     named = [n for n in spare if TIME_NAME.fullmatch(n) and holds_years(census.sample(n))]
@@ -70,7 +72,7 @@ def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Part
         dates = [name for name in dates if name in varying] if varying else dates
         years = years or varying
     if dates:
-        return with_finer(census, spare, {_one_date(census, dates): "date"})
+        return with_finer(census, spare, {one_date(census, dates): "date"})
     if years:
         return with_finer(census, free, {years[0]: "year"})
     first = next((name for name in spare if spare[name] == "number"), None)
@@ -97,17 +99,27 @@ def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> 
         if spelt or (counted and (len(parts) > 1 or finer == "month" or needed())):
             return with_finer(census, free, parts | {name: finer}, sure)
 
-    # A column with no telling name must stand next, and run through a whole cycle or lead to days.
+    # Any other must stand next or mention the part, and run through its cycle or lead to days.
     following = columns[columns.index(last) + 1 :][:1] if last in columns else []
     vague = [name for name in following if name in others and _VAGUE.fullmatch(name)]
-    for name, finer in product(others if sure else vague, kinds):
-        if is_counted(cells := census.cells(name), finer) and needed():
+    for name, finer in product(others, kinds):
+        likely = sure or name in vague or (mentions(name, finer) and _recurs(census, parts, name))
+        if likely and is_counted(cells := census.cells(name), finer) and needed():
             found = with_finer(census, free, parts | {name: finer}, sure)
             if is_counted(cells, finer, fully=True) or (
                 finer == "month" and "day" in found.values()
             ):
                 return found
     return parts
+
+
+def _recurs(census: Census, parts: Parts, name: str) -> bool:
+    """Tell the hours of the day, which each day has alike, from a count of hours worked."""
+    if not set(parts) <= set(census.table.frame):
+        return False
+    cells, most = census.groups(*parts, name)
+    full = cells >= _FULL * census.groups(*parts)[0] * census.variety(name)
+    return full and most <= 2 * len(census) / cells
 
 
 def parts_of(census: Census, names: tuple[str, ...]) -> Parts:
@@ -175,19 +187,3 @@ def _spells(census: Census, name: str, kind: str) -> bool:
     ):
         return True
     return sum(not re.fullmatch(r"[HSTKW][- ]?\d+", cell) for cell in census.cells(name)) > 1
-
-
-def _one_date(census: Census, dates: list[str]) -> str:
-    """Choose the start over the end, and the finest of columns that keep step with each other."""
-    dates = [name for name in dates if not _END.fullmatch(name.replace("_", " "))] or dates
-    if len(dates) == 1:
-        return dates[0]
-    finest = max(dates, key=census.variety)
-    if all(census.determines((finest,), name) for name in dates):
-        with suppress(InputError):
-            table = Table(census.distinct(*dates))
-            stamps = {name: read_times(table, Options(time=name)).stamps for name in dates}
-            order = np.argsort(stamps[finest])
-            if all((np.diff(one[order]) >= 0).all() for one in stamps.values()):
-                return finest
-    raise InputError(f"{listed(dates)} all hold dates; choose one with --time")

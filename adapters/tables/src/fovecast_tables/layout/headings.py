@@ -10,6 +10,7 @@ from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.parts import holds_years
 from fovecast_tables.reading.datewords import read_clock, read_month
 from fovecast_tables.reading.periods import Heading, read_heading
+from fovecast_tables.reading.vocabulary import ROMAN
 
 Headings: TypeAlias = dict[str, Heading]
 
@@ -37,6 +38,11 @@ def time_headings(census: Census, names: list[str], sure: bool = False) -> Headi
     return {}
 
 
+def as_months(names: list[str]) -> Headings:
+    """Take the first twelve columns for months, whatever they are called."""
+    return {name: Heading("month", str(month)) for month, name in enumerate(names[:12], start=1)}
+
+
 def in_one_cycle(headings: Headings) -> Headings:
     """Make a last 00:00 the end of its day, and refuse months or hours that run into the next."""
     kind, _, stem = next(iter(headings.values()))
@@ -52,6 +58,19 @@ def in_one_cycle(headings: Headings) -> Headings:
         f"the header runs from {next(iter(texts))!r} into the next {cycle}, and the rows do not "
         f"say which {cycle} each column falls in; write whole dates in the header"
     )
+
+
+def seasons_by_place(names: list[str]) -> Headings:
+    """Find months or quarters that only their order shows: I, II, III, or J, F, M."""
+    for i, first in enumerate(names):
+        if first not in ("I", "J"):
+            continue
+        run = names[i : i + 12]
+        if run == list(ROMAN) or "".join(name[0] for name in run) == "JFMAMJJASOND":
+            return as_months(run)
+        if run[:4] == list(ROMAN)[:4] and "V" not in run:
+            return {name: Heading("quarter", f"Q{ROMAN[name]}") for name in run[:4]}
+    return {}
 
 
 def _numbered(names: list[str], sure: bool) -> Headings:

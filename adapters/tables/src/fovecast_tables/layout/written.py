@@ -136,6 +136,8 @@ def _finest(column: pd.Series, years: bool) -> Written:
         return Written(rewritten(column, _year), years=True)
     if _are_weeks(cells, str(column.name)):
         return Written(rewritten(column, lambda cell: f"{cell[:4]}-W{cell[-2:]}"))
+    if _are_dutch_quarters(cells):
+        return _finest(rewritten(column, lambda cell: cell.replace("KW", "Q")), years)
     starts = [start_of(cell) for cell in cells]
     ranged = any(map(is_range, cells))
     column = column if starts == cells else rewritten(column, start_of)
@@ -143,7 +145,8 @@ def _finest(column: pd.Series, years: bool) -> Written:
     finest, *others = sorted({span or 0 for span in spans})
     coarse = np.array(spans) != finest
     slips = not years and spans.count(finest) < (_LEAST_FINEST if finest else coarse.sum())
-    if None in spans or slips or not others:
+    worded = others == [12] and not any(map(str.isdigit, starts))  # as Year 2024, which is no slip
+    if None in spans or (slips and not worded) or not others:
         return Written(column, years=years and (finest == 12 or None in spans), ranged=ranged)
     left_out = " and ".join(_GRAINS[span] for span in others[::-1])
     note = f"the {_GRAINS[finest]} were read, and the {left_out} among them were left out"
@@ -168,7 +171,14 @@ def _are_weeks(cells: list[str], name: str) -> bool:
     return bool(named) or (last >= 52 and len({cell[:4] for cell in cells}) > 1)
 
 
+def _are_dutch_quarters(cells: list[str]) -> bool:
+    """Tell 2024KW01 that stops at 4 in several years, for kwartaal, from German weeks."""
+    marked = [cell for cell in cells if "KW" in cell]
+    low = all(re.fullmatch(rf"({YEAR}) ?KW0?[1-4]", cell) for cell in marked)
+    return low and len({cell[:4] for cell in marked}) > 1
+
+
 def _is_plain(cell: str) -> bool:
     """Tell a day, a moment or a mere number, among which there are no coarser times."""
-    yearly = re.fullmatch(rf"({YEAR})(\D?\d\d)?", cell) or read_year(cell)
+    yearly = re.fullmatch(rf"({YEAR})(\D?\d\d| ?KW0?[1-4])?", cell) or read_year(cell)
     return start_of(cell) == cell and not yearly and not months_spanned(cell)

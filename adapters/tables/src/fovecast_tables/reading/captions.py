@@ -7,8 +7,11 @@ from fovecast_tables.reading.body import FIGURES, Body, spans_times
 from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, content_of
 from fovecast_tables.reading.periods import read_season, read_year
 
-_ABOUT = re.compile(r"(?i).*\b(units?|einheit|unit[éà]|unidad|\w+ ?id|code|key|source|type)\b.*")
-_UNIT = re.compile(r"[(\[].*[)\]]|[%°$€£].{0,5}|.*=.*|(?i:deg ?[cf]|[mck]m|kg|[kmg]wh?|m/s|hpa)|")
+_ABOUT = re.compile(
+    r"(?i).*\b(units?|einheit|unit[éà]|unidad|\w+ ?id|(?-i:id[A-Z])\w+|identifi\w+|code|c[oó]digo"
+    r"|key|source|type|notes?|fre[qc]uen\w+|fréquence)\b.*"
+)
+_UNIT = re.compile(r"[(\[].*[)\]]|[%°$€£].{0,5}|.*=.*|(?i:deg ?[cft]|[mck]m|kg|[kmg]wh?|m/s|hpa)|")
 
 
 def names_time(row: list[str], body: Body) -> bool:
@@ -28,7 +31,7 @@ def choose(rows: list[list[str]], named: list[int], body: Body) -> tuple[int, li
     last = (timed or named)[-1]
     while last - 1 in timed and _outranks(rows[last - 1], rows[last], body):
         last -= 1
-    metadata = not timed and bool(_ABOUT.fullmatch(rows[last][0]) or _is_dated(rows[last], body))
+    metadata = not timed and _ends_in_metadata(rows[: last + 1], body)
 
     def belongs(i: int) -> bool:
         fits = not any(rows[i][max(body.width, len(rows[last])) :])
@@ -90,8 +93,17 @@ def _is_dated(row: list[str], body: Body) -> bool:
     return set(map(content_of, body.over_numbers(row))) - {"empty"} == {"date"}
 
 
+def _ends_in_metadata(rows: list[list[str]], body: Body) -> bool:
+    """Tell metadata by its label, by dates, or by two rows of figures; one may name the columns."""
+    cells = [cell for row in rows[-2:] for cell in body.over_numbers(row)]
+    figures = body.key is not None and set(map(content_of, cells)) <= FIGURES
+    return bool(_ABOUT.fullmatch(rows[-1][0]) or figures or _is_dated(rows[-1], body))
+
+
 def _outranks(upper: list[str], lower: list[str], body: Body) -> bool:
     """Tell names from the units beneath them, where both rows name the time: YY, and then yr."""
     names, units = body.over_numbers(upper), body.over_numbers(lower)
     worded = all(cell and content_of(cell) not in FIGURES for cell in names)
-    return worded and len(set(names)) >= max(len(set(units)), 2) and not spans_times(lower)
+    varied = len(set(names)) >= max(len(set(units)), 2)
+    measured = any(map(_UNIT.fullmatch, units)) or len(set(units)) < len(units)
+    return worded and varied and measured and not spans_times(lower)
