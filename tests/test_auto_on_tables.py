@@ -65,3 +65,16 @@ def test_no_value_after_an_origin_changes_a_forecast_from_it(table, date, monkey
     assert early.sum() >= 8
     np.testing.assert_array_equal(after[early], before[early])
     assert not np.array_equal(after[~early], before[~early])
+
+
+def test_a_column_of_ones_and_blanks_and_easter_in_the_united_states():
+    days = pd.date_range("2019-01-01", "2024-04-07")
+    easter = days.isin([pd.Timestamp(y, 1, 1) + pd.offsets.Easter() for y in range(2019, 2025)])
+    on = np.arange(len(days)) % 11 == 0
+    mean = 100 * 1.5**on * 0.3**easter
+    y = np.where(
+        days > "2024-03-24", np.nan, mean * np.random.default_rng(0).lognormal(0, 0.03, len(days))
+    )
+    frame = pd.DataFrame({"ds": days, "y": y, "promotion": np.where(on, 1, np.nan)})
+    made = fovecast_tables.forecast(frame, 14, exog="promotion", holidays="US", alone=True)
+    np.testing.assert_allclose(made["forecast"], mean[-14:], rtol=0.08)

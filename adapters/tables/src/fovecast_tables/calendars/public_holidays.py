@@ -6,6 +6,8 @@ from bisect import bisect_left
 from collections import defaultdict
 from datetime import date
 
+import pandas as pd
+
 from fovecast import InputError
 from fovecast.context import Holidays
 
@@ -31,6 +33,9 @@ def holidays_of(place: str) -> Holidays:
     for day in sorted(found):
         for name in found.get_list(day):
             days[name.replace(" (estimated)", "")].append((day - date(1970, 1, 1)).days)
+    easters = [(pd.Timestamp(year, 1, 1) + pd.offsets.Easter()).date() for year in _YEARS]
+    if easters[-1] not in found:  # lists of days off leave it out, since it is a Sunday anyway
+        days["Easter Sunday"] = [(day - date(1970, 1, 1)).days for day in easters]
     return tuple((name, tuple(when)) for name, when in sorted(days.items()))
 
 

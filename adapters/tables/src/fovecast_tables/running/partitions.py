@@ -182,8 +182,6 @@ class Reading:
 
 
 def _holds_words(census: Partitions, name: str) -> bool:
-    if pd.api.types.is_numeric_dtype(census.table.frame[name]):
-        return False
     cells = census.gather(lambda frame: frame[[name]].drop_duplicates().head(TELLING_CELLS))
     return holds_words(cells[name])
 
