@@ -1,5 +1,7 @@
 """The commands, and how their ends become exit statuses."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -52,6 +54,7 @@ def _root(
 def main(args: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     args = list(sys.argv[1:] if args is None else args) or ["--help"]
+    _spare_the_collector()
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the shell, as in `>&-`
             setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
@@ -75,3 +78,13 @@ def main(args: Sequence[str] | None = None) -> int:
             raise
         note(cause.format_message(), "error")
     return 2
+
+
+def _spare_the_collector() -> None:
+    """Search the libraries' many objects for cycles less often, and not at exit.
+
+    Those searches take a fifth of a short run.
+    """
+    gc.set_threshold(*gc.get_threshold()[:2], 100)
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
