@@ -32,8 +32,19 @@ def outputs(fitted):
     return fitted.transform(Y)[-12:] if hasattr(fitted, "transform") else fitted.sample(20, seed=0)
 
 
+def pretrained():
+    """Fit `auto` to a new item of a table whose days have a week, a holiday and a month's end."""
+    days, rng = np.arange(19_000, 19_400), np.random.default_rng(0)
+    dates = fovecast.Dates(days, holidays={"Feast": range(19_005, 19_500, 50)})
+    ends = pd.to_datetime(days, unit="D").is_month_end
+    rates = 50 * (1 + days % 7 / 5) * (1 + (days % 50 == 5)) * (1 + ends / 2)
+    table = [fovecast.Series(y, 7, dates=dates) for y in rng.poisson(rates, (12, len(days)))]
+    return fovecast.pretrain("auto", table, 14).fit(table[0][-15:])
+
+
 def write(folder):
     folder.mkdir()
+    fovecast.save([(fit := pretrained(), outputs(fit))], folder / "pretrained.fovecast")
     for record in fovecast.components():
         fits = [c.fit(fovecast.Series(Y[:120], (12,))) for c in testing.examples(record.name)]
         fovecast.save([(fit, outputs(fit)) for fit in fits], folder / f"{record.name}.fovecast")

@@ -13,14 +13,14 @@ def sales(seed):
     return WEEK[:350] * np.random.default_rng(seed).lognormal(0, 0.05, 350)
 
 
-@pytest.mark.parametrize(("seed", "factor"), enumerate([0.3, 2.5, 10]))
+@pytest.mark.parametrize(("seed", "factor"), list(enumerate([0.3, 2.5, 10])))
 def test_a_wild_last_value_counts_for_little(seed, factor):
     fitted = Auto().fit(Series(sales(seed) * np.append(np.ones(349), factor), 7))
     assert_allclose(fitted.forecast(14).point, WEEK[350:], rtol=0.12)
     assert "outlier" in fitted.summary()["notes"][0]
 
 
-@pytest.mark.parametrize(("seed", "factor"), enumerate([0.5, 2]))
+@pytest.mark.parametrize(("seed", "factor"), list(enumerate([0.5, 2])))
 def test_a_shift_of_two_weeks_is_taken_to_last(seed, factor):
     fitted = Auto().fit(Series(sales(seed) * factor ** (np.arange(350) >= 335), 7))
     assert_allclose(fitted.forecast(14).point, factor * WEEK[350:], rtol=0.12)

@@ -87,3 +87,13 @@ def test_what_was_learnt_is_stored_once(tmp_path):
         fit.forecast(3).point for fit in (fovecast.load(tmp_path / "all")[7], model.fit(table[7]))
     )
     np.testing.assert_array_equal(*points)
+
+
+def test_a_large_table_settles_what_a_leap_day_adds():
+    rng, months = np.random.default_rng(0), np.arange("2017-01", "2024-03", dtype="M8[M]")
+    days = np.diff(months.astype("M8[D]"), append=np.datetime64("2024-03-01")).astype(float)
+    totals = 100 * days * rng.lognormal(0, 0.004, (40, len(days)))
+    table = [Series(y[:-1], 12, dates=months[:-1].astype("M8[D]")) for y in totals]
+    model = fovecast.pretrain("auto", table, 1)
+    young = table[0][-36:]  # it has never seen a 29 February
+    assert model.fit(young).forecast(1).point[0] == pytest.approx(2900, rel=0.01)

@@ -17,7 +17,7 @@ from fovecast_auto.members import weigh
 from fovecast_net import AdaptedNet, FovealNet
 
 # Each series of the sample costs about one forecast, so these bound the time for any table.
-_MOST_SERIES, _MOST_VALUES, _MOST_POOLED = 600, 600_000, 200
+_MOST_SERIES, _MOST_VALUES, _MOST_POOLED = 300, 600_000, 200
 
 
 @attrs.frozen(eq=False)

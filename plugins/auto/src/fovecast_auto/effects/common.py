@@ -26,14 +26,14 @@ class Common:
         The special days that the table as a whole shows.
     ranges
         How far each numeric regressor usually goes, in the units of its `Response`.
-    idle
-        Whether the lengths of the months were found to do nothing.
+    months
+        The coefficients of `MonthLengths`, if the table is large enough to settle them.
     """
 
     priors: Mapping[tuple[str, str], tuple[float, float]] = attrs.Factory(dict)
     occasions: tuple[str, ...] = ()
     ranges: Mapping[str, tuple[float, float]] = attrs.Factory(dict)
-    idle: bool = False
+    months: tuple[float, ...] = ()
 
     def prior(self, link: Link, blocks: Sequence[Block], regressors: int) -> Prior:
         """Expect what the table showed, or nothing: the more firmly, the more `regressors`."""

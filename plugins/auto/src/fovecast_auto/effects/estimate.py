@@ -43,6 +43,8 @@ class Fit(NamedTuple):
 
 def estimate(sample: Sample, common: Common) -> Effects | None:
     """Return the effects on a series, or None if it shows none."""
+    if common.months and _has_only_months(sample):
+        return _settled(sample.values, np.array(common.months))
     fit = best_fit(sample, common)
     if fit is None:
         return None
@@ -52,10 +54,24 @@ def estimate(sample: Sample, common: Common) -> Effects | None:
     return Effects(fit.link, fit.terms, solution.coefficients, solution.variances, solution.drift)
 
 
+def _has_only_months(sample: Sample) -> bool:
+    dates = sample.conditions.dates
+    dated = dates and not dates.holidays and has_calendar(sample.conditions)
+    return bool(dated and sample.conditions.months and not sample.regressors)
+
+
+def _settled(values: Array, coefficients: Array) -> Effects | None:
+    """Take the table's word. A regression would double the cost of a series, to gain 0.5%."""
+    known = values[~np.isnan(values)]
+    if not (coefficients.any() and known.any()) or known.min() < 0:
+        return None
+    return Effects(Multiplying.of(known), (MonthLengths(),), coefficients, 0 * coefficients, 0.0)
+
+
 def best_fit(sample: Sample, common: Common) -> Fit | None:
     """Regress on each scale that suits the series, and keep the likelier."""
     conditions = sample.conditions
-    if not (sample.regressors or has_calendar(conditions, common)):
+    if not (sample.regressors or has_calendar(conditions)):
         return None
     sample = sample.bridged()
     guessed = np.isnan(conditions.exog[:, ~np.isnan(conditions.exog).all(axis=0)]).any(axis=1)
@@ -63,7 +79,7 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
     attempts = [Attempt.of(sample, *posed, common) for posed in problems(sample, trust)]
     if not attempts:
         return None
-    dated = has_calendar(conditions, common)
+    dated = has_calendar(conditions)
     names = common.occasions if dated else ()
     fits = [attempt.solved(names) for attempt in attempts]
     best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
@@ -100,16 +116,14 @@ def problems(sample: Sample, trust: Array | float = 1.0) -> Iterator[tuple[Link,
         yield link, Problem(link.apply(values), trust, background, zeros)
 
 
-def has_calendar(conditions: Conditions, common: Common) -> bool:
+def has_calendar(conditions: Conditions) -> bool:
     """Tell whether the dates of these steps can have an effect."""
-    if not (conditions.dates and 0 < conditions.stride < 100):
-        return False
-    return not (conditions.months and common.idle and not conditions.dates.holidays)
+    return bool(conditions.dates and 0 < conditions.stride < 100)
 
 
 def _given_terms(sample: Sample, problem: Problem, common: Common) -> Iterator[Term]:
     conditions = sample.conditions
-    if conditions.months and has_calendar(conditions, common) and not common.idle:
+    if conditions.months and has_calendar(conditions):
         yield MonthLengths()
     for column, regressor in enumerate(sample.regressors):
         name, x = regressor.name, conditions.exog[:, column]

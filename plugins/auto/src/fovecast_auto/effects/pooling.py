@@ -9,13 +9,14 @@ from fovecast import Array, kit
 from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.common import Common
 from fovecast_auto.effects.estimate import Fit, best_fit, has_calendar, problems
+from fovecast_auto.effects.links import Multiplying
 from fovecast_auto.effects.occasions import occurrences
 from fovecast_auto.effects.screening import departures, standing_out_in_common
 from fovecast_auto.effects.terms import MonthLengths, Occasions, Response
 
 _FEWEST = 3  # series; fewer do not show how much series differ
 _USELESS = 25  # an estimate with so many times the widest prior variance says nothing
-_MANY = 20  # series; where so many show no effect of the months' lengths, none is looked for
+_MANY = 20  # series; so many settle the effect of the months' lengths for all
 _PROOF = 3.0  # standard errors; series share their accidents, so two would be too few
 
 
@@ -40,13 +41,13 @@ def common_effects(samples: Sequence[Sample]) -> Common:
         for key, pairs in estimates.items()
         if len(pairs) >= _FEWEST
     }
-    months = [prior for (_, name), prior in priors.items() if name in MonthLengths.names]
+    months = tuple(priors.get((Multiplying.name, name), (0, 0))[0] for name in MonthLengths.names)
     usual = {name: np.median(pairs, axis=0).tolist() for name, pairs in ranges.items()}
     return Common(
         priors,
         start.occasions,
         {name: (low, high) for name, (low, high) in usual.items()},
-        idle=len(samples) > _MANY and not np.any(months),
+        months if len(samples) > _MANY else (),
     )
 
 
@@ -65,7 +66,7 @@ def _estimates(fit: Fit, start: Common) -> Iterator[tuple[str, Array]]:
 def _occasions(samples: Sequence[Sample]) -> tuple[str, ...]:
     """Screen the series that have the commonest catalogue of occasions."""
     groups = defaultdict(list)
-    for sample in (one for one in samples if has_calendar(one.conditions, Common())):
+    for sample in (one for one in samples if has_calendar(one.conditions)):
         found = occurrences(sample.conditions)
         if len(found.kind) and (posed := next(problems(sample), None)):
             sizes = departures(found, posed[1].residuals(), posed[1])
