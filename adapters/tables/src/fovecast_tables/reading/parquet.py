@@ -91,7 +91,11 @@ class Parquet:
             table = dataset.to_table()
             table.validate(full=True)
             frame = table.to_pandas(date_as_object=False)
-        return frame.rename_axis(None) if frame.index.name == "__null_dask_index__" else frame
+        del table
+        pa.default_memory_pool().release_unused()  # or Arrow keeps more than the frame takes
+        if frame.index.name == "__null_dask_index__":
+            frame.index.name = None
+        return frame
 
 
 @contextmanager
