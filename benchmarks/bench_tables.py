@@ -50,17 +50,17 @@ def _peak_megabytes() -> float:
 
 
 def cluster(options: Namespace) -> Iterator[Row]:
-    """A million such series in 100 Parquet files, with `auto`, on two Dask workers of 2 GB each."""
-    yield _on_dask(*((4, 200) if options.quick else (100, 10_000)), kill=False)
+    """A million such series in 100 Parquet files, with `foveal_net`, on two Dask workers of 2 GB."""
+    yield _on_dask("foveal_net", *((4, 200) if options.quick else (100, 10_000)), kill=False)
 
 
 def killed(options: Namespace) -> Iterator[Row]:
-    """50,000 such series in 20 files; one worker is killed once the first file is written."""
+    """20,000 such series in 20 files, with `auto`; a worker is killed once a file is written."""
     for kill in (False, True):
-        yield _on_dask(*((8, 200) if options.quick else (20, 2500)), kill=kill)
+        yield _on_dask("auto", *((8, 200) if options.quick else (20, 1000)), kill=kill)
 
 
-def _on_dask(files: int, each: int, kill: bool) -> Row:
+def _on_dask(model: str, files: int, each: int, kill: bool) -> Row:
     from distributed import Client, LocalCluster
 
     local = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": "2GB"}
@@ -74,7 +74,7 @@ def _on_dask(files: int, each: int, kill: bool) -> Row:
         for i in range(files):
             _panel(each, first=i * each).to_parquet(source / f"{i}.parquet")
         before, start = client.run(os.getpid), time.perf_counter()
-        words = ["auto", str(source), "-o", f"{folder}/out", "--scheduler"]
+        words = [model, str(source), "-o", f"{folder}/out", "--scheduler"]
         command = aside.submit(measured, [*FORECAST, *words, workers.scheduler_address])
         while kill and not command.done() and not any(Path(folder).glob(".out*/part-*")):
             time.sleep(0.2)
