@@ -92,7 +92,7 @@ def _prepare(folder: Path, model: str, count: int) -> None:
 
 def update(options: Namespace) -> Iterator[Row]:
     """One new month for each series of 37, and 6 months ahead; the whole command in CPU time."""
-    cases = [("auto", 10_000), ("naive", 10_000), ("naive", 100_000)]
+    cases = [("ensemble", 10_000), ("naive", 10_000), ("naive", 100_000)]
     for model, count in cases:
         count //= 10 if options.quick else 1
         with tempfile.TemporaryDirectory() as folder:
