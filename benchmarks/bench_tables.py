@@ -50,7 +50,7 @@ def _peak_megabytes() -> float:
 
 
 def cluster(options: Namespace) -> Iterator[Row]:
-    """A million such series in 100 Parquet files, with `foveal_net`, on two Dask workers of 2 GB."""
+    """A million such series in 100 Parquet files, with `foveal_net`, on two 2 GB Dask workers."""
     yield _on_dask("foveal_net", *((4, 200) if options.quick else (100, 10_000)), kill=False)
 
 
