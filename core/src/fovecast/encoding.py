@@ -34,9 +34,8 @@ SCALARS: dict[type, str] = {float: "<f8", complex: "<c16"}
 COLLECTIONS = (tuple, list, frozenset)
 MAPPINGS = (dict, OrderedDict, Counter)
 
-_SMALL = (
-    128  # bytes; such an array is its own key, which is quicker than a digest and hardly larger
-)
+# An array of so few bytes is its own key, which is quicker than a digest and hardly larger.
+_SMALL = 128
 
 
 def encode(value: Any, buffer: bytearray) -> dict[str, Any]:

@@ -70,8 +70,8 @@ def _settled(values: Array, coefficients: Array) -> Effects | None:
 
 def best_fit(sample: Sample, common: Common) -> Fit | None:
     """Regress on each scale that suits the series, and keep the likelier."""
-    conditions = sample.conditions
-    if not (sample.regressors or has_calendar(conditions)):
+    conditions, dated = sample.conditions, has_calendar(sample.conditions)
+    if not (sample.regressors or dated):
         return None
     sample = sample.bridged()
     guessed = np.isnan(conditions.exog[:, ~np.isnan(conditions.exog).all(axis=0)]).any(axis=1)
@@ -79,7 +79,6 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
     attempts = [Attempt.of(sample, *posed, common) for posed in problems(sample, trust)]
     if not attempts:
         return None
-    dated = has_calendar(conditions)
     names = common.occasions if dated else ()
     fits = [attempt.solved(names) for attempt in attempts]
     best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
