@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 import fovecast
-from fovecast_cli import forecasting, generating, inspecting, plugins
+from fovecast_cli import forecasting, generating, inspecting, plugins, watching
 from fovecast_cli.terminal import note, silence
 
 app = typer.Typer(
@@ -25,7 +25,8 @@ app = typer.Typer(
 app.command()(forecasting.forecast)
 app.command()(forecasting.update)
 app.command()(forecasting.backtest)
-app.command()(forecasting.filter)
+app.command()(watching.anomalies)
+app.command()(watching.filter)
 app.command()(inspecting.inspect)
 app.command()(generating.generate)
 app.command()(plugins.plugins)

@@ -1,14 +1,14 @@
-"""The commands that read a table: forecast, update, backtest and filter."""
+"""The commands that forecast a table: forecast, update and backtest."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import Annotated
 
 from typer import Argument, Option
 
 import fovecast
-from fovecast import InputError, files, kit
+from fovecast import InputError, kit
 from fovecast_cli import plots
+from fovecast_cli.delivery import Drawings, conclude, deliver
 from fovecast_cli.outputs import claiming
 from fovecast_cli.parameters import (
     Alone,
@@ -19,23 +19,18 @@ from fovecast_cli.parameters import (
     Model,
     Output,
     Plot,
+    Point,
     with_table_options,
 )
-from fovecast_cli.terminal import emit, note, progress_bars, report_failures
+from fovecast_cli.terminal import note, progress_bars, report_failures
 from fovecast_tables import (
     DEFAULT_LEVELS,
     DEFAULT_MODEL,
     Dataset,
     Options,
-    Report,
     Routine,
     forecast_parquet,
 )
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-Drawings: TypeAlias = list[tuple[Path | None, Callable[[], "Figure"]]]
 
 
 @with_table_options
@@ -61,36 +56,54 @@ def forecast(
         str | None, Option(metavar="ADDRESS", help="Run on Dask, from Parquet into a new folder.")
     ] = None,
     alone: Alone = False,
+    point: Point = None,
+    cumulative: Annotated[
+        bool, Option("--cumulative", help="Give running totals, with their own intervals.")
+    ] = False,
+    page: Annotated[
+        Path | None, Option("--report", metavar="HTML", help="Write a page to read and send on.")
+    ] = None,
 ) -> int:
     """Forecast every series in a file, with 80% and 95% intervals by default."""
     predictor, horizon = fovecast.create(model, "predictor"), kit.check_horizon(horizon)
     levels = level or DEFAULT_LEVELS
     if scheduler:
-        if output is None or any([plot, plot_components, plot_weights, save, jobs != 1]):
-            raise InputError("--scheduler needs -o FOLDER, and takes no plots, --save or --jobs")
+        if output is None or any([plot, plot_components, plot_weights, save, page, jobs != 1]):
+            raise InputError(
+                "--scheduler needs -o FOLDER, and takes no plots, --report, --save or --jobs"
+            )
         done, failures, roles = forecast_parquet(
-            scheduler, file, output, options, predictor, horizon, levels, alone
+            scheduler, file, output, options, predictor, horizon, levels, alone, point, cumulative
         )
         note(f"{roles}; {done:,} series were written to {output}")
         return report_failures(failures)
 
     wanted = {"components": plot_components, "weights": plot_weights}
     views = [name for name, path in wanted.items() if path]
-    with claiming([file], table=output, pictures=[plot, *wanted.values()], state=save):
+    with claiming([file], table=output, page=page, pictures=[plot, *wanted.values()], state=save):
         data = Dataset.read(file, options)
         with progress_bars():
             report = data.forecast(
-                predictor, horizon, levels, jobs=jobs, alone=alone, keep=bool(save), views=views
+                predictor,
+                horizon,
+                levels,
+                jobs=jobs,
+                alone=alone,
+                keep=bool(save),
+                views=views,
+                point=point,
+                cumulative=cumulative,
             )
+            written = page and (data.page(predictor, report, jobs=jobs, alone=alone), page)
         if views and data.names[0] in report.failures:
             raise InputError(report.failures[data.names[0]])
         drawings: Drawings = [
-            (plot, lambda: plots.forecasts(data, report.table, report.levels, model)),
+            (plot, lambda: plots.forecasts(data, report.table, report.levels, model, cumulative)),
             (plot_components, lambda: plots.components(report.views["components"], model)),
             (plot_weights, lambda: plots.weights(report.views["weights"], model)),
         ]
-        _deliver(report, output, drawings, (save, data.routine(report)) if save else None)
-    return _conclude(report)
+        deliver(report, output, drawings, (save, data.routine(report)) if save else None, written)
+    return conclude(report)
 
 
 @with_table_options
@@ -105,20 +118,29 @@ def update(
     output: Output = None,
     plot: Plot = None,
     jobs: Jobs = 1,
+    point: Point = None,
+    cumulative: Annotated[
+        bool | None,
+        Option("--cumulative/--no-cumulative", help="Give running totals; by default, as saved."),
+    ] = None,
 ) -> int:
     """Teach saved models a file's new rows, without refitting, and forecast."""
     horizon = kit.check_horizon(horizon)
     with claiming([file], table=output, pictures=[plot], state=state):
         routine = Routine.load(state)
         data, levels = Dataset.read(file, options, after=routine), level or routine.levels
+        point = point or routine.answer.point
+        summed = routine.answer.cumulative if cumulative is None else cumulative
         with progress_bars():
-            report = data.forecast(routine.model, horizon, levels, jobs=jobs, keep=True)
+            report = data.forecast(
+                routine.model, horizon, levels, jobs=jobs, keep=True, point=point, cumulative=summed
+            )
         name = fovecast.spec_of(routine.model)
         drawings: Drawings = [
-            (plot, lambda: plots.forecasts(data, report.table, report.levels, name))
+            (plot, lambda: plots.forecasts(data, report.table, report.levels, name, summed))
         ]
-        _deliver(report, output, drawings, (state, data.routine(report)))
-    return _conclude(report)
+        deliver(report, output, drawings, (state, data.routine(report)))
+    return conclude(report)
 
 
 @with_table_options
@@ -154,53 +176,5 @@ def backtest(
                 jobs=jobs,
                 alone=alone,
             )
-        _deliver(report, output, [(plot, lambda: plots.errors_by_step(report.by_step))])
-    return _conclude(report)
-
-
-@with_table_options
-def filter(
-    file: File,
-    options: Options,
-    model: Model = "entropy_filter",
-    output: Output = None,
-    plot: Plot = None,
-    jobs: Jobs = 1,
-) -> int:
-    """Remove noise from every series in a file with a causal filter."""
-    component = fovecast.create(model, "filter")
-    with claiming([file], table=output, pictures=[plot]):
-        data = Dataset.read(file, options)
-        with progress_bars():
-            report = data.filter(component, jobs)
-        _deliver(report, output, [(plot, lambda: plots.filtered(report.table, model))])
-    return _conclude(report)
-
-
-def _deliver(
-    report: Report,
-    output: Path | None,
-    drawings: Drawings,
-    state: tuple[Path, Routine] | None = None,
-) -> None:
-    """Write the state, the plots and the table, all or none.
-
-    The table comes last, since a pipe cannot be taken back. The state comes first and so is
-    replaced last: after a kill between two files, the same command gives the same results again.
-    """
-    report.require_some()
-    with files.together():
-        if state:
-            target, routine = state
-            routine.save(target)
-        for path, draw in drawings:
-            if path:
-                plots.write(draw(), path)
-        emit(report.table, output)
-
-
-def _conclude(report: Report) -> int:
-    """Say what was understood and what failed, and return the exit status."""
-    for line in report.notes:
-        note(line)
-    return report_failures(report.failures)
+        deliver(report, output, [(plot, lambda: plots.errors_by_step(report.by_step))])
+    return conclude(report)

@@ -8,7 +8,7 @@ from pathlib import Path
 from fovecast import InputError, files
 from fovecast_cli import audio, plots
 from fovecast_cli.terminal import STANDARD, note
-from fovecast_tables import check_table_path, locked
+from fovecast_tables import check_page_path, check_table_path, locked
 
 
 @contextmanager
@@ -16,12 +16,13 @@ def claiming(
     sources: Iterable[Path],
     *,
     table: Path | None = None,
+    page: Path | None = None,
     sound: Path | None = None,
     pictures: Iterable[Path | None] = (),
     state: Path | None = None,
 ) -> Iterator[None]:
     """Refuse any path that cannot be written, and hold the lock of the state during the block."""
-    endings = [(table, check_table_path), (sound, audio.format_of)]
+    endings = [(table, check_table_path), (page, check_page_path), (sound, audio.format_of)]
     endings += [(picture, plots.format_of) for picture in pictures]
     for path, check in endings:
         if path:

@@ -27,6 +27,9 @@ Output = Annotated[
 Plot = Annotated[Path | None, Option("--plot", metavar="PNG", help="Draw the result.")]
 Jobs = Annotated[int, Option("--jobs", help="The number of processes; -1 takes all cores.")]
 Alone = Annotated[bool, Option("--alone", help="Learn nothing across series.")]
+Point = Annotated[
+    str | None, Option("--point", metavar="CENTRE", help="Forecast the mean, or the median.")
+]
 
 _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "time": (list[str], "COL", "The column of times; repeat for year and month, or date and time."),
@@ -44,6 +47,7 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "sheet": (str, "NAME", "The sheet of a workbook, or the list in a JSON file."),
     "every": (str, "PERIOD", "Add rows up by hour, day, week, month, quarter or year."),
     "absent": (str, "MEANING", "What an absent row means: zero or gap."),
+    "hierarchy": (str, "KEYS", "Add totals, as by 'state/region*purpose': / nests, * crosses."),
     "header_row": (int, "N", "The line that holds the names of the columns, or 0 for none."),
     "across": (bool, "", "The times run across the header."),
     "na": (list[str], "TEXT", "A mark for a missing value; repeatable."),

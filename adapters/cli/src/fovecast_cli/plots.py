@@ -36,13 +36,22 @@ def write(figure: "Figure", path: Path) -> None:
         file.write(picture.getvalue())
 
 
-def forecasts(data: Dataset, table: pd.DataFrame, levels: Sequence[float], model: str) -> "Figure":
-    """Draw the recent history of the first few series, and their forecasts with bands."""
-    for axes, name, rows in _by_series(table, f"Forecast by {model}"):
-        if name in data.names:
+def forecasts(
+    data: Dataset,
+    table: pd.DataFrame,
+    levels: Sequence[float],
+    model: str,
+    cumulative: bool = False,
+) -> "Figure":
+    """Draw the first few series' forecasts with bands, after their history unless they are sums."""
+    title = f"{'Running total' if cumulative else 'Forecast'} by {model}"
+    for axes, name, rows in _by_series(table, title):
+        if name in data.names and not cumulative:
             future = len(rows) if data.options.exog else 0  # rows that hold only regressors
             past = data.rows(name).tail(max(6 * len(rows), 120) + future)
             axes.plot(_plain(past["ds"]), past["y"], color=_DATA, linewidth=1, label="data")
+        start = _plain(rows["ds"])[0]
+        axes.axvline(start, color="0.5", linewidth=0.8, linestyle=":", label="forecast starts")
         ahead, single = _plain(rows["ds"]), len(rows) == 1
         axes.plot(ahead, rows["forecast"], "o" if single else "-", color=_MODEL, label="forecast")
         for rank, level in enumerate(levels):
@@ -50,6 +59,20 @@ def forecasts(data: Dataset, table: pd.DataFrame, levels: Sequence[float], model
             ends = rows[f"lo-{level:g}"], rows[f"hi-{level:g}"]
             shade = 0.25 / (1 + rank)
             band(ahead, *ends, color=_MODEL, alpha=shade, linewidth=6 * single, label=f"{level:g}%")
+    return _with_legend(axes)
+
+
+def anomalies(data: Dataset, table: pd.DataFrame, level: float) -> "Figure":
+    """Draw the series with the highest scores, and each anomaly beside the band that it missed."""
+    named = "unique_id" in table
+    worst = table.sort_values("score", ascending=False)["unique_id"] if named else []
+    names = list(dict.fromkeys([*worst, *data.names]))
+    for axes, name, rows in _by_series(table, f"Values outside their {level:g}% band", names):
+        past, times = data.rows(name), _plain(rows["ds"])
+        axes.plot(_plain(past["ds"]), past["y"], color=_DATA, linewidth=0.7, label="data")
+        ends = rows[f"lo-{level:g}"], rows[f"hi-{level:g}"]
+        axes.vlines(times, *ends, color=_MODEL, alpha=0.6, linewidth=3, label="band", zorder=3)
+        axes.plot(times, rows["y"], "o", color="tab:red", fillstyle="none", label="anomaly")
     return _with_legend(axes)
 
 
@@ -129,13 +152,16 @@ def _figure(rows: int, title: str, height: float = 2.2) -> tuple["Figure", Any]:
     return figure, panels
 
 
-def _by_series(table: pd.DataFrame, title: str) -> Iterator[tuple[Any, Any, pd.DataFrame]]:
-    """Yield the axes, the name and the rows of each of the first few series."""
+def _by_series(
+    table: pd.DataFrame, title: str, names: Sequence[Any] = ()
+) -> Iterator[tuple[Any, Any, pd.DataFrame]]:
+    """Yield the axes, the name and the rows of the first few of the `names`, or of the series."""
     from matplotlib import dates
 
-    names = list(table["unique_id"].unique()) if "unique_id" in table else [None]
+    names = names or (list(table["unique_id"].unique()) if "unique_id" in table else [None])
     if len(names) > _MOST_SERIES:
-        title += f", the first {_MOST_SERIES} of {len(names):,} series"
+        hidden = len(names) - _MOST_SERIES
+        title = f"{title[:50]}: {_MOST_SERIES} of {len(names):,} series, {hidden:,} not shown"
     for axes, name in zip(_figure(min(len(names), _MOST_SERIES), title)[1], names, strict=False):
         if name is not None:
             axes.set_title(_label(name), loc="left", fontsize="medium")

@@ -1,29 +1,48 @@
 """Fovecast on tables: files, calendars, data frames and many series.
 
-Data goes through four sub-packages, in this order: `reading`, `layout`, `calendars`, `running`.
-`read`, `forecast`, `backtest` and `pretrain` work on frames. A program that wants more, as the
-command does, reads a `Dataset`, gets a `Report` from it, and keeps a `Routine` between runs.
+Data goes through the sub-packages in this order: `reading`, `layout`, `calendars`, `hierarchy`,
+`running`, `page`. `read`, `forecast`, `backtest`, `anomalies` and `pretrain` work on frames. A
+program that wants more, as the command does, reads a `Dataset`, gets a `Report` from it, and keeps
+a `Routine` between runs.
 """
 
 from fovecast import kit
 from fovecast_tables.dataset import Dataset
-from fovecast_tables.frames import DEFAULT_LEVELS, DEFAULT_MODEL, backtest, forecast, pretrain, read
+from fovecast_tables.frames import (
+    DEFAULT_LEVELS,
+    DEFAULT_MODEL,
+    anomalies,
+    backtest,
+    forecast,
+    pretrain,
+    read,
+)
 from fovecast_tables.inspection import inspect
 from fovecast_tables.options import Options
+from fovecast_tables.running.anomalies import DEFAULT_ALARM
 from fovecast_tables.running.cluster import forecast_parquet
 from fovecast_tables.running.locking import locked
 from fovecast_tables.running.report import Report
 from fovecast_tables.running.routine import Routine
-from fovecast_tables.writing import check_table_path, write_csv, write_table
+from fovecast_tables.writing import (
+    check_page_path,
+    check_table_path,
+    write_csv,
+    write_page,
+    write_table,
+)
 
 __all__ = [
+    "DEFAULT_ALARM",
     "DEFAULT_LEVELS",
     "DEFAULT_MODEL",
     "Dataset",
     "Options",
     "Report",
     "Routine",
+    "anomalies",
     "backtest",
+    "check_page_path",
     "check_table_path",
     "forecast",
     "forecast_parquet",
@@ -32,6 +51,7 @@ __all__ = [
     "pretrain",
     "read",
     "write_csv",
+    "write_page",
     "write_table",
 ]
 

@@ -1,7 +1,9 @@
 """A table's series, read once, and all that can be done with them."""
 
+import functools
 import os
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -12,14 +14,21 @@ from fovecast import Filter, InputError, Predictor, Series, kit, spec_of
 from fovecast_tables.calendars.exog import Exog
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
+from fovecast_tables.hierarchy.sums import Summed, summed
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.options import Options
+from fovecast_tables.page.render import render
+from fovecast_tables.page.review import Review
 from fovecast_tables.reading.formats import read_table
 from fovecast_tables.reading.table import Table
-from fovecast_tables.running.backtesting import BASELINE, Ranking, backtest_panel
+from fovecast_tables.running.anomalies import Anomalies, find_anomalies
+from fovecast_tables.running.answer import Answer
+from fovecast_tables.running.backtesting import BASELINE, Ranking, Rules, backtest_panel
+from fovecast_tables.running.coherent import find_balance, forecast_hierarchy
 from fovecast_tables.running.filtering import filter_panel
 from fovecast_tables.running.forecasting import Forecasts, check_levels, forecast_panel
 from fovecast_tables.running.learning import pretrain_panel
+from fovecast_tables.running.levels import backtest_hierarchy
 from fovecast_tables.running.report import Report
 from fovecast_tables.running.routine import Routine
 
@@ -34,6 +43,7 @@ class Dataset:
     _panel: Panel
     _asked: Options
     _after: Routine | None = None
+    _source: str = ""
 
     @classmethod
     def read(
@@ -42,17 +52,25 @@ class Dataset:
         """Read a file, or standard input for ``'-'``, perhaps as the rows `after` a saved run."""
         table = read_table(path, options.over(after.options) if after else options)
         panel = after.read(table, options) if after else as_steps(Panel.from_table(table, options))
-        return cls(panel, options, after)
+        return cls(panel, options, after, Path(path).name.strip("-"))
 
     @classmethod
     def from_frame(cls, frame: Any, options: Options) -> "Dataset":
         """Take a pandas or polars frame, or an Arrow table."""
         return cls(as_steps(Panel.from_table(Table.from_frame(frame), options)), options)
 
+    @functools.cached_property
+    def _nodes(self) -> Panel:
+        """The series, after the totals of any hierarchy."""
+        if not self.options.hierarchy:
+            return self._panel
+        refuse_orders(self._panel, [])
+        return summed(self._panel, self._after.learnt if self._after else None)
+
     @property
     def names(self) -> list[Any]:
-        """The name of each series; ``[None]`` for a single one that has no name."""
-        return self._panel.names
+        """The name of each total and series; ``[None]`` for a single one that has no name."""
+        return self._nodes.names
 
     @property
     def options(self) -> Options:
@@ -69,7 +87,7 @@ class Dataset:
 
     def rows(self, name: Any) -> pd.DataFrame:
         """Return ``ds``, ``y`` and the regressors of one series."""
-        return self._frame(self._panel.series(self.names.index(name)), {})
+        return self._frame(self._nodes.series(self.names.index(name)), {})
 
     def _frame(self, rows: Rows, first: dict[str, Any]) -> pd.DataFrame:
         times = self._panel.axis.column(rows.stamps)
@@ -87,7 +105,8 @@ class Dataset:
     def pretrain(self, model: Predictor, horizon: int) -> Predictor:
         """Return what `model` becomes by learning from the series."""
         refuse_orders(self._panel, [model])
-        return pretrain_panel(self._panel, model, kit.check_horizon(horizon))
+        nodes = self._nodes.running() if isinstance(self._nodes, Summed) else self._nodes
+        return pretrain_panel(nodes, model, kit.check_horizon(horizon))
 
     def forecast(
         self,
@@ -99,33 +118,57 @@ class Dataset:
         alone: bool = False,
         keep: bool = False,
         views: Sequence[str] = (),
+        point: str | None = None,
+        cumulative: bool = False,
     ) -> Forecasts:
         """Forecast each series; those of a saved run are updated, and nothing is pretrained again.
 
         `keep` holds on to the fitted models, for `routine`. `views` may ask for the
         ``'components'`` and the ``'weights'`` of the first series' model.
         """
-        panel, levels = self._panel, check_levels(levels)
-        if not self._after:
-            refuse_orders(panel, [model])
-            model = model if alone else pretrain_panel(panel, model, kit.check_horizon(horizon))
-        earlier = self._after.learnt if self._after else None
-        return forecast_panel(
-            panel, model, horizon, levels, jobs=jobs, earlier=earlier, keep=keep, views=views
-        )
+        panel, after, horizon = self._nodes, self._after, kit.check_horizon(horizon)
+        levels, answer = check_levels(levels), Answer(point, cumulative)
+        learnt = model if after or alone else self.pretrain(model, horizon)
+        if alone and not after:
+            refuse_orders(self._panel, [model])
+        how: dict[str, Any] = {"jobs": jobs, "keep": keep, "views": views}
+        how["earlier"] = after.learnt if after else None
+        if not isinstance(panel, Summed):
+            return forecast_panel(panel, learnt, horizon, levels, answer=answer, **how)
+        balance = after and after.balance
+        balance = balance or find_balance(panel, model, horizon, answer, jobs, alone)
+        return forecast_hierarchy(panel, learnt, horizon, levels, answer, balance, **how)
 
     def routine(self, made: Forecasts) -> Routine:
         """Return the state from which the next run goes on, given forecasts `made` with `keep`."""
         if not (made.learnt or made.table.empty):
             raise InputError("the fitted models were not kept; forecast with keep=True")
         if self._after:
-            return self._after.including(self._panel, made.learnt)
-        return Routine.start(self._panel, self._asked, made.model, made.levels, made.learnt)
+            routine = self._after.including(self._panel, made.learnt)
+            return attrs.evolve(routine, balance=made.balance)
+        routine = Routine.start(self._panel, self._asked, made.model, made.levels, made.learnt)
+        return attrs.evolve(routine, answer=made.answer, balance=made.balance)
 
     def backtest(self, models: Sequence[Predictor], horizon: int, **settings: Any) -> Ranking:
-        """Rank the models against seasonal naive."""
+        """Rank the models against seasonal naive; in a hierarchy, level by level."""
         refuse_orders(self._panel, [model for model in models if spec_of(model) != BASELINE])
+        if isinstance(self._nodes, Summed):
+            return backtest_hierarchy(self._nodes, models, Rules(horizon, **settings))
         return backtest_panel(self._panel, models, horizon, **settings)
+
+    def anomalies(self, model: Predictor, level: float, jobs: int = 1) -> Anomalies:
+        """List the values that fell outside what their own past predicted."""
+        refuse_orders(self._panel, [model])
+        found = find_anomalies(self._nodes, model, level, jobs)
+        if isinstance(self._nodes, Summed):
+            return attrs.evolve(found, table=self._nodes.tree.with_keys(found.table))
+        return found
+
+    def page(self, model: Predictor, made: Forecasts, *, jobs: int = 1, alone: bool = False) -> str:
+        """Return an HTML page on the forecasts that `model` has `made`."""
+        made.require_some()
+        backtest = functools.partial(self.backtest, alone=alone)
+        return render(Review.of(self._nodes, made, model, backtest, jobs), self._source)
 
     def filter(self, model: Filter, jobs: int = 1) -> Report:
         """Fit the filter to each series and apply it; the table has ``y`` and ``filtered``."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -12,10 +13,12 @@ from fovecast_tables.dataset import Dataset
 from fovecast_tables.options import Options
 from fovecast_tables.reading.dtypes import times_like
 from fovecast_tables.reading.table import is_polars, time_dtype
+from fovecast_tables.running.anomalies import DEFAULT_ALARM
 from fovecast_tables.running.batch import warn_of
 from fovecast_tables.running.cluster import forecast_dask, pretrain_dask
 from fovecast_tables.running.forecasting import check_levels
 from fovecast_tables.running.report import Report
+from fovecast_tables.writing import check_page_path, write_page
 
 DEFAULT_MODEL = "auto"
 DEFAULT_LEVELS = (80.0, 95.0)
@@ -38,6 +41,9 @@ def forecast(
     level: float | Sequence[float] = DEFAULT_LEVELS,
     jobs: int = 1,
     alone: bool = False,
+    point: str | None = None,
+    cumulative: bool = False,
+    report: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Any:
     """Forecast every series of a long or wide frame.
@@ -56,8 +62,14 @@ def forecast(
         The number of processes, or -1 for all cores.
     alone
         Learn nothing across series. By default the model first learns from the table, if it can.
+    point
+        ``'mean'`` or ``'median'``. By default ``forecast`` is the model's own centre.
+    cumulative
+        Give running totals over the horizon, by default their means, with their own intervals.
+    report
+        An HTML file to write, with charts, a trial of the model, and the series that need a look.
     **options
-        The columns, seasons and so on, where they should not be worked out; see `Options`.
+        The columns, seasons, hierarchy and so on; see `Options`.
 
     Returns
     -------
@@ -69,12 +81,46 @@ def forecast(
     predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
     levels = check_levels(level)
     if _is_dask(frame):
-        return forecast_dask(frame, Options(**options), predictor, horizon, levels, alone)
+        if report:
+            raise InputError("a report needs a frame that is in memory")
+        settings = predictor, horizon, levels, alone, point, cumulative
+        return forecast_dask(frame, Options(**options), *settings)
+    if report:
+        check_page_path(Path(report))
     data = Dataset.from_frame(frame, Options(**options))
-    report = data.forecast(predictor, horizon, levels, jobs=jobs, alone=alone)
-    report.require_some()
-    warn_of(report.failures)
-    return _like(frame, report, data.options.time)
+    made = data.forecast(
+        predictor, horizon, levels, jobs=jobs, alone=alone, point=point, cumulative=cumulative
+    )
+    made.require_some()
+    if report:
+        write_page(data.page(predictor, made, jobs=jobs, alone=alone), Path(report))
+    warn_of(made.failures)
+    return _like(frame, made, data.options.time)
+
+
+def anomalies(
+    frame: Any,
+    model: Predictor | str = DEFAULT_MODEL,
+    *,
+    level: float = DEFAULT_ALARM,
+    jobs: int = 1,
+    **options: Any,
+) -> Any:
+    """List the values that fell outside the band of `level` that their own past predicted.
+
+    `forecast` describes the other arguments. The frame must be in memory.
+
+    Returns
+    -------
+    frame
+        With ``unique_id`` (where series have names), ``ds``, ``y``, ``forecast``, the band, and
+        ``score``: the value's distance from the forecast, over that of the band's end.
+    """
+    data = Dataset.from_frame(frame, Options(**options))
+    found = data.anomalies(kit.resolve(model, "predictor"), level, jobs)
+    found.require_some()
+    warn_of(found.failures)
+    return _like(frame, found, data.options.time)
 
 
 def pretrain(
@@ -111,7 +157,8 @@ def backtest(
     -------
     frame
         A row for each model, best first, with its scores averaged over the series.
-        ``relative`` is its MASE over that of seasonal naive.
+        ``relative`` is its MASE over that of seasonal naive. A hierarchy has these rows for each
+        ``level``, and for their ``(mean)``.
     """
     models = model if isinstance(model, list | tuple) else [model]
     if not models:

@@ -64,6 +64,8 @@ class Options:
         More marks for a missing value.
     parts
         What each column of `time` holds, such as ``'year'`` and ``'week'``.
+    hierarchy
+        The keys by which series add up, such as ``'state/region*purpose'``: / nests, * crosses.
     skip
         The columns of numbers that are no series. By default they are told by their cells.
     """
@@ -99,6 +101,12 @@ class Options:
     parts: tuple[str, ...] = attrs.field(default=(), converter=_names)
     skip: tuple[str, ...] | None = attrs.field(
         default=None, converter=attrs.converters.optional(_names)
+    )
+    hierarchy: str | None = attrs.field(
+        default=None,
+        validator=kit.settings.satisfies(
+            lambda keys: isinstance(keys, str) and bool(keys), "keys such as 'state/region*purpose'"
+        ),
     )
 
     @property

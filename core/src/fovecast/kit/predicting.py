@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fovecast.backtesting import forecast_span
 from fovecast.checks import Array
 from fovecast.context import Dates
 from fovecast.errors import FovecastError, InputError
@@ -18,7 +19,7 @@ from fovecast.kit.intervals import ErrorModel
 from fovecast.kit.wandering import Walk
 from fovecast.pickling import grown
 from fovecast.protocols import Summary
-from fovecast.series import SeriesLike, as_series
+from fovecast.series import Series, SeriesLike, as_series
 
 _MOST_ORIGINS = 32
 
@@ -130,6 +131,13 @@ class Fitted:
         fixed = self.errors, self.seasons, self.notes, self.takes_gaps
         return Fitted(state, intake, *fixed, gap, walk)
 
+    def follow(self, new: Series) -> Forecast:
+        """Forecast `new` values, each from all before it: the first, or all if the method can."""
+        if not hasattr(self.state, "follow"):
+            return forecast_span(self, new[:1])
+        forecast: Forecast = self.state.follow(self.intake.take(new)[0])
+        return forecast.map(self.intake.scale.restore)
+
     def summary(self) -> Summary:
         """Say what was chosen and estimated; ``'notes'`` lists any fallback taken."""
         own = state_summary(self.state, self.intake.scale)
@@ -188,7 +196,7 @@ def predictor(
     """Decorate ``fit(self, data: Training) -> state`` to give it the public ``fit(y, horizon)``.
 
     The state is a `PointState` or a `ForecastState`. It may add ``summary(scale)``,
-    ``components(future)`` and ``weights()``, which `Fitted` passes on.
+    ``components(future)``, ``weights()`` and ``follow(new)``, which `Fitted` passes on.
 
     Parameters
     ----------

@@ -1,9 +1,10 @@
-"""What counts need: a mean where most are zero, and room for chance where there are few."""
+"""What counts need: a mean where most are zero, room for chance among few, and whole paths."""
 
+import attrs
 import numpy as np
 import scipy
 
-from fovecast import Array, Forecast, Series
+from fovecast import Array, Distribution, Forecast, Series
 from fovecast_auto.effects.background import SPARSE, in_business
 from fovecast_auto.effects.days import Indices
 
@@ -66,3 +67,21 @@ def with_chance(forecast: Forecast, values: Array) -> Forecast:
     if chance <= own[0]:
         return forecast
     return Forecast.from_std(forecast.point, np.maximum(own, chance))
+
+
+def with_whole_paths(forecast: Forecast, values: Array) -> Forecast:
+    """Round the paths of counts, or many small fractions would rule out a total of zero."""
+    if (values % 1 > 0).any():
+        return forecast
+    return attrs.evolve(forecast, distribution=_Rounded(forecast.distribution))
+
+
+@attrs.frozen(eq=False)
+class _Rounded:
+    inner: Distribution
+
+    def quantile(self, probabilities: Array) -> Array:
+        return self.inner.quantile(probabilities)
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        return np.rint(self.inner.sample(n, rng))

@@ -5,14 +5,14 @@ import functools
 import attrs
 import numpy as np
 
-from fovecast import Array, Forecast, Summary, kit
+from fovecast import Array, Forecast, Series, Summary, kit
 from fovecast_auto.baseline import Baseline, recent
 from fovecast_auto.conditions import Sample
-from fovecast_auto.counts import is_sparse, mean_of, with_chance
+from fovecast_auto.counts import is_sparse, mean_of, with_chance, with_whole_paths
 from fovecast_auto.course import Course
 from fovecast_auto.effects.estimate import estimate
 from fovecast_auto.effects.fitted import Effects
-from fovecast_auto.effects.links import Multiplying
+from fovecast_auto.effects.links import Multiplying, without
 from fovecast_auto.lesson import Lesson
 from fovecast_auto.outlook import Outlook
 
@@ -65,7 +65,7 @@ class State:
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Forecast the baseline, and put the effects back."""
-        return self._forecast(future)[0]
+        return with_whole_paths(self._forecast(future)[0], self.sample.values)
 
     def _forecast(self, future: kit.Future) -> tuple[Forecast, Outlook, Array]:
         """Return the forecast, the effects in it, and the point forecast of its baseline."""
@@ -79,6 +79,18 @@ class State:
             return forecast, outlook, median
         mean, (factor, offset) = mean_of(own, course.series)[steps], outlook.final
         return attrs.evolve(forecast, point=np.maximum(mean * factor + offset, 0)), outlook, mean
+
+    def follow(self, new: kit.Batch) -> Forecast:
+        """Forecast each new value from those before it, with the effects as they are now."""
+        baseline, course = self._baseline, self._course
+        whole = baseline.sample.conditions.then(new.exog, new.dates)
+        steps, outlook = baseline.steps(whole), Outlook.of(baseline, self.effects, whole)
+        laid = np.full(steps.max() + 1, np.nan)
+        laid[steps] = without(new.with_gaps, *outlook.final) - course.lowered
+        assert isinstance(course.fitted, kit.Fitted)
+        own = course.fitted.follow(Series(laid))
+        median = own.point[steps] + course.lowered
+        return outlook.applied(own, steps, median, 0.0 if self.floored else -np.inf)
 
     def components(self, future: kit.Future) -> dict[str, Array]:
         """Give the baseline, and what each effect adds to it and to the effects before it."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from fovecast import Array, Forecast, Summary, kit
 from fovecast_net.dependence import corrected
-from fovecast_net.distribution import MEDIAN, Ladders
+from fovecast_net.distribution import MEDIAN, SOURCES, Ladders
 from fovecast_net.inputs import Past
 from fovecast_net.network import Network
 from fovecast_net.seasons import SHORTEST, choose_seasons
@@ -65,6 +65,21 @@ class Memory:
         floor = float(rows.floor[0])
         ladders = Ladders(rungs, floor, functools.partial(self._corrected, shares), self.gap)
         return Forecast(np.maximum(rungs[:, MEDIAN], floor), ladders)
+
+    def follow(self, new: kit.Batch) -> Forecast:
+        """Forecast each new value from those before it, with the seasons as they are now."""
+        size = float(np.fmax.reduce(np.abs(self.values))) or 1.0
+        values = np.concatenate([self.values, np.full(self.gap, np.nan), new.with_gaps]) / size
+        known, targets = np.flatnonzero(~np.isnan(values)), np.arange(len(values))[-len(new) :]
+        origins = known[known.searchsorted(targets) - 1]
+        rows = Past.of(values, self.seasons).rows(origins, (targets - origins)[:, None])
+        quantiles = self.network(rows.inputs)[0]
+        flat = (np.fmin.accumulate(values) == np.fmax.accumulate(values))[origins]
+        quantiles[flat] -= quantiles[flat, MEDIAN, None]
+        rungs = size * (rows.centre[:, None] + rows.unit[:, None] * quantiles)
+        apart = functools.partial(np.eye(1, SOURCES).repeat, len(new), 0)
+        floor = float(rows.floor[0])
+        return Forecast(np.maximum(rungs[:, MEDIAN], floor), Ladders(rungs, floor, apart, 0))
 
     def _past(self) -> tuple[float, Past]:
         """Return the largest size of a value, and the past in that unit, so that none overflows."""

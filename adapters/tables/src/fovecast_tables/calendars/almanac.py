@@ -10,7 +10,9 @@ from fovecast import Array, Dates, InputError
 from fovecast_tables.calendars.patterns import Calendar, Steps
 from fovecast_tables.calendars.public_holidays import holidays_between, holidays_of
 from fovecast_tables.layout.times import Axis
-from fovecast_tables.layout.zones import DAY, to_wall
+from fovecast_tables.layout.zones import DAY, WEEK, to_wall
+
+_WEEK_ENDS = (1, 2, 3)  # from a Thursday; Friday to Sunday name the week that they end
 
 
 @attrs.frozen
@@ -53,6 +55,18 @@ class Almanac:
             return np.ones(len(positions), dtype=bool)
         days, holidays = self._days(calendar, positions)
         return ~np.isin(days, [day for day, name in holidays if name not in worked])
+
+    def holidays_in(self, calendar: Calendar, positions: Array) -> NDArray[np.object_]:
+        """Name a holiday that falls in each step of up to a week, or else give ``''``."""
+        names = np.full(len(positions), "", dtype=object)
+        if not (self.place and isinstance(calendar, Steps) and calendar.step <= WEEK):
+            return names
+        days, length = self._days(calendar, positions)[0], np.ceil(calendar.step / DAY)
+        if length > 1 and calendar.origin // DAY % 7 in _WEEK_ENDS:
+            days = days - length + 1
+        for day, name in holidays_between(self.place, days[0], days[-1] + length):
+            names[days.searchsorted(day - length, "right") : days.searchsorted(day, "right")] = name
+        return names
 
     def _days(self, calendar: Calendar, positions: Array) -> tuple[Array, list[tuple[int, str]]]:
         """Return the day of each position, and the holidays from the first to the last."""

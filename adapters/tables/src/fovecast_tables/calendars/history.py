@@ -56,6 +56,22 @@ class History:
         return attrs.evolve(self, known=_known(self.values[past]))
 
 
+@attrs.frozen
+class Common:
+    """A calendar on which all series go on from one `end`, and the holidays that are `worked`."""
+
+    calendar: Calendar
+    end: float
+    worked: tuple[str, ...]
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Aligned(Panel):
+    """A panel whose series are forecast for the same times."""
+
+    common: Common
+
+
 @attrs.frozen(eq=False)
 class Layout:
     """What the series of a table share.
@@ -76,13 +92,17 @@ class Layout:
     shared: bool
     almanac: Almanac
     exog: Exog
+    common: Common | None = None
 
     @classmethod
     def of(cls, panel: Panel) -> "Layout":
         """Take the usual calendar from the periods of totals, or else from the longest series."""
         axis, options, extent = panel.axis, panel.options, panel.extent()
         usual: Calendar | None
-        if isinstance(panel, Totals):
+        common = panel.common if isinstance(panel, Aligned) else None
+        if common:
+            usual = common.calendar
+        elif isinstance(panel, Totals):
             usual = panel.span.calendar
         elif len(stamps := np.unique(extent.longest)) > 1:
             usual = infer_calendar(stamps, axis.zone, axis.dated)
@@ -95,9 +115,10 @@ class Layout:
             panel.unit,
             usual,
             absent=min(share, _MOST_ABSENT),
-            shared=isinstance(panel, Totals),
+            shared=isinstance(panel, Totals | Aligned),
             almanac=Almanac(axis, options.holidays),
             exog=Exog.of(panel.regressors),
+            common=common,
         )
 
     def history(

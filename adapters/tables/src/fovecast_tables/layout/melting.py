@@ -59,7 +59,8 @@ def melt(census: Census, across: Across, options: Options) -> tuple[Table, Optio
     columns[value] = cells.of_grid(grid.values)
     frame = pd.DataFrame(named | columns, cells.of_rows(rows.index.astype(np.int32)), copy=False)
 
-    melted = Table(frame, table.unit, table.delimiter, table.notes + grid.notes, True, roles=roles)
+    notes, keys = table.notes + grid.notes, rows.loc[cells.kept.any(axis=1), labels]
+    melted = Table(frame, table.unit, table.delimiter, notes, True, roles=roles, keys=keys)
     return melted, attrs.evolve(
         options,
         time=[time if name == HEADER else name for name in across.parts],

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from fovecast import Array, InputError, Regressor
 from fovecast_tables.layout.columns import Roles, assign_roles
 from fovecast_tables.layout.names import merged, series_codes
+from fovecast_tables.layout.nesting import Labels, key_columns, labels_of
 from fovecast_tables.layout.regressors import holds_words
 from fovecast_tables.layout.times import Axis, Times, read_times
 from fovecast_tables.layout.values import ending, read_columns
 from fovecast_tables.options import Options
-from fovecast_tables.reading.table import Table
+from fovecast_tables.reading.table import Table, as_text
 
 
 @attrs.frozen(eq=False)
@@ -65,6 +66,8 @@ class Panel:
         What the columns of ``rows.exog`` hold.
     roles
         The role of each of the file's columns, and the reason for it.
+    keys, labels
+        The columns of a hierarchy, and what each series has in them.
     """
 
     names: list[Any]
@@ -78,15 +81,30 @@ class Panel:
     whole: Extent | None = None
     regressors: tuple[Regressor, ...] = ()
     roles: Roles = attrs.field(factory=dict)
+    keys: tuple[str, ...] = ()
+    labels: Labels = attrs.field(factory=dict)
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
         """Find the columns of a table and read them."""
+        if options.hierarchy:
+            options = attrs.evolve(options, id=key_columns(table, options.hierarchy, options.id))
         table, options = assign_roles(table, options)
         pa.default_memory_pool().release_unused()  # the text of a melted table is gone by now
         words = [n for n in options.regressors if n in options.words or holds_words(table.frame[n])]
         options = attrs.evolve(options, words=words)
-        return cls.of(table, options, read_times(table, options))
+        panel = cls.of(table, options, read_times(table, options))
+        return panel._labelled(table, options.hierarchy) if options.hierarchy else panel
+
+    def _labelled(self, table: Table, hierarchy: str) -> "Panel":
+        """Give each series its labels, and their text for a name."""
+        keys = table.frame[list(self.options.id)] if table.keys is None else table.keys
+        labels = labels_of(keys, hierarchy, self.unit)
+        names = as_text(pd.Series(self.names)).tolist()
+        if not labels.keys() >= set(names):
+            raise InputError("a hierarchy adds up one measure; choose it with --value")
+        found = {name: labels[name] for name in names}
+        return attrs.evolve(self, names=names, keys=tuple(keys), labels=found)
 
     @classmethod
     def of(cls, table: Table, options: Options, times: Times) -> "Panel":

@@ -38,6 +38,8 @@ class Table:
         The column under each cell of a header of several rows.
     roles
         Once they are known, the role of each of the file's columns, and the reason for it.
+    keys
+        Of a melted table, the columns that named its series.
     """
 
     frame: pd.DataFrame
@@ -48,6 +50,7 @@ class Table:
     years: str | None = None
     aliases: dict[str, str] = attrs.field(factory=dict)
     roles: dict[str, tuple[str, str]] = attrs.field(factory=dict)
+    keys: pd.DataFrame | None = None
 
     @classmethod
     def from_frame(cls, data: Any, years: bool | None = None) -> "Table":

@@ -46,11 +46,14 @@ class Ahead:
         calendar, almanac = history.calendar, layout.almanac
         # Rows after the last value hold the future of the regressors, or else values that are late.
         late = 0 if layout.options.exog else len(history.positions) - history.known
+        if layout.common:
+            late, worked = int(layout.common.end - last), layout.common.worked
         if per_holiday := almanac.steps_per_holiday(calendar):
-            positions = _following(history, last, 2 * horizon + _LONGEST_CLOSURE * per_holiday)
+            more = late + 2 * horizon + _LONGEST_CLOSURE * per_holiday
+            positions = _following(history, last, more)
             shown = late + almanac.are_open(calendar, positions[late:], worked).nonzero()[0]
         else:
-            positions, shown = _following(history, last, horizon), np.arange(late, late + horizon)
+            positions, shown = _following(history, last, late + horizon), late + np.arange(horizon)
         shown = shown[:horizon]
         positions = positions[: shown[-1] + 1]
         known = kit.known_of(

@@ -35,9 +35,9 @@ def forecast_parquet(
 ) -> tuple[int, dict[Any, str], str]:
     """Forecast Parquet files on a Dask cluster into the new folder `target`, whole or not at all.
 
-    `settings` are the model, the horizon, the levels, and perhaps whether to work alone. The
-    workers must see both paths. Returns the number of series that succeeded, the failures,
-    and what was understood.
+    `settings` are the model, the horizon, the levels, and perhaps `alone`, `point` and
+    `cumulative`. The workers must see both paths. Returns the number of series that succeeded,
+    the failures, and what was understood.
     """
     try:
         import dask.dataframe

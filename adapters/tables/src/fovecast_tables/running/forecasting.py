@@ -11,12 +11,16 @@ import numpy as np
 from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, kit, spec_of, uses
 from fovecast_tables.calendars.history import History, Layout
 from fovecast_tables.calendars.patterns import Calendar
+from fovecast_tables.hierarchy.balance import Balance
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.ahead import Ahead
+from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.batch import run_all
 from fovecast_tables.running.report import Facts, Report, long_frame
 
 Lines: TypeAlias = dict[str, Array]
+
+_PLAIN = Answer()
 
 
 @attrs.frozen(eq=False)
@@ -56,13 +60,17 @@ class _Result:
 class Forecasts(Report):
     """A report whose table holds the forecasts of a `model`, with intervals of these `levels`.
 
-    `learnt` has each series' fitted model, if they were kept.
+    `learnt` has each series' fitted model, if they were kept, and `stamps` the times of the first
+    one's forecast. The forecasts of a hierarchy were reconciled by a `balance`.
     """
 
     learnt: dict[Any, Learnt]
     views: dict[str, Lines]
     model: Predictor
     levels: tuple[float, ...]
+    answer: Answer = _PLAIN
+    stamps: Array = attrs.Factory(lambda: np.empty(0))
+    balance: Balance | None = None
 
 
 def check_levels(levels: float | Iterable[float]) -> tuple[float, ...]:
@@ -91,6 +99,7 @@ def forecast_panel(
     earlier: dict[Any, Learnt] | None = None,
     keep: bool = False,
     views: Sequence[str] = (),
+    answer: Answer = _PLAIN,
 ) -> Forecasts:
     """Forecast each series; one that is in `earlier` learns its new rows, and is not refitted.
 
@@ -100,7 +109,8 @@ def forecast_panel(
     """
     learnt = {} if earlier is None else earlier
     horizon, levels = kit.check_horizon(horizon), check_levels(levels)
-    job = _Job(Layout.of(panel), model, horizon, levels, keep, tuple(views), panel.names[0])
+    first = next(iter(panel.names), None)
+    job = _Job(Layout.of(panel), model, horizon, levels, answer, keep, tuple(views), first)
     names = list({**dict.fromkeys(learnt), **dict.fromkeys(panel.names)})
     places = {name: i for i, name in enumerate(panel.names)}
     tasks = (
@@ -117,11 +127,12 @@ def forecast_panel(
     table = long_frame(
         {name: (result.stamps, result.columns) for name, result in results.items()},
         panel.axis,
-        output_columns(job.levels),
+        output_columns(levels) + ["spread"] * answer.spread,
     )
     notes = Facts.describe(panel, [result.facts for result in results.values()])
     seen = results[job.viewed].views if job.viewed in results else {}
-    return Forecasts(table, outcome.failures, notes, learnt, seen, model, levels)
+    stamps = next((result.stamps for result in results.values()), np.empty(0))
+    return Forecasts(table, outcome.failures, notes, learnt, seen, model, levels, answer, stamps)
 
 
 @attrs.frozen
@@ -130,6 +141,7 @@ class _Job:
     model: Predictor
     horizon: int
     levels: tuple[float, ...]
+    answer: Answer
     keep: bool
     views: tuple[str, ...]
     viewed: Any
@@ -159,8 +171,7 @@ class _Job:
         """Take the columns of the table from a forecast, and any views from its model."""
         ready, forecast = made
         ahead = ready.ahead
-        tails = [0.5 + side * level / 200 for level in self.levels for side in (-1, 1)]
-        columns = np.concatenate([forecast.point[None], forecast.quantile(tails)])
+        columns = self.answer.columns(ready.learnt.fitted, forecast, ahead.shown, self.levels)
         views = {}
         for name in ready.views:
             if not hasattr(ready.learnt.fitted, name):
@@ -169,7 +180,7 @@ class _Job:
             views[name] = view() if name == "weights" else view(ahead.steps, **ahead.known)
         learnt = ready.learnt if self.keep else None
         facts = attrs.evolve(ready.facts, notes=ready.facts.notes + forecast.notes)
-        return _Result(ahead.stamps, columns.T[ahead.shown], facts, learnt, views)
+        return _Result(ahead.stamps, columns, facts, learnt, views)
 
     def _learnt(self, fitted: FittedPredictor, history: History, worked: tuple[str, ...]) -> Learnt:
         positions, values = history.positions[: history.known], history.values[: history.known]

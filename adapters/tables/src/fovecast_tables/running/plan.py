@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from fovecast import Array, Predictor
+from fovecast import Array, InputError, Predictor
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.calendars.span import Span, ends_of
 from fovecast_tables.calendars.totals import totalled, wants_totals
@@ -16,6 +16,7 @@ from fovecast_tables.calendars.transactions import WITNESSES, refuse_orders
 from fovecast_tables.layout.panel import Extent, Panel
 from fovecast_tables.options import Options
 from fovecast_tables.reading.dtypes import TEXT, times_like
+from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.batch import warn_of
 from fovecast_tables.running.forecasting import check_levels, forecast_panel, output_columns
 from fovecast_tables.running.learning import MOST_SERIES, lots, pretrain_panel, sample_size
@@ -36,6 +37,7 @@ class Plan:
     model: Predictor
     horizon: int
     levels: Sequence[float]
+    answer: Answer
 
     def panel(self, part: pd.DataFrame) -> Panel:
         """Return some series as they would be in the whole table."""
@@ -59,7 +61,9 @@ class Plan:
     def _run(self, part: pd.DataFrame) -> Report:
         if part.empty:
             return Report(self.empty, {}, ())
-        report = forecast_panel(self.panel(part), self.model, self.horizon, self.levels)
+        report = forecast_panel(
+            self.panel(part), self.model, self.horizon, self.levels, answer=self.answer
+        )
         if report.table.empty:
             return Report(self.empty, report.failures, report.notes)
         table = report.table.astype({"unique_id": self.empty["unique_id"].dtype})
@@ -73,13 +77,17 @@ def prepare(
     horizon: int,
     levels: Sequence[float],
     alone: bool = False,
+    point: str | None = None,
+    cumulative: bool = False,
 ) -> tuple[Any, Plan]:
     """Read delayed pandas frames as one table, and bring the rows of each series together."""
     import dask
 
     from fovecast_tables.running.partitions import KEY, ROW, Partitions, Reading
 
-    levels, census = check_levels(levels), Partitions(frames)
+    if options.hierarchy:
+        raise InputError("a hierarchy is reconciled in one process; use --jobs, not Dask")
+    levels, answer, census = check_levels(levels), Answer(point, cumulative), Partitions(frames)
     reading = Reading.of(census, options)
     rows = census.map(reading.rows)
     span = _span(rows, reading) if wants_totals(options) else None
@@ -95,7 +103,7 @@ def prepare(
     Layout.of(some)  # it refuses bad options now, and not once the lazy result is computed
     refuse_orders(some, [model])
     whole = Extent(len(census), int(count), some.extent().longest)
-    plan = Plan(reading, whole, span, _no_rows(some, levels), model, horizon, levels)
+    plan = Plan(reading, whole, span, _no_rows(some, levels), model, horizon, levels, answer)
     if learns:
         plan = attrs.evolve(plan, model=pretrain_panel(plan.panel(gathered), model, horizon))
     return rows.shuffle(on=KEY, ignore_index=True), plan

@@ -4,16 +4,20 @@ import os
 from typing import Any
 
 import attrs
+import pandas as pd
 
 import fovecast
 from fovecast import InputError, Predictor
 from fovecast_tables.calendars.patterns import calendar_from_data, calendar_to_data
 from fovecast_tables.calendars.totals import Totals
+from fovecast_tables.hierarchy.balance import Balance
 from fovecast_tables.layout.names import plain_name
+from fovecast_tables.layout.nesting import Labels, chains_of, check_nesting
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
 from fovecast_tables.reading.table import Table
+from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.forecasting import Learnt
 from fovecast_tables.running.ledger import Ledger
 
@@ -22,7 +26,8 @@ from fovecast_tables.running.ledger import Ledger
 class Routine:
     """The fitted model of each series, and how their table is read and their forecasts written.
 
-    A table of transactions also has a `ledger`.
+    A table of transactions also has a `ledger`. A hierarchy has the `labels` of its series, and
+    the `balance` by which it is reconciled.
     """
 
     model: Predictor
@@ -31,6 +36,9 @@ class Routine:
     axis: Axis
     learnt: dict[Any, Learnt]
     ledger: Ledger | None = None
+    answer: Answer = attrs.Factory(Answer)
+    labels: Labels = attrs.Factory(dict)
+    balance: Balance | None = None
 
     @classmethod
     def start(
@@ -52,15 +60,15 @@ class Routine:
     def including(self, panel: Panel, learnt: dict[Any, Learnt]) -> "Routine":
         """Return the routine once its models have `learnt` from `panel`."""
         ledger = Ledger.of(panel, learnt) if isinstance(panel, Totals) else None
-        return attrs.evolve(self, learnt=learnt, ledger=ledger)
+        return attrs.evolve(self, learnt=learnt, ledger=ledger, labels=panel.labels)
 
     def read(self, table: Table, asked: Options) -> Panel:
         """Read new rows as the first ones were read, but for what is `asked` now."""
         options = asked.over(attrs.evolve(self.options, timezone=self.axis.zone))
         if _meaning(options) != _meaning(self.options):
             raise InputError(
-                "the saved models learnt with another --every or --absent; leave these options "
-                "out, or forecast anew"
+                "the saved models learnt with another --every, --absent or --hierarchy; leave "
+                "these options out, or forecast anew"
             )
         panel = Panel.from_table(table, options)
         if panel.axis.dated != self.axis.dated or bool(panel.axis.zone) != bool(self.axis.zone):
@@ -72,8 +80,21 @@ class Routine:
                 f"the saved models learnt with {len(self.options.regressors)} regressors, not "
                 f"{len(panel.regressors)}; leave --exog and --past-exog out, or forecast anew"
             )
-        panel = attrs.evolve(panel, names=self._names(panel, options))
+        names = self._names(panel, options)
+        panel = attrs.evolve(panel, names=names, labels=self._labels(panel, names))
         return self.ledger.totals(panel, self.learnt) if self.ledger else panel
+
+    def _labels(self, panel: Panel, names: list[Any]) -> Labels:
+        """Add the labels of new series to the saved ones, with which they must nest."""
+        if not panel.options.hierarchy:
+            return {}
+        labels = self.labels | {n: panel.labels[n] for n in names if n not in self.labels}
+        if {len(row) for row in labels.values()} != {len(panel.keys)}:
+            raise InputError("the saved series have other keys; leave --id out, or forecast anew")
+        sources = ["saved" if name in self.labels else "in this file" for name in labels]
+        keys = pd.DataFrame(list(labels.values()), sources, list(panel.keys))
+        check_nesting(keys, panel.options.hierarchy)
+        return labels
 
     def _names(self, panel: Panel, options: Options) -> list[Any]:
         """Return the names under which the panel's series were saved."""
@@ -87,7 +108,7 @@ class Routine:
             if len(panel) > 1:
                 raise InputError(f"one series was saved, but this file holds {len(panel):,}")
             return [None]
-        names = self.ledger.names if self.ledger else self.learnt
+        names = self.labels or (self.ledger.names if self.ledger else self.learnt)
         saved = {str(name): name for name in names}  # 7 in Parquet is "7" in a text file
         exact = [saved.get(str(name)) for name in panel.names]
         if None not in exact:
@@ -108,6 +129,8 @@ class Routine:
         options, axis = (attrs.asdict(part, recurse=False) for part in (self.options, self.axis))
         state = {"model": self.model, "levels": self.levels, "options": options, "axis": axis}
         ledger = self.ledger and self.ledger.to_data()
+        balance = self.balance and attrs.asdict(self.balance, recurse=False)
+        state |= {"answer": attrs.asdict(self.answer), "labels": self.labels, "balance": balance}
         fovecast.save({**state, "series": series, "ledger": ledger}, path)
 
     @classmethod
@@ -121,7 +144,9 @@ class Routine:
             }
             options, axis = Options(**{"skip": ()} | state["options"]), Axis(**state["axis"])
             ledger = Ledger.from_data(state["ledger"]) if state.get("ledger") else None
-            return cls(state["model"], state["levels"], options, axis, learnt, ledger)
+            balance = Balance(**state["balance"]) if state.get("balance") else None
+            later = Answer(**state.get("answer", {})), state.get("labels", {}), balance
+            return cls(state["model"], state["levels"], options, axis, learnt, ledger, *later)
         except (TypeError, KeyError, AttributeError, IndexError):
             raise InputError(
                 f"{path} holds no calendar; it was not saved by `fovecast forecast --save`, "
@@ -129,6 +154,7 @@ class Routine:
             ) from None
 
 
-def _meaning(options: Options) -> tuple[str | None, str]:
-    """Return the period of a row, and what an absent one stands for."""
-    return options.every, options.absent or ("zero" if options.every else "gap")
+def _meaning(options: Options) -> tuple[object, ...]:
+    """Return the period of a row, what an absent one stands for, and what is added up."""
+    absent = options.absent or ("zero" if options.every else "gap")
+    return options.every, absent, options.hierarchy and chains_of(options.hierarchy.casefold())

@@ -1,0 +1,47 @@
+"""Hand over a command's results: its files, its notes and its exit status."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from fovecast import files
+from fovecast_cli import plots
+from fovecast_cli.terminal import emit, note, report_failures
+from fovecast_tables import Report, Routine, write_page
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawings: TypeAlias = list[tuple[Path | None, Callable[[], "Figure"]]]
+
+
+def deliver(
+    report: Report,
+    output: Path | None,
+    drawings: Drawings,
+    state: tuple[Path, Routine] | None = None,
+    page: tuple[str, Path] | None = None,
+) -> None:
+    """Write the state, the plots, the page and the table, all or none.
+
+    The table comes last, since a pipe cannot be taken back. The state comes first and so is
+    replaced last: after a kill between two files, the same command gives the same results again.
+    """
+    report.require_some()
+    with files.together():
+        if state:
+            target, routine = state
+            routine.save(target)
+        for path, draw in drawings:
+            if path:
+                plots.write(draw(), path)
+        if page:
+            write_page(*page)
+        emit(report.table, output)
+
+
+def conclude(report: Report) -> int:
+    """Say what was understood and what failed, and return the exit status."""
+    for line in report.notes:
+        note(line)
+    return report_failures(report.failures)

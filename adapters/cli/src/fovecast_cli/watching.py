@@ -1,0 +1,54 @@
+"""The commands that go through a table's past: anomalies and filter."""
+
+from typing import Annotated
+
+from typer import Option
+
+import fovecast
+from fovecast_cli import plots
+from fovecast_cli.delivery import conclude, deliver
+from fovecast_cli.outputs import claiming
+from fovecast_cli.parameters import File, Jobs, Model, Output, Plot, with_table_options
+from fovecast_cli.terminal import progress_bars
+from fovecast_tables import DEFAULT_ALARM, DEFAULT_MODEL, Dataset, Options
+
+
+@with_table_options
+def anomalies(
+    file: File,
+    options: Options,
+    model: Model = DEFAULT_MODEL,
+    level: Annotated[
+        float, Option(help="The percentage of ordinary values that the band is to hold.")
+    ] = DEFAULT_ALARM,
+    output: Output = None,
+    plot: Plot = None,
+    jobs: Jobs = 1,
+) -> int:
+    """List the values that fell outside what their own past predicted."""
+    predictor = fovecast.create(model, "predictor")
+    with claiming([file], table=output, pictures=[plot]):
+        data = Dataset.read(file, options)
+        with progress_bars():
+            report = data.anomalies(predictor, level, jobs)
+        deliver(report, output, [(plot, lambda: plots.anomalies(data, report.table, level))])
+    return conclude(report)
+
+
+@with_table_options
+def filter(
+    file: File,
+    options: Options,
+    model: Model = "entropy_filter",
+    output: Output = None,
+    plot: Plot = None,
+    jobs: Jobs = 1,
+) -> int:
+    """Remove noise from every series in a file with a causal filter."""
+    component = fovecast.create(model, "filter")
+    with claiming([file], table=output, pictures=[plot]):
+        data = Dataset.read(file, options)
+        with progress_bars():
+            report = data.filter(component, jobs)
+        deliver(report, output, [(plot, lambda: plots.filtered(report.table, model))])
+    return conclude(report)

@@ -1,0 +1,135 @@
+"""Look a forecast over: try its model on the latest data, and pick the series that need a look."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from fovecast import InputError, Predictor, spec_of
+from fovecast_tables.hierarchy.sums import Summed
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.running.anomalies import DEFAULT_ALARM, Anomalies, find_anomalies
+from fovecast_tables.running.backtesting import BASELINE, Ranking
+from fovecast_tables.running.forecasting import Forecasts
+
+# A review costs a few forecasts of each series; these bound it for a large table.
+_WINDOWS, _MANY_SERIES = 3, 3000
+_WATCHED_IN_ALL, _FEWEST_WATCHED, _MOST_WATCHED = 100_000, 20, 1500
+_LEAST_HISTORY = 12  # values, or two horizons
+_LARGE, _SELDOM = 1.5, 0.5  # a MASE, and a share of values inside the 80% band
+_GROSS = 2.0  # a score that chance does not reach
+
+
+@attrs.frozen(eq=False)
+class Review:
+    """The forecasts `made` for a `panel`, and what there is to say of them.
+
+    Attributes
+    ----------
+    trial
+        The model against seasonal naive, on so many `windows` of so many `steps`; or why not.
+    anomalies
+        Those among the latest values of each series, of which so many were `watched`.
+    """
+
+    panel: Panel
+    made: Forecasts
+    model: str
+    trial: Ranking | str
+    windows: int
+    steps: int
+    anomalies: Anomalies
+    watched: int
+
+    @classmethod
+    def of(
+        cls,
+        panel: Panel,
+        made: Forecasts,
+        model: Predictor,
+        backtest: Callable[..., Ranking],
+        jobs: int,
+    ) -> "Review":
+        """Review what `model` made. It is tried as it was given, before it saw the table."""
+        length = int(np.median([np.count_nonzero(~np.isnan(rows.values)) for rows in panel]))
+        steps = max(min(len(made.stamps), length // 4), 1)
+        windows = int(
+            np.clip(length // 3 // steps, 1, _WINDOWS if len(panel) < _MANY_SERIES else 1)
+        )
+        trial: Ranking | str
+        try:
+            trial = backtest([model], steps, windows=windows, step=steps, jobs=jobs)
+            trial.require_some()
+        except InputError as cause:
+            trial = str(cause)
+        watched = int(np.clip(_WATCHED_IN_ALL // len(panel), _FEWEST_WATCHED, _MOST_WATCHED))
+        anomalies = find_anomalies(panel, model, DEFAULT_ALARM, jobs, watched)
+        return cls(panel, made, spec_of(model), trial, windows, steps, anomalies, watched)
+
+    def series(self) -> pd.DataFrame:
+        """Return a row for each series that has a forecast, those that need a look first."""
+        table, horizon = self.made.table, len(self.made.stamps)
+        names = pd.Index(names_in(table)[::horizon], dtype=object)
+        centres = table["forecast"].to_numpy().reshape(-1, horizon)
+        values = {rows.name: np.count_nonzero(~np.isnan(rows.values)) for rows in self.panel}
+        frame = pd.DataFrame({"values": [values.get(name, 0) for name in names]}, names)
+        frame["total"] = centres[:, -1] if self.made.answer.cumulative else centres.sum(axis=1)
+        frame["mase"] = frame["relative"] = frame["coverage"] = np.nan
+        if isinstance(self.trial, Ranking):
+            own, naive = (self._scores(model, names) for model in (self.model, BASELINE))
+            frame["mase"], frame["coverage"] = own["mase"], own["coverage"]
+            frame["relative"] = own["mae"] / naive["mae"].where(naive["mae"] > 0)
+        found = rows_by_name(self.anomalies.table)
+        frame["anomalies"] = [len(found.get(name, ())) for name in names]
+        ended = self._ended()
+        reasons = [
+            [] if row.Index in ended else list(self._reasons(row, found.get(row.Index, ())))
+            for row in frame.itertuples()
+        ]
+        frame["why"] = ["; ".join(words for _, words in each) for each in reasons]
+        frame["urgency"] = [sum(weight for weight, _ in each) for each in reasons]
+        order = np.lexsort((-frame["total"].abs(), -frame["urgency"]))
+        return frame.assign(place=range(len(frame))).iloc[order]
+
+    def _scores(self, model: str, names: pd.Index) -> pd.DataFrame:
+        assert isinstance(self.trial, Ranking)
+        scores = self.trial.by_series.loc[model]
+        unnamed = names.tolist() == [None]
+        return scores.set_axis(names) if unnamed else scores.reindex(names)
+
+    def _ended(self) -> set[str]:
+        panel = self.panel
+        return set(panel.tree.labels.index[panel.ended]) if isinstance(panel, Summed) else set()
+
+    def _reasons(self, row: Any, anomalies: Any) -> Iterator[tuple[int, str]]:
+        """Yield why a series needs a look, and the weight of each reason."""
+        horizon, found = len(self.made.stamps), self.anomalies
+        lately = max(2 * horizon, _FEWEST_WATCHED)
+        if row.Index in self.made.failures:
+            yield 8, "its own forecast failed"
+        stamp, age = found.shifts.get(row.Index, (0.0, np.inf))
+        if age <= lately:
+            yield 4, f"shifted on {self.panel.axis.show(stamp)}"
+        elif any(
+            found.ages[at] <= horizon and found.table["score"].iat[at] > _GROSS for at in anomalies
+        ):
+            yield 2, "an odd value lately"
+        if row.mase > _LARGE and row.coverage < _SELDOM:
+            yield 3, "large errors"
+        if row.values < max(2 * horizon, _LEAST_HISTORY):
+            yield 1, "too little history"
+
+
+def names_in(table: pd.DataFrame) -> list[Any]:
+    """Return the name of each row's series."""
+    return table["unique_id"].tolist() if "unique_id" in table else [None] * len(table)
+
+
+def rows_by_name(table: pd.DataFrame) -> dict[Any, list[int]]:
+    """Return the places of each series' rows."""
+    rows: dict[Any, list[int]] = {}
+    for place, name in enumerate(names_in(table)):
+        rows.setdefault(name, []).append(place)
+    return rows
