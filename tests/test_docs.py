@@ -1,6 +1,7 @@
 """Run every Python example and every ``fovecast`` command in the manual, page by page."""
 
 import re
+import runpy
 import shlex
 import shutil
 import sys
@@ -34,6 +35,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     for language, code in blocks(page):
         if language == "python":
             exec(compile(code, name(page), "exec"), vars(module))
+        for script in re.findall(r"^python (examples/\S+)", code, re.MULTILINE):
+            runpy.run_path(script, run_name="__main__")
         for line in re.findall(r"^fovecast (.*)", code.replace("\\\n", ""), re.MULTILINE) * (
             language == "sh"
         ):

@@ -94,7 +94,7 @@ def forecast(
                 point=point,
                 cumulative=cumulative,
             )
-            written = page and (data.page(predictor, report, jobs=jobs, alone=alone), page)
+            html = (data.page(predictor, report, jobs=jobs, alone=alone), page) if page else None
         if views and data.names[0] in report.failures:
             raise InputError(report.failures[data.names[0]])
         drawings: Drawings = [
@@ -102,7 +102,7 @@ def forecast(
             (plot_components, lambda: plots.components(report.views["components"], model)),
             (plot_weights, lambda: plots.weights(report.views["weights"], model)),
         ]
-        deliver(report, output, drawings, (save, data.routine(report)) if save else None, written)
+        deliver(report, output, drawings, (save, data.routine(report)) if save else None, html)
     return conclude(report)
 
 

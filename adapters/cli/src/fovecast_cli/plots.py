@@ -174,7 +174,7 @@ def _by_series(
 def _with_legend(axes: Any) -> "Figure":
     handles, labels = axes.get_legend_handles_labels()
     figure: Figure = axes.figure
-    columns = max(100 // (max(map(len, labels)) + 8), 1)
+    columns = max(int(100 / (np.mean([*map(len, labels)]) + 12)), 1)
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
     return figure
 

@@ -131,11 +131,11 @@ class Fitted:
         fixed = self.errors, self.seasons, self.notes, self.takes_gaps
         return Fitted(state, intake, *fixed, gap, walk)
 
-    def follow(self, new: Series) -> Forecast:
+    def forecast_each(self, new: Series) -> Forecast:
         """Forecast `new` values, each from all before it: the first, or all if the method can."""
-        if not hasattr(self.state, "follow"):
+        if not hasattr(self.state, "forecast_each"):
             return forecast_span(self, new[:1])
-        forecast: Forecast = self.state.follow(self.intake.take(new)[0])
+        forecast: Forecast = self.state.forecast_each(self.intake.take(new)[0])
         return forecast.map(self.intake.scale.restore)
 
     def summary(self) -> Summary:
@@ -196,7 +196,7 @@ def predictor(
     """Decorate ``fit(self, data: Training) -> state`` to give it the public ``fit(y, horizon)``.
 
     The state is a `PointState` or a `ForecastState`. It may add ``summary(scale)``,
-    ``components(future)``, ``weights()`` and ``follow(new)``, which `Fitted` passes on.
+    ``components(future)``, ``weights()`` and ``forecast_each(new)``, which `Fitted` passes on.
 
     Parameters
     ----------

@@ -1,18 +1,16 @@
-"""What counts need: a mean where most are zero, room for chance among few, and whole paths."""
+"""What counts need: a mean where most are zero, and room for chance where there are few."""
 
-import attrs
 import numpy as np
 import scipy
 
-from fovecast import Array, Distribution, Forecast, Series
+from fovecast import Array, Forecast, Series
 from fovecast_auto.effects.background import SPARSE, in_business
-from fovecast_auto.effects.days import Indices
 
 _LATELY = 400  # steps that are looked at
 _STRETCHES, _CHANCE = 8, 0.01  # into which they are cut, and the level of the tests on them
 _TELLING = 150  # with fewer values, those tests miss a slow decline
 _PLAIN = 0.7  # the weight of the average of steady demand
-_MIDPOINTS = (np.arange(200) + 0.5) / 200  # the quantiles whose average stands for the mean
+MIDPOINTS = (np.arange(200) + 0.5) / 200  # the quantiles whose average stands for the mean
 _RARE = 0.9  # the quantile up to which such a step has next to no sale
 _FEW = 8  # values; about so many can be nearly equal by chance
 
@@ -31,27 +29,29 @@ def mean_of(forecast: Forecast, series: Series) -> Array:
     sale, and a step at which a sale is rare gets no more than the plain average. The network also
     reads too much into a few zeros, so steady demand leans on that average.
     """
-    latest, period = series.values[-_LATELY:], round(series.season[0])
-    (steps,) = in_business(latest, period).nonzero()
-    demand = latest[steps]
-    quantiles = np.minimum(forecast.quantile(_MIDPOINTS), demand.max())
+    latest = series.values[-_LATELY:]
+    demand = latest[in_business(latest, round(series.season[0]))]
+    quantiles = np.minimum(forecast.quantile(MIDPOINTS), demand.max())
     rare = quantiles[int(_RARE * len(quantiles))] < demand[demand > 0].mean() / 4
     own = np.asarray(quantiles.mean(axis=0)).clip(max=np.where(rare, demand.mean(), np.inf))
-    if _is_steady(demand, steps, period):
+    if steady_demand(series) is not None:
         own += _PLAIN * (demand.mean() - own)
     return own
 
 
-def _is_steady(demand: Array, steps: Indices, period: int) -> bool:
-    """Tell that neither the phases of the season nor stretches of time differ beyond chance."""
+def steady_demand(series: Series) -> Array | None:
+    """Return the latest values, unless phases of the season or stretches of time differ."""
+    latest, period = series.values[-_LATELY:], round(series.season[0])
+    (steps,) = in_business(latest, period).nonzero()
+    demand = latest[steps]
     if len(steps) < _TELLING or len(np.unique(steps % period)) < period:
-        return False
+        return None
     for groups in (steps % period, np.arange(len(steps)) * _STRETCHES // len(steps)):
         counts, sums = np.bincount(groups), np.bincount(groups, demand - demand.mean())
         explained = np.sum(sums**2 / counts.clip(1))
         if explained > demand.var() * scipy.special.chdtri(max(len(counts) - 1, 1), _CHANCE):
-            return False
-    return True
+            return None
+    return demand
 
 
 def with_chance(forecast: Forecast, values: Array) -> Forecast:
@@ -67,21 +67,3 @@ def with_chance(forecast: Forecast, values: Array) -> Forecast:
     if chance <= own[0]:
         return forecast
     return Forecast.from_std(forecast.point, np.maximum(own, chance))
-
-
-def with_whole_paths(forecast: Forecast, values: Array) -> Forecast:
-    """Round the paths of counts, or many small fractions would rule out a total of zero."""
-    if (values % 1 > 0).any():
-        return forecast
-    return attrs.evolve(forecast, distribution=_Rounded(forecast.distribution))
-
-
-@attrs.frozen(eq=False)
-class _Rounded:
-    inner: Distribution
-
-    def quantile(self, probabilities: Array) -> Array:
-        return self.inner.quantile(probabilities)
-
-    def sample(self, n: int, rng: np.random.Generator) -> Array:
-        return np.rint(self.inner.sample(n, rng))

@@ -8,13 +8,14 @@ import numpy as np
 from fovecast import Array, Forecast, Series, Summary, kit
 from fovecast_auto.baseline import Baseline, recent
 from fovecast_auto.conditions import Sample
-from fovecast_auto.counts import is_sparse, mean_of, with_chance, with_whole_paths
+from fovecast_auto.counts import is_sparse, mean_of, with_chance
 from fovecast_auto.course import Course
 from fovecast_auto.effects.estimate import estimate
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import Multiplying, without
 from fovecast_auto.lesson import Lesson
 from fovecast_auto.outlook import Outlook
+from fovecast_auto.paths import Counted
 
 _STALE = 20  # effects are estimated anew once the values have grown by one part in so many
 _VISIBLE = 1e-3  # a smaller effect is not worth a line
@@ -65,7 +66,11 @@ class State:
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Forecast the baseline, and put the effects back."""
-        return with_whole_paths(self._forecast(future)[0], self.sample.values)
+        forecast = self._forecast(future)[0]
+        if (self.sample.values % 1 > 0).any():
+            return forecast
+        law = Counted(forecast, self._course.series if self._sparse else None)
+        return attrs.evolve(forecast, distribution=law)
 
     def _forecast(self, future: kit.Future) -> tuple[Forecast, Outlook, Array]:
         """Return the forecast, the effects in it, and the point forecast of its baseline."""
@@ -80,7 +85,7 @@ class State:
         mean, (factor, offset) = mean_of(own, course.series)[steps], outlook.final
         return attrs.evolve(forecast, point=np.maximum(mean * factor + offset, 0)), outlook, mean
 
-    def follow(self, new: kit.Batch) -> Forecast:
+    def forecast_each(self, new: kit.Batch) -> Forecast:
         """Forecast each new value from those before it, with the effects as they are now."""
         baseline, course = self._baseline, self._course
         whole = baseline.sample.conditions.then(new.exog, new.dates)
@@ -88,7 +93,7 @@ class State:
         laid = np.full(steps.max() + 1, np.nan)
         laid[steps] = without(new.with_gaps, *outlook.final) - course.lowered
         assert isinstance(course.fitted, kit.Fitted)
-        own = course.fitted.follow(Series(laid))
+        own = course.fitted.forecast_each(Series(laid))
         median = own.point[steps] + course.lowered
         return outlook.applied(own, steps, median, 0.0 if self.floored else -np.inf)
 

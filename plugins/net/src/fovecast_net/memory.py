@@ -66,7 +66,7 @@ class Memory:
         ladders = Ladders(rungs, floor, functools.partial(self._corrected, shares), self.gap)
         return Forecast(np.maximum(rungs[:, MEDIAN], floor), ladders)
 
-    def follow(self, new: kit.Batch) -> Forecast:
+    def forecast_each(self, new: kit.Batch) -> Forecast:
         """Forecast each new value from those before it, with the seasons as they are now."""
         size = float(np.fmax.reduce(np.abs(self.values))) or 1.0
         values = np.concatenate([self.values, np.full(self.gap, np.nan), new.with_gaps]) / size

@@ -1,6 +1,5 @@
 """Add the series of a table up to the totals of its hierarchy, on one calendar."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ from fovecast_tables.calendars.history import Aligned, Common, History, Layout
 from fovecast_tables.calendars.patterns import Calendar
 from fovecast_tables.hierarchy.tally import Tally
 from fovecast_tables.hierarchy.tree import Tree
-from fovecast_tables.layout.nesting import ALL, Labels
+from fovecast_tables.layout.nesting import ALL, TOTAL, Labels
 from fovecast_tables.layout.panel import Extent, Panel, Rows
 from fovecast_tables.layout.zones import DAY
 
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
     from fovecast_tables.running.forecasting import Learnt
 
 _SILENT_STEPS, _SILENT_DAYS = 3, 14  # a shorter silence is more likely a delay than an end
-_TOTAL = re.compile(r"(?i)\W*((grand |sub-?)?totals?|all|sum|gesamt|summe)\W*")
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -127,7 +125,7 @@ def summed(panel: Panel, earlier: Mapping[Any, "Learnt"] | None = None) -> Summe
 def _without_totals(panel: Panel) -> tuple[Labels, list[str]]:
     """Leave out series with a label such as 'Total' that hold about as much as all the rest."""
     labels = pd.DataFrame(list(panel.labels.values()), list(panel.labels))
-    suspect = labels.apply(lambda cells: cells.str.fullmatch(_TOTAL))
+    suspect = labels.apply(lambda cells: cells.str.fullmatch(TOTAL.pattern))
     if not suspect.any(axis=None):
         return panel.labels, []
     sums = pd.Series({rows.name: np.nansum(rows.values) for rows in panel}).reindex(labels.index)

@@ -15,6 +15,9 @@ Labels: TypeAlias = dict[str, tuple[str, ...]]
 ALL = "(all)"
 """The label of a total, for a key that it adds up over."""
 
+TOTAL = re.compile(r"(?i)\W*((grand |sub-?)?totals?|all|sum|gesamt|summe)\W*")
+"""A label that may mark a total in a file."""
+
 _RESULTS = re.compile(r"ds|y|forecast|score|(lo|hi)-[\d.]+")
 _MOST_LEVELS = 64  # each costs a pass over the data; the M5 competition has 12
 _MOST_NAMED = 3
@@ -65,6 +68,7 @@ def check_nesting(labels: pd.DataFrame, hierarchy: str) -> None:
     for chain in chains_of(hierarchy):
         for outer, inner in pairwise([next(columns) for _ in chain]):
             pairs = labels.drop_duplicates([outer, inner])
+            pairs = pairs[[not TOTAL.fullmatch(label) for label in pairs[inner]]]
             split = list(pairs[pairs.duplicated(inner, keep=False)].groupby(inner, sort=False))
             faults = [
                 f"{label!r} is under "

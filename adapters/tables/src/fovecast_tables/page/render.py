@@ -56,6 +56,7 @@ def render(review: Review, source: str) -> str:
         trial=_trial(review, series),
         alarm=DEFAULT_ALARM,
         length=charts.length,
+        longest=series["values"].max(),
         failures=list(islice(made.failures.items(), _MOST_LISTED)),
         roles=list(islice(panel.roles.items(), _MOST_LISTED)),
         data={

@@ -113,7 +113,7 @@ function show(one) {
 const plain = (number) => number.toLocaleString("en", { maximumSignificantDigits: 12 });
 const percent = (share) => `${Math.round(100 * share)}%`;
 const COLUMNS = [
-  ["Series", "name"], ["Why", "rank"], ["Forecast in all", "total", plain],
+  ["Series", "name"], ["Why", "rank"], ["Forecast, in all", "total", plain],
   ["Error, over seasonal naive’s", "relative", percent], ["80% interval held", "held", percent],
   ["Anomalies", "anomalies", plain], ["Values", "values", plain],
 ];

@@ -9,7 +9,7 @@ from fovecast import Array, InputError, Predictor, uses
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.batch import run_all
-from fovecast_tables.running.forecasting import check_levels, output_columns
+from fovecast_tables.running.forecasting import check_level, output_columns
 from fovecast_tables.running.report import Facts, Report, long_frame
 from fovecast_tables.running.surprise import find_surprises
 
@@ -51,7 +51,7 @@ def find_anomalies(
     panel: Panel, model: Predictor, level: float, jobs: int = 1, latest: int | None = None
 ) -> Anomalies:
     """Judge all values of each series, or so many of the `latest`. Nothing is pretrained."""
-    (level,) = check_levels([level])
+    level = check_level(level)
     job = _Job(Layout.of(panel), model, level / 100, latest)
     outcome = run_all(job, ((rows.name, rows) for rows in panel), len(panel), jobs)
     results: dict[Any, _Found] = outcome.results

@@ -13,7 +13,7 @@ from fovecast import Array, Backtest, FovecastError, InputError, Predictor, Seri
 from fovecast_tables.calendars.history import History, Layout
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.batch import run_all
-from fovecast_tables.running.forecasting import check_levels
+from fovecast_tables.running.forecasting import check_level
 from fovecast_tables.running.learning import pretrain_panel
 from fovecast_tables.running.report import Facts, Report
 
@@ -30,7 +30,7 @@ class Rules:
     windows: int = 10
     step: int | None = None
     refit: bool = False
-    level: float = attrs.field(default=80, converter=lambda level: check_levels([level])[0])
+    level: float = attrs.field(default=80, converter=check_level)
     jobs: int = 1
     alone: bool = False
 

@@ -84,6 +84,11 @@ def check_levels(levels: float | Iterable[float]) -> tuple[float, ...]:
     return tuple(sorted(set(map(float, given))))
 
 
+def check_level(level: float) -> float:
+    """Return the level of one interval."""
+    return check_levels([level])[0]
+
+
 def output_columns(levels: Sequence[float]) -> list[str]:
     """Name the numeric columns of a table of forecasts."""
     return ["forecast", *(f"{end}-{level:g}" for level in levels for end in ("lo", "hi"))]

@@ -19,6 +19,7 @@ _ODDS = np.arange(0, 16.5, 0.5)  # where u is looked up; beyond, probabilities r
 _EDGE = np.log(9)
 _PRIOR = -np.log((np.arange(8) + 0.5) / 8)  # the model's word counts as 40 values, 8 past the edge
 _TELLING = 0.75  # the quantile of the excesses that gives β; their mean would follow spikes
+_GROSS = 8.0  # a value with a larger |u| says nothing of the ordinary ones
 _LATELY = 2000  # values that set the band
 _FEWEST = 20  # values before the first verdict
 _LONGEST_STRIDE = 64  # steps that are forecast in one go; an anomaly wastes those after it
@@ -71,7 +72,7 @@ def find_surprises(
         values = np.where(exempt[t : t + len(forecast)], np.nan, span.values[: len(forecast)])
         u, rows = _judge(forecast, values, _reach(odds, level), not (shown[:t] % 1 > 0).any())
         count = int(np.append(rows[:-1, 3] > 1, True).argmax()) + 1
-        odds = np.append(odds, u[:count][~np.isnan(u[:count])])[-_LATELY:]
+        odds = np.append(odds, u[:count][u[:count] < _GROSS])[-_LATELY:]
         last = t + count - 1
         if rows[count - 1, 3] > 1:
             sides[last] = np.sign(series.values[last] - rows[count - 1, 0])
@@ -90,7 +91,7 @@ def find_surprises(
 
 
 def _follow(fitted: FittedPredictor, span: Series) -> Forecast:
-    follow = getattr(fitted, "follow", None)
+    follow = getattr(fitted, "forecast_each", None)
     return follow(span) if follow else kit.forecast_span(fitted, span[:1])
 
 

@@ -1,0 +1,227 @@
+"""Hierarchies: the totals, the algebra against closed forms, and the routine around them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy
+
+import fovecast
+import fovecast_tables
+from fovecast import FovecastWarning, InputError
+from fovecast_tables import Dataset, Options, Routine
+from fovecast_tables.hierarchy.reconciling import reconcile
+from fovecast_tables.hierarchy.tree import Tree
+
+KEYS, SHAPE = ["state", "region", "purpose"], "state/region*purpose"
+LEAVES = [(s, r, p) for s, r in ["Aa", "Ab", "Bc"] for p in "xy"]
+MONTHS = pd.date_range("2015-01-01", periods=60, freq="MS")
+LINEAR = "regression(lags(2))"
+
+
+def table(seed=0, months=MONTHS, shared=0.0):
+    rng = np.random.default_rng(seed)
+    common = shared * rng.standard_normal(len(months))
+    parts = [
+        pd.DataFrame(dict(zip(KEYS, leaf, strict=True)) | {"ds": months}).assign(
+            y=50 + 10 * i + common + rng.standard_normal(len(months))
+        )
+        for i, leaf in enumerate(LEAVES)
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def forecast(frame, model=LINEAR, horizon=3, **options):
+    return fovecast_tables.forecast(frame, horizon, model, **{"hierarchy": SHAPE} | options)
+
+
+def assert_adds_up(made, keys=KEYS):
+    leaves = made[(made[keys] != "(all)").all(axis=1)]
+    for _, row in made.iterrows():
+        named = [key for key in [*keys, "ds"] if row[key] != "(all)"]
+        members = leaves[(leaves[named] == row[named]).all(axis=1)]
+        assert row["forecast"] == pytest.approx(members["forecast"].sum(), rel=1e-12, abs=1e-12)
+
+
+def rows_of(frame, name, **options):
+    return Dataset.from_frame(frame, Options(hierarchy=SHAPE, **options)).rows(name)
+
+
+def problem(seed):
+    tree = Tree.of({"/".join(leaf): leaf for leaf in LEAVES}, SHAPE, tuple(KEYS))
+    summing, rng = np.vstack([tree.summing.toarray(), np.eye(6)]), np.random.default_rng(seed)
+    return tree, summing, rng.exponential(1, (18, 1)) ** 2, rng.uniform(0.1, 5, (18, 1))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_algebra_is_weighted_least_squares_with_or_without_a_floor(seed):
+    tree, summing, base, weights = problem(seed)
+    design, target = summing / np.sqrt(weights), (base / np.sqrt(weights))[:, 0]
+    free, floored = np.linalg.lstsq(design, target)[0], scipy.optimize.nnls(design, target)[0]
+    for floor, leaves in ((False, free), (True, floored)):
+        found = reconcile(tree, base, weights, np.full(18, floor))[:, 0]
+        assert found == pytest.approx(summing @ leaves, abs=1e-9)
+
+
+def test_a_total_that_was_never_negative_is_not_pulled_below_zero_by_its_leaves():
+    tree, _, base, weights = problem(0)
+    base[tree.totals :], weights[tree.totals :] = -1, 1e-6
+    assert (reconcile(tree, base, weights, np.arange(18) == 0)[0] >= 0).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"point": "mean"}, {"cumulative": True}], ids=str)
+def test_every_total_is_there_and_adds_up(options):
+    made = forecast(table(), **options)
+    assert list(made)[:6] == ["unique_id", *KEYS, "ds", "forecast"]
+    assert len(made) == 3 * (1 + 2 + 2 + 3 + 4 + 6)
+    assert made.iloc[0, 1:4].tolist() == ["(all)"] * 3
+    assert_adds_up(made)
+    assert (np.diff(made[["lo-95", "lo-80", "forecast", "hi-80", "hi-95"]]) > 0).all()
+
+
+def test_running_totals_are_the_sums_of_the_means():
+    means, running = forecast(table(), point="mean"), forecast(table(), cumulative=True)
+    assert running["forecast"].to_numpy() == pytest.approx(
+        means.groupby("unique_id")["forecast"].cumsum()
+    )
+
+
+def test_the_band_of_a_total_allows_for_series_that_move_together():
+    months = pd.date_range("1950-01-01", periods=600, freq="MS")
+    for shared in (0.0, 3.0):
+        top = forecast(table(1, months, shared)).iloc[0]
+        width = 2 * 1.2816 * np.sqrt(6 + (6 * shared) ** 2)
+        assert top["hi-80"] - top["lo-80"] == pytest.approx(width, rel=0.25)
+
+
+def test_nothing_is_negative_where_the_data_never_is():
+    frame = table()
+    frame["y"] = np.maximum(frame["y"] - np.tile(np.linspace(0, 105, 60), 6), 0)
+    made = forecast(frame, horizon=12)
+    assert made.iloc[:, 5:].min(axis=None) == 0
+    assert_adds_up(made)
+    assert forecast(frame.assign(y=frame["y"] - 30))["forecast"].max() < 0
+
+
+def test_series_may_start_late_lag_behind_or_end():
+    frame = table()
+    name, step = frame[KEYS].sum(axis=1), frame.groupby(KEYS).cumcount()
+    late, lagging, ended = name == "Aax", name == "Aay", name == "Bcy"
+    frame = frame[~(late & (step < 40)) & ~(lagging & (step > 58)) & ~(ended & (step > 30))]
+    top, sums = rows_of(frame, "(all)/(all)/(all)"), frame.groupby("ds")["y"].sum()
+    assert top["y"][:-1].to_numpy() == pytest.approx(sums[:-1])
+    assert top["y"].iloc[-1] == pytest.approx(sums.iloc[-1] + frame["y"][lagging].iloc[-1])
+    assert np.isnan(rows_of(frame, "A/a/(all)")["y"].iloc[-1])  # half of it would be a guess
+
+    made = forecast(frame)
+    assert_adds_up(made)
+    assert set(made["ds"]) == set(pd.date_range("2020-01-01", periods=3, freq="MS"))
+    assert not made[made["unique_id"].isin(["B/c/y", "B/(all)/y"])].iloc[:, 5:].any(axis=None)
+    assert made[made["unique_id"] == "A/a/y"]["forecast"].between(55, 65).all()
+    assert "have ended, and count as zero: 'B/c/y'" in " ".join(made.attrs["notes"])
+
+
+def test_a_series_that_fails_is_named_and_the_rest_still_adds_up():
+    frame = table()
+    frame = frame.drop(frame.index[:59])
+    with pytest.warns(FovecastWarning, match="'A/a/x'.*follows from the others"):
+        made = forecast(frame)
+    assert_adds_up(made)
+    assert made["lo-80"].isna().tolist() == (made["unique_id"] == "A/a/x").tolist()
+
+
+def test_a_total_has_the_mean_of_its_numbers_and_the_commonest_of_its_words():
+    frame = table()
+    frame["price"] = frame.index // 60 * 1.0
+    frame["campaign"] = np.where(frame["region"] == "a", "radio", "none")
+    top = rows_of(frame, "(all)/(all)/(all)", exog=["price", "campaign"])
+    assert (set(top["price"]), set(top["campaign"])) == ({2.5}, {"none"})
+
+
+def test_regressors_reach_every_level():
+    frame = table()
+    frame["offer"] = np.tile(np.random.default_rng(1).random(60) < 0.3, 6) * 1.0
+    frame.loc[frame["ds"] >= MONTHS[-2], "offer"] = [0.0, 1.0] * 6
+    frame["y"] = (frame["y"] + 20 * frame["offer"]).mask(frame["ds"] >= MONTHS[-2])
+    made = forecast(frame, horizon=2, exog="offer")
+    assert made["forecast"][:2].to_numpy() == pytest.approx([450, 570], abs=5)
+
+
+def test_keys_that_do_not_nest_are_refused_with_their_rows():
+    frame = table()
+    frame.loc[130, "state"] = "B"
+    with pytest.raises(InputError, match=r"'b' is under 'A' \(row 121\) and 'B' \(row 131\)"):
+        forecast(frame)
+
+
+@pytest.mark.parametrize(
+    ("hierarchy", "cause"),
+    [
+        ("state//region", "names each column once"),
+        ("state*state", "names each column once"),
+        ("state/town", "no column 'town'"),
+        ("state", "repeats the time"),
+        ("state/y", "name of a column of results"),
+    ],
+)
+def test_bad_hierarchies_are_refused(hierarchy, cause):
+    with pytest.raises(InputError, match=cause):
+        forecast(table(), hierarchy=hierarchy)
+
+
+def test_an_empty_key_is_refused():
+    frame = table()
+    frame.loc[7, "region"] = None
+    with pytest.raises(InputError, match="row 8 has no 'region'"):
+        forecast(frame)
+
+
+def test_other_shapes_of_the_same_table_give_the_same_forecasts():
+    frame = table()
+    wanted = forecast(frame)["forecast"].to_numpy()
+    across = frame.assign(ds=frame["ds"].dt.strftime("%Y-%m"))
+    across = across.pivot(index=KEYS, columns="ds", values="y").reset_index()
+    totals = frame.groupby(["state", "purpose", "ds"], as_index=False)["y"].sum()
+    doubled = pd.concat([frame, totals.assign(region="Total")])
+    slashed = frame.assign(region=frame["region"] + "/1")
+    for other in (across, doubled, slashed):
+        assert forecast(other)["forecast"].to_numpy() == pytest.approx(wanted)
+
+
+def test_a_further_id_is_the_last_level():
+    made = forecast(table(), hierarchy="state/region", id="purpose")
+    assert made["unique_id"].nunique() == 1 + 2 + 3 + 6
+    assert_adds_up(made)
+
+
+def test_an_update_with_new_rows_equals_one_with_the_whole_file(tmp_path):
+    frame, model = table(), fovecast.create(LINEAR)
+    newcomer = frame[frame["region"] == "c"].assign(region="d")
+    frame = pd.concat([frame, newcomer[newcomer["ds"] >= MONTHS[45]]])
+    old = Dataset.from_frame(frame[frame["ds"] < MONTHS[45]], Options(hierarchy=SHAPE))
+    old.routine(old.forecast(model, 3, 80, keep=True)).save(tmp_path / "state")
+    tables = []
+    for rows in (frame, frame[frame["ds"] >= MONTHS[45]]):
+        rows.to_csv(tmp_path / "new.csv", index=False)
+        routine = Routine.load(tmp_path / "state")
+        data = Dataset.read(tmp_path / "new.csv", Options(), routine)
+        tables.append(data.forecast(routine.model, 3, 80).table)
+    pd.testing.assert_frame_equal(*tables)
+    assert_adds_up(tables[0])
+    assert "B/d/x" in set(tables[0]["unique_id"])
+
+    frame.assign(state="C").to_csv(tmp_path / "new.csv", index=False)
+    with pytest.raises(InputError, match=r"under 'A' \(saved\) and 'C' \(in this file\)"):
+        Dataset.read(tmp_path / "new.csv", Options(), routine)
+
+
+def test_a_backtest_scores_each_level_as_a_forecast_from_that_origin_would():
+    frame = table()
+    scores = fovecast_tables.backtest(frame, 3, LINEAR, windows=1, hierarchy=SHAPE)
+    levels = ["(all)", "state", "purpose", "state/region", "state*purpose", SHAPE, "(mean)"]
+    assert scores["level"].unique().tolist() == levels
+    mae = scores[scores["model"] != "seasonal_naive()"].set_index("level")["mae"]
+    made, sums = forecast(frame[frame["ds"] < MONTHS[-3]]), frame.groupby("ds")["y"].sum()
+    assert mae["(all)"] == pytest.approx(np.abs(sums[-3:].to_numpy() - made["forecast"][:3]).mean())
+    assert mae["(mean)"] == pytest.approx(mae[:-1].mean())
+    naive = scores[scores["model"] == "seasonal_naive()"].set_index("level")["mae"]
+    assert naive["(all)"] == pytest.approx(sums.diff(12)[-3:].abs().mean())

@@ -1,0 +1,36 @@
+"""Paths of counts in whole numbers, since many small fractions would rule out a total of zero."""
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Forecast, Series
+from fovecast_auto.counts import MIDPOINTS, steady_demand
+
+_LEAST_FRACTION = 0.01  # a smaller value is the network's way of saying zero
+
+
+@attrs.frozen(eq=False)
+class Counted:
+    """The law of a `forecast` of counts. A `sparse` one comes with its baseline."""
+
+    forecast: Forecast
+    sparse: Series | None
+
+    def quantile(self, probabilities: Array) -> Array:
+        """Return each step's quantiles."""
+        return self.forecast.distribution.quantile(probabilities)
+
+    def sample(self, n: int, rng: np.random.Generator) -> Array:
+        """Draw `n` futures. Steady demand is drawn from its past, which does not drift."""
+        point = self.forecast.point
+        demand = None if self.sparse is None else steady_demand(self.sparse)
+        if demand is not None and demand.any():
+            drawn = rng.choice(demand, (n, len(point))) * point / demand.mean()
+            return np.asarray(np.floor(drawn + rng.random(drawn.shape)))
+        return np.asarray(np.ceil(self.forecast.distribution.sample(n, rng) - self._border()) + 0.0)
+
+    def _border(self) -> float:
+        """Return the fraction from which to round up: a half, or less if the point asks for it."""
+        wholes, fractions = np.divmod(self.quantile(MIDPOINTS), 1)
+        lacking = np.clip(self.forecast.point.mean() - wholes.mean(), 0, 1)
+        return float(np.clip(np.quantile(fractions, 1 - lacking), _LEAST_FRACTION, 0.5))
