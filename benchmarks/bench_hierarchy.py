@@ -99,8 +99,8 @@ def accuracy(options: Namespace) -> Iterator[Row]:
 
 def totals(options: Namespace) -> Iterator[Row]:
     """The whole horizon's total: how often its 80% band held, and its bias in percent."""
-    tasks = {(t["set"], t["horizon"]): t for t in suite.read_tasks(options.data)}
-    for (name, horizon), task in tasks.items():
+    tasks = {(t["set"], t["horizon"], *t["known"]): t for t in suite.read_tasks(options.data)}
+    for (name, horizon, *_), task in tasks.items():
         if name not in SALES:
             continue
         windows, parts = list(suite.windows(options.data, task)), []
@@ -116,7 +116,9 @@ def totals(options: Namespace) -> Iterator[Row]:
                 "forecast"
             ]
             came = window.future.groupby(window.future["unique_id"].astype(str))["y"]
-            parts.append(part.assign(medians=medians.sum(), y=came.sum(min_count=0.9 * horizon)))
+            parts.append(
+                part.assign(medians=medians.sum(), y=came.sum(min_count=int(0.9 * horizon)))
+            )
         made = pd.concat(parts).dropna()
         yield {
             "set": name + " with promotions" * bool(exog),

@@ -74,8 +74,8 @@ def ar_plus_noise(options: argparse.Namespace) -> Iterator[Row]:
             "oracle": Kalman(ar, process, noise, mean=0.0),
             "entropy_filter": EntropyFilter(noise),
             "entropy_filter, σ_v estimated": EntropyFilter(),
-            "kalman, σ_v given": Kalman(order=len(ar), noise_std=noise),
-            "kalman, all estimated": Kalman(order=len(ar)),
+            "kalman, σ_v given": Kalman(noise_std=noise),
+            "kalman, all estimated": Kalman(),
         }
         signal = Arma(ar, std=process)
         errors = _errors(
@@ -86,20 +86,19 @@ def ar_plus_noise(options: argparse.Namespace) -> Iterator[Row]:
             "signal": f"AR({len(ar)})",
             "σ_e": process,
             "σ_v": noise,
-            "target": 1.05 if noise <= process else 1.10,
             **{name: _rms(rows) / oracle for name, rows in errors.items()},
             "no filter": noise / oracle,
         }
 
 
 def long_memory(options: argparse.Namespace) -> Iterator[Row]:
-    """ARFIMA(1, 0.49, 0) plus noise: errors. Target: below the estimated AR(4) Kalman filter."""
+    """ARFIMA(1, 0.49, 0) plus noise: errors."""
     signal = Arfima(d=0.49, ar=(-0.5,))
     for noise in (1.0, 0.4, 0.1):
         filters = {
             "entropy_filter": EntropyFilter(noise),
-            "kalman, all estimated": Kalman(order=4),
-            "kalman, σ_v given": Kalman(order=4, noise_std=noise),
+            "kalman, all estimated": Kalman(),
+            "kalman, σ_v given": Kalman(noise_std=noise),
             "entropy_filter, σ_v estimated": EntropyFilter(),
         }
         errors = _errors(filters, lambda seed: signal.sample(1000, seed), noise, _count(options))
@@ -111,7 +110,7 @@ def burst(options: argparse.Namespace) -> Iterator[Row]:
     echo = scipy.signal.lfilter([10.0], [1, *np.negative(_AR2)], np.arange(1, 1001) == 700)
     filters = {
         "entropy_filter": EntropyFilter(1.0),
-        "kalman, all estimated": Kalman(order=2),
+        "kalman, all estimated": Kalman(),
         "kalman, true model": Kalman(_AR2, 1.0, 1.0, mean=0.0),
     }
     errors = _errors(

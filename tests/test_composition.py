@@ -122,3 +122,14 @@ def test_sound_is_learnt_from_several_clips_and_written(tmp_path, monkeypatch, c
     for name, cause in {"tiny.wav": "at least", "notes.txt": "not audio"}.items():
         assert main([*start, name]) == 2
         assert cause in capsys.readouterr().err
+
+
+def test_the_command_goes_on_from_a_sound(tmp_path, monkeypatch):
+    pytest.importorskip("torch")
+    monkeypatch.chdir(tmp_path)
+    soundfile.write("tone.wav", 0.5 * np.sin(np.arange(400)), 8000)
+    spec = "scattering_inverse(epochs=1,scale=3,per_octave=2,width=10)"
+    assert main(f"generate {spec} --fit tone.wav --after tone.wav -n 50 -o out.csv".split()) == 0
+    written = np.loadtxt("out.csv", delimiter=",", skiprows=1)[:, 1]
+    assert (len(written), written[:400].tolist()) == (450, soundfile.read("tone.wav")[0].tolist())
+    assert main(["generate", "fgn", "--after", "tone.wav", "-n", "5"]) == 2

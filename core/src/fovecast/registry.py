@@ -29,7 +29,7 @@ _HOMES = {
     "harmonic": "sinusoidal trend_season",
     "hmm": "hmm hmm_states hmm_process",
     "mlp": "mlp",
-    "multiscale": "atrous_haar mar entropy_filter wavelet_threshold",
+    "multiscale": "atrous_haar mar entropy_mar entropy_filter entropy_denoise wavelet_threshold",
     "net": "foveal_net structural",
     "processes": "fgn arfima mackey_glass cosines",
     "scattering": "scattering scattering_inverse",

@@ -76,9 +76,10 @@ def test_forgetting_follows_a_change_of_regime(strategy):
         model = Aggregate(Constant(-1), Constant(2), strategy=strategy, forget=forget, trial=800)
         return table(model.fit(y))[:, 1] > 0.5
 
-    assert weight_of_the_new(0.02)[-100:].all()
-    assert weight_of_the_new(0.02)[-150:].sum() >= weight_of_the_new(0)[-150:].sum()
-    assert strategy == "gradient" or not weight_of_the_new(0)[-1]
+    forgetful, faithful = weight_of_the_new(0.02), weight_of_the_new(0)
+    assert forgetful[-100:].all()
+    assert forgetful[50:-151].mean() < 0.02
+    assert forgetful[-150:].sum() >= faithful[-150:].sum() + (3 if strategy == "gradient" else 100)
 
 
 @pytest.mark.parametrize("first", ["nlms(2, 0.1)", "nlms(step=0.1, representation=lags(3))"])

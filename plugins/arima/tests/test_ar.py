@@ -38,8 +38,12 @@ def test_bic_finds_the_planted_order(method):
 
 
 def test_a_missing_value_is_replaced_by_its_forecast():
-    fitted = Ar(4).fit(Y)
-    assert_allclose(fitted.update([np.nan] * 2).forecast(3).point, fitted.forecast(5).point[2:])
+    fitted, peer = Ar(4).fit(Y), AutoReg(Y, 4).fit()
+    filled = [*peer.forecast(2), 41.0]
+    wanted = peer.append(filled).forecast(3)
+    assert_allclose(fitted.update([np.nan, np.nan, 41.0]).forecast(3).point, wanted)
+    ending = np.transpose(fitted.update([np.nan] * 2).forecast(3).interval())
+    assert_allclose(ending, peer.get_prediction(800, 804).conf_int()[2:], rtol=2e-3)
 
 
 def test_an_explosive_fit_is_damped_and_noted():

@@ -39,3 +39,15 @@ def test_without_noise_nothing_is_removed():
 def test_bad_settings_are_refused(settings, cause):
     with pytest.raises(InputError, match=cause):
         Kalman(**settings)
+
+
+@pytest.mark.parametrize(("process", "noise", "most"), [(1, 0.1, 1.4), (0.4, 1, 1.2)])
+def test_with_nothing_given_it_stays_near_the_filter_that_knows_the_model(process, noise, most):
+    ar, errors = (0.5, -0.5, -0.1, 0.3), []
+    for seed in range(100, 108):
+        x = Arma(ar, std=process).sample(500, seed)
+        y = x + np.random.default_rng([seed, 1]).normal(0, noise, 500)
+        filters = Kalman(), Kalman(ar, process, noise, mean=0.0)
+        errors.append([np.std(one.fit(y).apply(y) - x) for one in filters])
+    own, least = np.mean(errors, axis=0)
+    assert own < most * least

@@ -124,7 +124,9 @@ def test_fourier_sums_are_exact_with_gaps():
 
 def test_a_step_of_sgd_follows_the_numerical_gradient():
     rng = np.random.default_rng(0)
-    units = fourier_units(np.arange(4) / 4, np.zeros(4), 4, rng) + trend_units(1, rng)
+    units = fourier_units(np.arange(4) / 4, np.zeros(4), 4, rng) + trend_units(
+        ("linear", "softplus", "sigmoid"), 1, rng
+    )
     start = attrs.evolve(units, amplitudes=rng.normal(size=7))
     problem = Problem(np.array([0.3]), np.array([4.0]), 0.5, train_frequencies=True)
     before = weights_of(start)

@@ -40,6 +40,10 @@ def test_intervals_cover_as_they_claim():
 
 def test_a_chosen_logarithm_survives_a_later_zero_and_a_forced_one_is_refused():
     fitted = Foveal().fit(np.exp(0.003 * T + 0.1 * NOISE))
-    assert np.isfinite(fitted.update([0.0, -1.0]).forecast(5).interval()).all()
+    after = fitted.update([0.0, -1.0] + [-5.0] * 300)
+    assert (fitted.summary()["log"], after.summary()["log"]) == (True, False)
+    assert after.forecast(5).point == pytest.approx(-5, abs=2)  # it came from about 20
+    widths = [np.diff(one.forecast(1).interval(), axis=0).item() for one in (fitted, after)]
+    assert widths[1] == pytest.approx(widths[0], rel=0.3)
     with pytest.raises(InputError, match="positive"):
         Foveal(log=True).fit(NOISE)

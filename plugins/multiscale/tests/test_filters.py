@@ -4,8 +4,16 @@ import scipy
 from numpy.testing import assert_allclose
 
 import fovecast
+from fovecast.metrics import rmse
 from fovecast_arima import Arma, Kalman
-from fovecast_multiscale import AtrousHaar, EntropyFilter, HaarStream, WaveletThreshold
+from fovecast_multiscale import (
+    AtrousHaar,
+    EntropyDenoise,
+    EntropyFilter,
+    EntropyMar,
+    HaarStream,
+    WaveletThreshold,
+)
 from fovecast_multiscale.entropy import Rule
 from fovecast_multiscale.haar import noise_levels
 from fovecast_multiscale.threshold import sure_threshold
@@ -66,7 +74,8 @@ def test_it_is_close_to_the_kalman_filter_that_knows_the_model(noise, given):
     y = X + noise * NOISE
     ours, oracle = EntropyFilter(given).fit(y[:1000]), Kalman(AR, 1.0, noise, mean=0.0).fit(y)
     assert ours.summary()["noise_std"] == pytest.approx(noise, rel=0.15)
-    assert np.std((ours.apply(y) - X)[1000:]) < 1.05 * np.std((oracle.apply(y) - X)[1000:])
+    own, least, most = (rmse(X[1000:], f[1000:]) for f in (ours.apply(y), oracle.apply(y), y))
+    assert least < own < least + 0.3 * (most - least)
 
 
 def test_it_follows_a_burst():
@@ -105,3 +114,41 @@ def test_thresholding_cleans_a_staircase(threshold):
     fitted = WaveletThreshold(threshold=threshold).fit(x + NOISE)
     assert fitted.summary()["noise_std"] == pytest.approx(1, rel=0.1)
     assert np.std(fitted.apply(x + NOISE) - x) < 0.9
+
+
+def test_the_predictor_applies_equation_18_to_the_filtered_values():
+    y = (X + NOISE)[:600]
+    y = (y - y.mean()) / y.std()
+    filtered, fitted = EntropyFilter(0.5, 3).fit(y).apply(y), EntropyMar(0.5, 3).fit(y)
+    model, wanted = fitted.state.filter.model, list(filtered)
+    for _ in range(3):
+        features = AtrousHaar(3, model.weights.shape[1]).fit(y).transform(wanted)[-1]
+        wanted.append(model.intercept + features @ model.weights.ravel())
+    assert_allclose(fitted.forecast(3).point, wanted[-3:], atol=1e-9)
+
+
+def test_the_predictor_is_near_the_best_that_the_true_model_allows():
+    y, step = X + NOISE, np.array([AR, [1, 0]])
+    state = scipy.linalg.solve_discrete_are(step.T, [[1], [0]], np.diag([1, 0]), 1)  # Riccati's
+    test = fovecast.backtest(EntropyMar(1.0), y, horizon=1, windows=1500)
+    assert np.std(test.errors) == pytest.approx(np.sqrt(state[0, 0] + 1), rel=0.04)
+    assert test.scores(0.8)["coverage"] == pytest.approx(0.8, abs=0.03)
+
+
+def test_plain_denoising_minimises_equation_11_in_each_band():
+    y = (4 * X + NOISE)[:40]
+    bands = HaarStream(3).update(y)[0][-1]
+    details = [
+        compromise(w, 0, s, s, 2.0) for w, s in zip(bands[:3], noise_levels(3), strict=False)
+    ]
+    found = EntropyDenoise(3, 2.0, 1.0).fit(y).apply(y)[-1]
+    assert found == pytest.approx(sum(details) + bands[3], abs=1e-3)
+
+
+def test_plain_denoising_chooses_about_the_best_balance():
+    x = np.repeat(3 * X[:30], 100)
+    chosen, *fixed = (
+        rmse(x, EntropyDenoise(balance=b).fit(x + NOISE).apply(x + NOISE))
+        for b in (None, 0.03, 0.1, 0.3, 1, 3)
+    )
+    assert chosen < 1.02 * min(fixed) < 0.8

@@ -57,3 +57,23 @@ def test_bad_orders_are_refused(settings):
 def test_too_many_scales_are_refused():
     with pytest.raises(InputError, match="at least 73"):
         Mar(6, order=1).fit(Y[:50])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_each_criterion_chooses_as_a_search_by_plain_least_squares_does(seed):
+    y = Arma(ar=(0.5, -0.3, 0.15, 0.1)).sample(120, seed=seed)
+    rows, target, n = AtrousHaar(1, order=4).fit(y).transform(y)[7:-1], y[8:], 112
+    costs = {
+        "aic": lambda k: 2 * (k + 1),
+        "aicc": lambda k: 2 * (k + 1) * n / (n - k - 2),
+        "bic": lambda k: k * np.log(n) * n / (n - k - 1),
+    }
+    for criterion, cost in costs.items():
+
+        def score(orders, cost=cost):
+            table = np.column_stack([rows[:, : orders[0]], rows[:, 4 : 4 + orders[1]], np.ones(n)])
+            return n * np.log(np.linalg.lstsq(table, target)[1][0]) + cost(table.shape[1])
+
+        a, b = Mar(1, trend="none", criterion=criterion).fit(y).summary()["orders"]
+        rivals = [(other, b) for other in range(5)] + [(a, other) for other in range(5)]
+        assert min(rivals, key=score) == (a, b)

@@ -4,6 +4,7 @@ import sys
 import attrs
 import numpy as np
 import pytest
+import scipy
 import torch
 
 import fovecast
@@ -12,6 +13,7 @@ from fovecast_scattering import MorletScattering, ScatteringInverse, autoencoder
 from fovecast_scattering.corpus import Corpus
 from fovecast_scattering.joint import JointScattering
 from fovecast_scattering.network import CONTEXT, layer_widths, rectify, upsample
+from fovecast_scattering.phases import scrambled
 from fovecast_scattering.trainable import TrainableNetwork
 
 STRIDE = 16
@@ -54,16 +56,14 @@ def test_the_mse_can_be_trained_alone():
 
 
 def test_moment_matching_brings_samples_closer():
-    morlet = MorletScattering(3)
-    wanted = np.hstack([morlet(clip) for clip in CLIPS]).mean(axis=1)
+    morlet, hiss = MorletScattering(3), list(np.random.default_rng(0).standard_normal((4, 400)))
+    wanted = np.hstack([morlet(clip) for clip in hiss]).mean(axis=1)
     plain, matched = (
-        morlet(
-            attrs.evolve(TINY, epochs=30, loss="mse", moment_weight=w).fit(CLIPS).sample(9000, 0)
-        )
+        morlet(attrs.evolve(TINY, epochs=30, loss="mse", moment_weight=w).fit(hiss).sample(9000, 0))
         for w in (0, 1)
     )
-    errors = [np.sum((frames.mean(axis=1) / wanted - 1) ** 2) for frames in (plain, matched)]
-    assert errors[1] < errors[0] / 3
+    errors = [np.sum((x.mean(axis=1) - wanted) ** 2) / (wanted @ wanted) for x in (plain, matched)]
+    assert errors[1] < min(errors[0] / 3, 0.1)  # silence would have the error 1
 
 
 def test_a_new_sound_is_rebuilt_at_its_time_and_frequency(fitted):
@@ -213,3 +213,42 @@ def test_only_training_needs_torch(fitted, monkeypatch):
 def test_importing_does_not_load_torch():
     code = "import sys, fovecast_scattering; assert 'torch' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_random_phases_keep_the_spectrum_and_end_the_repetition():
+    rng = np.random.default_rng(0)
+    buzz = np.tile(np.convolve(rng.standard_normal(135), np.hanning(8), "valid"), 500)
+    sound = scrambled(buzz, 128, rng)
+    assert abs(sound[128:] @ sound[:-128]) < 0.03 * (sound @ sound)
+    before, after = (scipy.signal.welch(x, nperseg=16)[1][:3] for x in (buzz, sound))
+    np.testing.assert_allclose(after, before, rtol=0.2)
+
+
+def test_the_predicted_frame_is_the_one_with_no_innovation(fitted):
+    frames = np.vstack([fitted.frames(CLIPS[3]), fitted.predict_frames(CLIPS[3], 2)])
+    np.testing.assert_allclose(fitted.whitening.whiten(frames)[-2:], 0, atol=0.05)
+
+
+@pytest.mark.parametrize("length", [97, 98, 112])
+def test_a_continuation_is_in_step_with_decoding(fitted, length):
+    whitening = attrs.evolve(fitted.whitening, root=1e-12 * fitted.whitening.root)
+    calm, y = attrs.evolve(fitted, whitening=whitening, random_phases=False), CLIPS[3][:length]
+    frames = np.vstack([calm.frames(y), calm.predict_frames(y, 6)])
+    wanted = fitted.decode(fitted.whitening.whiten(frames))[length : length + 40]
+    np.testing.assert_allclose(calm.extend(y, 40, seed=0), wanted, atol=0.02)
+
+
+def test_a_continuation_begins_with_the_pitch_that_it_was_given(fitted):
+    for w in (0.8, 2.0):
+        starts = [fitted.extend(np.sin(w * np.arange(150)), 16, seed) for seed in range(10)]
+        power = (np.abs(np.fft.rfft(starts, 256)) ** 2).sum(axis=0)
+        assert power.argmax() * 2 * np.pi / 256 == pytest.approx(w, abs=0.4)
+
+
+def test_a_checkpoint_that_names_no_form_goes_on_in_that_of_the_thesis(tmp_path):
+    model = attrs.evolve(TINY, checkpoint=tmp_path / "state")
+    wanted = attrs.evolve(model, form="thesis").fit(CLIPS)
+    saved = fovecast.load(model.checkpoint)
+    settings = {name: value for name, value in saved.settings.items() if name != "form"}
+    fovecast.save(attrs.evolve(saved, settings=settings), model.checkpoint)
+    np.testing.assert_array_equal(model.fit(CLIPS).sample(99, 0), wanted.sample(99, 0))

@@ -52,3 +52,17 @@ def test_it_is_stable_with_more_channels_than_frames():
     companion = np.vstack([np.eye(120)[30:], whitening.regression.T])
     assert np.abs(np.linalg.eigvals(companion)).max() < 1
     np.testing.assert_allclose(whitening.colour(whitening.whiten(growing)), growing, atol=1e-8)
+
+
+def test_compressed_frames_are_whitened_as_their_logarithms_and_drawn_within_their_range(frames):
+    moduli = np.column_stack([frames[:, 0], np.exp(frames[:, 1:])])
+    whitening = Whitening.fit(moduli[:, None], lags=2, shrinkage=1e-6, floor=1e-9)
+    np.testing.assert_allclose(whitening.regression, np.vstack([OLDEST.T, LATEST.T]), atol=0.04)
+    np.testing.assert_allclose(whitening.colour(whitening.whiten(moduli[:99])), moduli[:99], 1e-6)
+    assert (whitening.draw(9000, np.random.default_rng(0)) <= moduli.max(axis=0)).all()
+
+
+def test_with_no_noise_it_predicts_as_the_planted_autoregression_does(frames, whitening):
+    mean = np.array([5, -1, 2])
+    wanted = mean + LATEST @ (frames[-1] - mean) + OLDEST @ (frames[-2] - mean)
+    np.testing.assert_allclose(whitening.colour(np.zeros((1, 3)), frames)[0], wanted, atol=0.1)

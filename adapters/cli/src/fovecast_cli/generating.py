@@ -36,6 +36,9 @@ def generate(
     save: Annotated[
         Path | None, Option(metavar="FILE.fovecast", help="Save the fitted generator.")
     ] = None,
+    after: Annotated[
+        Path | None, Option(metavar="SOUND", help="Begin with this WAV or FLAC file, and go on.")
+    ] = None,
 ) -> int:
     """Draw a series from a process, as a table or, with -o x.wav or x.flac, as sound."""
     if more and not fit:
@@ -45,10 +48,22 @@ def generate(
     sound = output if output and output.suffix.lower() in audio.ENDINGS else None
     sources = [*files, Path(spec)] if spec.endswith(".fovecast") and save != Path(spec) else files
     with claiming(
-        sources, table=None if sound else output, sound=sound, pictures=[plot], state=save
+        [*sources, *filter(None, [after])],
+        table=None if sound else output,
+        sound=sound,
+        pictures=[plot],
+        state=save,
     ):
+        if after and not audio.is_audio(after):
+            raise InputError(f"--after needs a WAV or FLAC file, not {after}")
         generator, own_rate = _generator(spec, files, options)
-        values = generator.sample(length, seed=seed)
+        if after is None:
+            values = generator.sample(length, seed=seed)
+        elif hasattr(generator, "extend"):
+            given, own_rate = audio.read_clip(after, own_rate)
+            values = np.append(given, generator.extend(given, length, seed=seed))
+        else:
+            raise InputError(f"{spec} cannot go on from a sound; scattering_inverse can")
         rate = own_rate or _DEFAULT_RATE
         with together():
             if save:
@@ -58,7 +73,7 @@ def generate(
             if sound:
                 audio.write_clip(values, rate, sound)
             else:
-                emit(pd.DataFrame({"ds": np.arange(length), "y": values}), output)
+                emit(pd.DataFrame({"ds": np.arange(len(values)), "y": values}), output)
     return 0
 
 

@@ -9,7 +9,7 @@ from fovecast.checks import as_vector, check_horizon, check_length, random_sourc
 from fovecast.files import replacing
 from fovecast.kit import settings
 from fovecast.kit.bridging import PointState, bridge
-from fovecast.kit.compiling import compiled
+from fovecast.kit.compiling import compiled, load_torch
 from fovecast.kit.costs import check_cost
 from fovecast.kit.data import Batch, Future, Scale, Training
 from fovecast.kit.design import Design, fit_features
@@ -22,6 +22,8 @@ from fovecast.kit.moments import expected_variance
 from fovecast.kit.predicting import Fitted, ForecastState, predictor
 from fovecast.kit.readout import PointReadout, Readout
 from fovecast.kit.representing import Features, FeatureState, lagged, representation
+from fovecast.kit.ridge import solve_ridge
+from fovecast.kit.selection import corrected_bic
 from fovecast.kit.window import Window
 from fovecast.pickling import grown, moved
 from fovecast.progress import report_progress
@@ -57,6 +59,7 @@ __all__ = [
     "check_horizon",
     "check_length",
     "compiled",
+    "corrected_bic",
     "expected_variance",
     "features_ahead",
     "filter",
@@ -65,6 +68,7 @@ __all__ = [
     "grown",
     "known_of",
     "lagged",
+    "load_torch",
     "moved",
     "origins_of",
     "predictor",
@@ -78,6 +82,7 @@ __all__ = [
     "sample_of",
     "seasons_within",
     "settings",
+    "solve_ridge",
     "spread",
     "stride_of",
 ]

@@ -1,11 +1,30 @@
-"""Compile a plugin's loops with numba, on their first call."""
+"""Import the heavy libraries of plugins, numba and torch, when they are first needed."""
 
 import functools
+import importlib
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
+from fovecast.errors import InputError, PluginError
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def load_torch(device: str | None = None) -> Any:
+    """Return the module torch, or say how to install it. It must compute on any `device`."""
+    try:
+        torch = importlib.import_module("torch")
+    except ImportError as cause:
+        remedy = "install the extra fovecast[torch], or pip install torch"
+        raise PluginError(f"this needs torch ({cause}); {remedy}") from None
+    try:
+        if device is not None:
+            torch.zeros(1, device=device).cpu()
+    except (RuntimeError, AssertionError, ImportError) as cause:
+        why = str(cause).partition("\n")[0][:200]
+        raise InputError(f"cannot use the device {device!r} ({why}); try device='cpu'") from None
+    return torch
 
 
 def compiled(function: Function) -> Function:

@@ -9,7 +9,7 @@ import scipy
 
 from fovecast.checks import Array
 from fovecast.errors import InputError
-from fovecast.kit.data import Training
+from fovecast.kit.data import Scaling, Training
 from fovecast.kit.intake import prepare
 from fovecast.series import Series
 
@@ -18,15 +18,17 @@ _GRAIN = 9973.123  # not round, so that whole numbers do not land on the edge be
 
 
 def sample_of(
-    component: object, series: Sequence[Series], horizon: int | None
+    component: object, series: Sequence[Series], horizon: int | None, standard: bool = False
 ) -> Iterator[Training]:
     """Prepare the series that vary and that `component` takes, unscaled and with seasons as given.
 
+    With `standard`, they are scaled and have their seasons settled, as for a plain predictor.
     They come in an order that looks random, and depends on neither their order nor their units.
     """
+    scaling: Scaling = "standard" if standard else "none"
     for one in sorted(series, key=_lot):
         with suppress(InputError):  # it is refused again, with the cause, when it is fitted
-            data = prepare(component, one, horizon, scaling="none", finds_seasons=True)[0]
+            data = prepare(component, one, horizon, scaling=scaling, finds_seasons=not standard)[0]
             if np.ptp(data.values):
                 yield data
 

@@ -138,6 +138,17 @@ class Fitted:
         forecast: Forecast = self.state.forecast_each(self.intake.take(new)[0])
         return forecast.map(self.intake.scale.restore)
 
+    def predict_each(self, new: Series) -> tuple[Array, "Fitted"]:
+        """Predict and learn `new` values in turn: the first, or all if the method can in one go."""
+        if self.gap or not hasattr(self.state, "predict_each"):
+            return forecast_span(self, new[:1]).point, self.update(new[:1])
+        batch, intake = self.intake.take(new)
+        points, state = self.state.predict_each(batch)
+        walk = self.walk and self.walk.advance(batch)
+        return intake.scale.restore(points), attrs.evolve(
+            self, state=state, intake=intake, walk=walk
+        )
+
     def summary(self) -> Summary:
         """Say what was chosen and estimated; ``'notes'`` lists any fallback taken."""
         own = state_summary(self.state, self.intake.scale)
@@ -196,7 +207,8 @@ def predictor(
     """Decorate ``fit(self, data: Training) -> state`` to give it the public ``fit(y, horizon)``.
 
     The state is a `PointState` or a `ForecastState`. It may add ``summary(scale)``,
-    ``components(future)``, ``weights()`` and ``forecast_each(new)``, which `Fitted` passes on.
+    ``components(future)``, ``weights()``, ``forecast_each(new)`` and ``predict_each(new)``,
+    which `Fitted` passes on.
 
     Parameters
     ----------

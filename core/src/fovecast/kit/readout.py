@@ -1,6 +1,7 @@
 """A linear readout for each step ahead: the state behind `regression` and its relatives."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -126,13 +127,13 @@ class Readout:
 
 @attrs.frozen(eq=False)
 class PointReadout:
-    """A `Readout` that leaves its intervals to the kit, which tests it over many steps."""
+    """A `Readout`, or the like, that leaves its intervals to the kit's test over many steps."""
 
-    readout: Readout
+    readout: Any
 
     def predict(self, future: Future) -> Array:
         """Forecast the points."""
-        return self.readout.predict(future)
+        return np.asarray(self.readout.predict(future))
 
     def advance(self, new: Batch) -> "PointReadout":
         """Slide the window."""
@@ -140,7 +141,7 @@ class PointReadout:
 
     def summary(self, scale: Scale) -> Summary:
         """Give the readout's summary."""
-        return self.readout.summary(scale)
+        return dict(self.readout.summary(scale))
 
 
 def _direct_steps(design: Design, data: Training, horizon: int) -> int:

@@ -43,13 +43,16 @@ def solve(grams: Array, penalties: Array) -> Array:
     energy = grams.diagonal(axis1=-2, axis2=-1)[..., :d]
     # The floor keeps a column that holds nothing but rounding error from being magnified.
     energy = energy + 1e-9 * energy.max(axis=-1, keepdims=True) + 1e-30
-    ridge = penalties * energy
-    system = np.empty((*ridge.shape, d))
-    system[...] = grams[..., :d, :d]
-    system.reshape(-1, d * d)[:, :: d + 1] += ridge.reshape(-1, d)
-    weights = np.full((*ridge.shape[:-1], d + 1), -1.0)
-    weights[..., :d] = np.linalg.solve(system, grams[..., :d, d:])[..., 0]
-    return weights
+    weights = solve_ridge(grams[..., :d, :d], grams[..., :d, d:], penalties * energy)[..., 0]
+    return np.concatenate([weights, np.full((*weights.shape[:-1], 1), -1.0)], axis=-1)
+
+
+def solve_ridge(gram: Array, moments: Array, penalty: Array | float) -> Array:
+    """Solve (XᵀX + λI) w = Xᵀy. λ may differ by column, and leading axes broadcast."""
+    d = gram.shape[-1]
+    system = gram + np.zeros((*np.shape(penalty)[:-1], 1, 1))
+    system[..., range(d), range(d)] += penalty
+    return np.asarray(np.linalg.solve(system, moments), dtype=np.float64)
 
 
 def validation_loss(grams: Array, penalties: Array) -> Array:

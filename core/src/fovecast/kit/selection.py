@@ -58,3 +58,9 @@ def choose_penalties(
             together = np.maximum.accumulate(without[idle])
             chosen = together[np.argmin(losses(together) - costs[idle].cumsum() * doubt)]
     return chosen[:-1]
+
+
+def corrected_bic(n: int, mean_square: float, parameters: int) -> float:
+    """Return the BIC with AICc's correction, so that a short series is not fitted exactly."""
+    cost = parameters * np.log(n) * n / max(n - parameters - 1, 1e-3)
+    return float(n * np.log(mean_square) + cost)

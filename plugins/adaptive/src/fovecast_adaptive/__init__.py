@@ -2,11 +2,12 @@
 
 import fovecast
 from fovecast_adaptive.aggregate import Aggregate
+from fovecast_adaptive.blend import Blend
 from fovecast_adaptive.nlms import Nlms
 from fovecast_adaptive.spectrum import Spectrogram, time_varying_spectrum
 from fovecast_adaptive.tvar import Tvar
 
-__all__ = ["Aggregate", "Nlms", "Spectrogram", "Tvar", "time_varying_spectrum"]
+__all__ = ["Aggregate", "Blend", "Nlms", "Spectrogram", "Tvar", "time_varying_spectrum"]
 
 
 @fovecast.hookimpl

@@ -28,7 +28,7 @@ class Blend:
 
     def quantile(self, probabilities: Array) -> Array:
         """Average the quantiles."""
-        return self._mean([forecast.quantile(probabilities) for forecast in self.forecasts])
+        return self._mean([one.distribution.quantile(probabilities) for one in self.forecasts])
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Average draws of equal rank, and link the steps as the heaviest expert's paths do."""

@@ -8,12 +8,12 @@ import attrs
 import numpy as np
 
 from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, Series, kit
-from fovecast_adaptive.nlms import OnFeatures, OnLags
 
 Steps: TypeAlias = Iterator[tuple[Array, FittedPredictor]]
 
 _DIVERGENCE = 100.0  # for each step ahead, in units of the widest departure from the mean so far
 _MOST_STRIKES = 5
+_LONGEST_STRIDE = 100_000  # for an expert that proves to take several values in one go
 _DIVERGED = "it diverged"
 
 
@@ -111,14 +111,15 @@ class Opinion:
 
 def _steps(fitted: FittedPredictor, new: Series, idle: float) -> Steps:
     """Yield predictions and the expert after them. In a gap none is scored, so `idle` stands in."""
-    missing, done = np.isnan(new.values), 0
+    missing, done, stride = np.isnan(new.values), 0, 2
     ends = [*(1 + np.flatnonzero(missing[1:] != missing[:-1])).tolist(), len(new)]
     while done < len(new):
         stop = ends[bisect(ends, done)]
         if missing[done]:
             predictions, fitted = np.full(stop - done, idle), fitted.update(new[done:stop])
-        elif isinstance(fitted, kit.Fitted) and _tracks(fitted):
-            predictions, fitted = _all_at_once(fitted, new[done:stop] if ends[1:] else new)
+        elif isinstance(fitted, kit.Fitted):
+            predictions, fitted = fitted.predict_each(new[done : min(stop, done + stride)])
+            stride = _LONGEST_STRIDE if len(predictions) > 1 else 2
         else:
             predictions, fitted = _one(fitted, new[done : done + 1])
         done += len(predictions)
@@ -128,16 +129,3 @@ def _steps(fitted: FittedPredictor, new: Series, idle: float) -> Steps:
 def _one(fitted: FittedPredictor, value: Series) -> tuple[Array, FittedPredictor]:
     prediction = np.reshape(kit.forecast_span(fitted, value).point, 1).astype(np.float64)
     return prediction, fitted.update(value)
-
-
-def _tracks(fitted: kit.Fitted) -> bool:
-    return fitted.gap is None and isinstance(fitted.state, OnLags | OnFeatures)
-
-
-def _all_at_once(fitted: kit.Fitted, new: Series) -> tuple[Array, FittedPredictor]:
-    """Take the predictions that NLMS makes as it learns, in one compiled pass."""
-    batch, intake = fitted.intake.take(new)
-    predictions, state = fitted.state.track(batch)
-    walk = fitted.walk and fitted.walk.advance(batch)
-    after = attrs.evolve(fitted, state=state, intake=intake, walk=walk)
-    return intake.scale.restore(predictions), after

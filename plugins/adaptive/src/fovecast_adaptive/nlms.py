@@ -4,11 +4,11 @@ from typing import ClassVar
 
 import attrs
 import numpy as np
-import scipy
 
 from fovecast import Array, FittedRepresentation, Forecast, InputError, Representation, Summary, kit
 from fovecast import uses as uses_of
 from fovecast_adaptive.learner import Learner, best_step, lag_rows
+from fovecast_arima import forecast_ar
 
 _ORDER = 8
 
@@ -85,7 +85,7 @@ class OnLags:
     learner: Learner
     recent: Array
 
-    def track(self, new: kit.Batch) -> tuple[Array, "OnLags"]:
+    def predict_each(self, new: kit.Batch) -> tuple[Array, "OnLags"]:
         """Return the prediction of each new value, made before it, and the state after them."""
         predictions, learner = self.learner.learn(lag_rows(self.recent, new.values), new)
         recent = np.concatenate([self.recent, new.values])[-len(self.recent) :].copy()
@@ -93,21 +93,16 @@ class OnLags:
 
     def advance(self, new: kit.Batch) -> "OnLags":
         """Learn from the new values."""
-        return self.track(new)[1]
+        return self.predict_each(new)[1]
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Run the autoregression on, with shocks the size of its recent errors."""
-        theta, h = self.learner.coefficients, len(future)
-        point, impulse = np.array([theta @ self.recent[::-1]]), np.ones(1)
-        if h > 1:
-            polynomial = np.append(1.0, -_stable(theta))
-            state = scipy.signal.lfiltic([1], polynomial, np.append(point, self.recent[:0:-1]))
-            point = np.append(
-                point, scipy.signal.lfilter([1], polynomial, np.zeros(h - 1), zi=state)[0]
-            )
-            impulse = scipy.signal.lfilter([1], polynomial, scipy.signal.unit_impulse(h))
-        std = np.sqrt(self.learner.variance * np.cumsum(impulse**2))
-        return Forecast.from_std(point, std, impulse, max(self.learner.count, 3.0))
+        learner, theta, h = self.learner, self.learner.coefficients, len(future)
+        ar = _stable(theta) if h > 1 else theta
+        offsets = np.append((theta - ar) @ self.recent[::-1], np.zeros(h - 1))  # step 1 keeps θ
+        return forecast_ar(
+            self.recent, ar, h, learner.variance**0.5, drive=offsets, dof=max(learner.count, 3.0)
+        )
 
     def summary(self, scale: kit.Scale) -> Summary:
         """Give the step, the present coefficients and the recent error."""
@@ -131,7 +126,7 @@ class OnFeatures:
     sizes: Array
     window: kit.Window
 
-    def track(self, new: kit.Batch) -> tuple[Array, "OnFeatures"]:
+    def predict_each(self, new: kit.Batch) -> tuple[Array, "OnFeatures"]:
         """Return the prediction of each new value, made before it, and the state after them."""
         rows = _feature_rows(self.features, self.window, new.values) / self.sizes
         predictions, learner = self.learner.learn(rows, new)
@@ -139,7 +134,7 @@ class OnFeatures:
 
     def advance(self, new: kit.Batch) -> "OnFeatures":
         """Learn from the new values."""
-        return self.track(new)[1]
+        return self.predict_each(new)[1]
 
     def predict(self, future: kit.Future) -> Array:
         """Feed each forecast back."""

@@ -10,20 +10,30 @@ from fovecast_arima.correlation import (
     ljung_box,
     partial_autocorrelation,
 )
+from fovecast_arima.criteria import Criterion, penalty
 from fovecast_arima.kalman import Kalman
-from fovecast_arima.reflection import ar_spectrum, ar_to_reflection, reflection_to_ar
+from fovecast_arima.noise import noise_deviation
+from fovecast_arima.recursion import extend_ar, forecast_ar, impulse_response
+from fovecast_arima.reflection import ar_spectrum, ar_to_reflection, is_stationary, reflection_to_ar
 
 __all__ = [
     "Ar",
     "Arima",
     "Arma",
+    "Criterion",
     "Kalman",
     "ar_spectrum",
     "ar_to_reflection",
     "autocorrelation",
+    "extend_ar",
+    "forecast_ar",
+    "impulse_response",
+    "is_stationary",
     "levinson_durbin",
     "ljung_box",
+    "noise_deviation",
     "partial_autocorrelation",
+    "penalty",
     "reflection_to_ar",
 ]
 

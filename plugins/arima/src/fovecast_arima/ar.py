@@ -8,11 +8,12 @@ import scipy
 
 from fovecast import Array, Forecast, InputError, Summary, kit
 from fovecast_arima.correlation import lagged_products, levinson_durbin
-from fovecast_arima.criteria import CRITERION, LEAST_VARIANCE, Criterion, penalty
+from fovecast_arima.criteria import CRITERION, LEAST_VARIANCE, Criterion, nested_squares, penalty
+from fovecast_arima.recursion import extend_ar, forecast_ar
 from fovecast_arima.reflection import is_stationary
-from fovecast_arima.statespace import complete
 
 _ORDER = kit.settings.whole(0, 2000)
+_EXACT = 1e-9  # a smaller variance is no reason for another lag
 _RIDGE = 1e-12  # of the Gram matrix's size; it makes exactly repeating series solvable
 
 
@@ -64,11 +65,13 @@ class Ar:
             variances = levinson_durbin(_autocovariance(data, highest)).variances
         else:
             gram = _gram(data, highest)
-            n = round(gram[0, 0])
-            shares = np.linalg.cholesky(gram)[-1] ** 2
-            variances = np.cumsum(shares[::-1])[-2::-1] / n
-        costs = [penalty(self.criterion, p + 2, n) for p in range(min(highest, n // 2) + 1)]
-        return int(np.argmin(n * np.log(variances[: len(costs)] + 1e-9) + costs))
+            n = round(gram[0, 0])  # the sum of the constant's squares counts the targets
+            variances = nested_squares(np.linalg.cholesky(gram)[-1])[1:] / n
+        scores = [
+            n * np.log(variance + _EXACT) + penalty(self.criterion, order + 2, n)
+            for order, variance in enumerate(variances[: n // 2 + 1])
+        ]
+        return int(np.argmin(scores))
 
 
 def _autocovariance(data: kit.Training, lags: int) -> Array:
@@ -87,16 +90,21 @@ def _gram(data: kit.Training, order: int) -> Array:
     With zeros around the series it would be a Toeplitz matrix. The rows that reach into those
     zeros, and those whose target is missing, are then taken out.
     """
-    n, zeros = len(data), np.zeros(order)
-    gram = np.full((order + 2, order + 2), data.values.sum())
-    gram[0, 0] = n + order
-    gram[1:, 1:] = scipy.linalg.toeplitz(lagged_products(data.values, order))
-    rows = kit.lagged(np.concatenate([zeros, data.values, zeros]), order + 1)[order:]
-    unwanted = rows[np.pad(~data.observed[order:], order, constant_values=True)]
-    unwanted = np.column_stack([np.ones(len(unwanted)), unwanted])
-    gram += _RIDGE * n * np.eye(order + 2) - unwanted.T @ unwanted
+    gram = _padded_gram(data.values, order)
+    windows = kit.lagged(np.pad(data.values, order), order + 1)[order:]
+    wanted = np.pad(data.observed[order:], order)
+    unwanted = np.insert(windows[~wanted], 0, 1.0, axis=1)
+    gram += _RIDGE * len(data) * np.eye(order + 2) - unwanted.T @ unwanted
     target_last = [0, *range(2, order + 2), 1]
     return gram[np.ix_(target_last, target_last)]
+
+
+def _padded_gram(values: Array, order: int) -> Array:
+    """Return the Gram matrix of (1, x[t], ..., x[t-p]) over every t at which any x is there."""
+    gram = np.full((order + 2, order + 2), values.sum())
+    gram[0, 0] = len(values) + order
+    gram[1:, 1:] = scipy.linalg.toeplitz(lagged_products(values, order))
+    return gram
 
 
 def _least_squares(data: kit.Training, order: int) -> "ArState":
@@ -141,19 +149,14 @@ class ArState:
         return start.advance(data.part(len(ar), len(data)))
 
     def forecast(self, future: kit.Future) -> Forecast:
-        """Run the recursion on; the error of step h has the variance σ² (ψ₀² + ... + ψ²ₕ₋₁)."""
-        h, p = len(future), len(self.ar)
-        values = np.full(p + h, np.nan)
-        shock = values.copy()
-        values[:p], shock[:p], shock[p] = self.recent, 0.0, 1.0
-        point, impulse = complete(values, self.ar, self.intercept), complete(shock, self.ar, 0.0)
-        std = self.std * np.sqrt((impulse[p:] ** 2).cumsum())
-        return Forecast.from_std(point[p:], std, impulse[p:], self.dof)
+        """Run the recursion on."""
+        h = len(future)
+        return forecast_ar(self.recent, self.ar, h, self.std, drive=self.intercept, dof=self.dof)
 
     def advance(self, new: kit.Batch) -> "ArState":
         """Keep the latest values; a missing one is replaced by its forecast."""
-        values = complete(np.concatenate([self.recent, new.with_gaps]), self.ar, self.intercept)
-        recent = values[len(new) :].copy()
+        values = extend_ar(self.recent, self.ar, new.with_gaps, self.intercept)
+        recent = np.append(self.recent, values)[len(new) :].copy()
         return ArState(self.ar, self.intercept, self.std, self.dof, recent, self.notes)
 
     def summary(self, scale: kit.Scale) -> Summary:

@@ -3,7 +3,9 @@
 import math
 from typing import Literal, TypeAlias, get_args
 
-from fovecast import kit
+import numpy as np
+
+from fovecast import Array, kit
 
 Criterion: TypeAlias = Literal["aic", "aicc", "bic"]
 
@@ -21,3 +23,12 @@ def penalty(criterion: Criterion, parameters: int, n: int) -> float:
         return 2.0 * parameters
     spare = n - parameters - 1
     return 2.0 * parameters * n / spare if spare > 0 else math.inf
+
+
+def nested_squares(coordinates: Array) -> Array:
+    """Return the sums of squares that the first 0, 1, 2... columns leave of a target.
+
+    Its `coordinates` are the last column of the triangular factor of [columns, target]: what each
+    column adds to those before it, and at last what none explains.
+    """
+    return np.cumsum(coordinates[::-1] ** 2)[::-1]

@@ -11,6 +11,7 @@ from fovecast import Array, InputError, Summary, kit
 from fovecast_arima.correlation import lagged_products, levinson_durbin
 from fovecast_arima.criteria import penalty
 from fovecast_arima.likelihood import polynomials
+from fovecast_arima.noise import noise_deviation
 from fovecast_arima.reflection import ar_to_reflection
 from fovecast_arima.statespace import StateSpace, stationary_covariance
 
@@ -25,7 +26,7 @@ class Kalman:
 
     The signal is x[t] = Σ φ_k x[t-k] + ε[t] around a mean, and y[t] = x[t] + v[t] is observed
     (Renaud, Starck and Murtagh 2005, equations 14 to 17). What is not given is estimated by
-    maximum likelihood.
+    maximum likelihood; but if nothing is, the noise comes first, from all orders together.
 
     Parameters
     ----------
@@ -69,9 +70,11 @@ class Kalman:
         level = 0.0 if self.mean is None else (self.mean - data.scale.center) / data.scale.unit
         data = attrs.evolve(data, values=data.values - level).tail(_ESTIMATION_LENGTH)
         n = int(data.observed.sum())
-        states, scores = [], []
-        for order in self._orders(n):
-            state, deviance = self._estimate(data, order)
+        orders, states, scores, noise = self._orders(n), [], [], self.noise_std
+        if (self.ar, self.process_std, noise, self.order) == (None,) * 4:
+            noise = noise_deviation(data.drawn().values, self.max_order) * data.scale.unit
+        for order in orders:
+            state, deviance = self._estimate(data, order, noise)
             states.append(state)
             scores.append(deviance + penalty("bic", order, max(n, 1)))
             if np.argmin(scores) < len(scores) - 2:
@@ -88,9 +91,11 @@ class Kalman:
             return range(1)
         return range(self.order or 1, (self.order or min(max(n // 5, 1), self.max_order)) + 1)
 
-    def _estimate(self, data: kit.Training, order: int) -> tuple["KalmanState", float]:
+    def _estimate(
+        self, data: kit.Training, order: int, noise: float | None
+    ) -> tuple["KalmanState", float]:
         """Maximise the likelihood over the angles of φ and the logs of the unknown deviations."""
-        given = (self.process_std, self.noise_std)
+        given = (self.process_std, noise)
         stds = np.array([np.nan if std is None else std / data.scale.unit for std in given])
         unknown, rows = np.isnan(stds), data.with_gaps[None]
 

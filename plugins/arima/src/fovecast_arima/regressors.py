@@ -4,9 +4,10 @@ import attrs
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_arima.criteria import LEAST_VARIANCE, penalty
+from fovecast_arima.criteria import LEAST_VARIANCE, nested_squares, penalty
 
-_MOST_HARMONICS = 12
+_MOST_HARMONICS = 12  # more would only follow a season's noise
+_VALUES_PER_HARMONIC = 6  # three for each coefficient
 
 
 @attrs.frozen(eq=False)
@@ -36,9 +37,7 @@ class Regressors:
         """Describe `seasons` by harmonics, leaving out those that the seasonal `period` covers."""
         frequencies: list[float] = []
         for rank, season in enumerate(seasons):
-            harmonics = np.arange(1, min(max(season // 2, 1), _MOST_HARMONICS) + 1) / season
-            for covered in (period, *seasons[:rank]):
-                harmonics = harmonics[np.abs(np.sin(np.pi * harmonics * covered)) > 1e-6]
+            harmonics = _harmonics(season, covered=[period, *seasons[:rank]])
             frequencies += harmonics[: _count_harmonics(data.values, harmonics, period)].tolist()
         scales = [kit.Scale.of(column) for column in data.exog.T]
         center, unit = np.array([s.center for s in scales]), np.array([s.unit for s in scales])
@@ -65,9 +64,19 @@ class Regressors:
 
     def combine(self, effects: Array, start: int, exog: Array) -> Array | float:
         """Return the regression's value; a number where it does not change."""
-        if len(effects) == (self.degree == 0):
-            return float(effects[0]) if len(effects) else self.offset
+        if not self.count:
+            return self.offset
+        if self.count == 1 and self.degree == 0:
+            return float(effects[0])
         return self.offset + effects @ self.rows(start, exog)
+
+
+def _harmonics(season: float, covered: list[float]) -> Array:
+    """Return the first frequencies of a season, but for those that repeat in a `covered` period."""
+    frequencies = np.arange(1, np.clip(season // 2, 1, _MOST_HARMONICS) + 1) / season
+    cycles = np.outer(frequencies, covered)
+    repeats = np.isclose(cycles, cycles.round(), rtol=0, atol=1e-6).any(axis=1)
+    return np.asarray(frequencies[~repeats])
 
 
 def _sinusoids(frequencies: Array, steps: Array) -> Array:
@@ -78,15 +87,19 @@ def _sinusoids(frequencies: Array, steps: Array) -> Array:
 
 def _count_harmonics(values: Array, harmonics: Array, period: int) -> int:
     """Choose by AICc, and at least one. Lagged values stand in for the errors' dynamics."""
-    n = len(values) - period
-    harmonics = harmonics[: max(n // 6, 1)]
+    target = values[period:]
+    n = len(target)
+    harmonics = harmonics[: max(n // _VALUES_PER_HARMONIC, 1)]
     if len(harmonics) < 2:
         return len(harmonics)
     dynamics = [np.ones(n), *(values[period - lag : -lag] for lag in {1, period})]
     waves = _sinusoids(harmonics, np.arange(n, dtype=np.float64))
-    table = np.vstack([*dynamics, waves, values[period:]]).T
-    shares = np.asarray(np.linalg.qr(table, mode="r"))[:, -1] ** 2
-    squares = np.cumsum(shares[::-1])[::-1]
-    sizes = range(len(dynamics) + 2, len(squares), 2)
-    scores = [n * np.log(squares[k] / n + LEAST_VARIANCE) + penalty("aicc", k, n) for k in sizes]
-    return 1 + int(np.argmin(scores))
+    triangle = np.asarray(np.linalg.qr(np.vstack([*dynamics, waves, target]).T, mode="r"))
+    squares = nested_squares(triangle[:, -1])
+
+    def aicc(count: int) -> float:
+        columns = len(dynamics) + 2 * count
+        fit = n * np.log(squares[columns] / n + LEAST_VARIANCE)
+        return float(fit + penalty("aicc", columns, n))
+
+    return min(range(1, len(harmonics) + 1), key=aicc)

@@ -81,18 +81,6 @@ def divide(b: Array, a: Array, n: int) -> Array:
 
 
 @kit.compiled
-def complete(values: Array, ar: Array, intercept: float) -> Array:
-    """Replace each NaN after the first p values by c + Σ φ_k x[t-k], in place."""
-    for t in range(len(ar), len(values)):
-        if np.isnan(values[t]):
-            total = intercept
-            for k in range(len(ar)):
-                total += ar[k] * values[t - 1 - k]
-            values[t] = total
-    return values
-
-
-@kit.compiled
 def autocovariance(a: Array, b: Array, n: int) -> Array:
     """Return γ(0), ..., γ(n-1): Levinson-Durbin backwards for 1 / a(B), then filtered by b(B)."""
     p, q = len(a) - 1, len(b) - 1

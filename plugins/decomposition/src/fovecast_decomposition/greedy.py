@@ -44,15 +44,13 @@ def grow(problem: Problem, trend: Network, most: int, rng: np.random.Generator) 
 def _criterion(fit: Fit) -> float:
     """Return the criterion of Schwarz (1978), with residuals that are an AR(1) process.
 
-    Were they taken to be independent, every swing of a random walk would count as a cycle. The
-    charge grows without bound as the parameters use up the samples, as it does in AICc.
+    Were they taken to be independent, every swing of a random walk would count as a cycle.
     """
     r, n = fit.residuals, len(fit.residuals)
     rho = np.clip(r[1:] @ r[:-1] / (r @ r + 1e-30), 0, 0.99)
     shocks = np.append(r[0] * np.sqrt(1 - rho**2), r[1:] - rho * r[:-1])
     parameters = np.where(fit.network.kinds == LINEAR, 1, 3).sum()
-    charge = parameters * np.log(n) * n / max(n - parameters - 1, 0.1)
-    return float(n * np.log(np.mean(shocks**2) + _EXACT**2) + charge)
+    return kit.corrected_bic(n, np.mean(shocks**2) + _EXACT**2, parameters)
 
 
 def _refined(problem: Problem, networks: list[Network], slowest: float) -> list[Fit]:
@@ -84,8 +82,8 @@ def _spread(units: Network, rng: np.random.Generator) -> Network:
 
     Near the identity they all look like the linear unit, and none would ever be chosen.
     """
-    count = len(units) // 2
-    strata = np.tile(np.arange(count), 2) + rng.random(len(units))
+    count = np.bincount(units.kinds).max(initial=1)
+    strata = np.arange(len(units)) % count + rng.random(len(units))
     knots = np.interp(strata, (0, count), _KNOTS)
     weights = units.weights * np.where(units.kinds == SOFTPLUS, -10, 15)
     return Network(units.kinds, units.amplitudes, weights, -weights * knots, 0.0)

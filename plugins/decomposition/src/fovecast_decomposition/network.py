@@ -3,6 +3,7 @@
 Here the training times lie in [0, 1) and the training values in [0, 10] (section 4.3).
 """
 
+from collections.abc import Collection
 from typing import TypeAlias
 
 import attrs
@@ -84,9 +85,9 @@ def _activation(kind: int, net: Array) -> tuple[Array, Array | float]:
     return logistic, logistic * (1 - logistic)
 
 
-def trend_units(count: int, rng: np.random.Generator) -> Network:
-    """Return the initial g(t): `count` linear, softplus and sigmoid units near the identity."""
-    kinds = np.repeat([LINEAR, SOFTPLUS, SIGMOID], count)
+def trend_units(names: Collection[str], count: int, rng: np.random.Generator) -> Network:
+    """Return the initial g(t): `count` units near the identity of each kind that is named."""
+    kinds = np.flatnonzero([kind in names for kind in KINDS]).repeat(count)
     amplitudes, weights, biases = rng.normal(0, _PERTURBATION, (3, len(kinds)))
     return Network(kinds, amplitudes, 1 + weights, biases, 0.0)
 

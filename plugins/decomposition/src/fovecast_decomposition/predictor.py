@@ -1,6 +1,6 @@
 """Neural decomposition as a predictor: scale the data, train the network, and extend its curve."""
 
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -13,6 +13,20 @@ from fovecast_decomposition.network import KINDS, SINUSOID, Network, fourier_uni
 _TREND_UNITS = 10  # of each kind (chapter 5)
 _MOST_SINUSOIDS = {"greedy": 32, "sgd": 512}
 _SHOWN = 8  # weaker sinusoids share one component
+
+
+def _as_tuple(value: Any) -> Any:
+    return tuple(value) if isinstance(value, list) else value
+
+
+def _kinds(trend: Any) -> tuple[Any, ...]:
+    if isinstance(trend, bool | np.bool_):
+        return KINDS[1:] if trend else ()
+    return trend if isinstance(trend, tuple) else (trend,)
+
+
+def _names_units(trend: Any) -> bool:
+    return all(isinstance(kind, str) and kind in KINDS[1:] for kind in _kinds(trend))
 
 
 @attrs.frozen
@@ -32,7 +46,8 @@ class NeuralDecomposition:
     train_frequencies
         False holds the frequencies at those of the DFT: the first ablation of section 3.3.
     trend
-        False leaves out g(t), but for a constant: the second ablation.
+        The kinds of unit in g(t): ``'linear'``, ``'softplus'``, ``'sigmoid'``, or several. True
+        takes all three. False leaves only a constant: the second ablation.
     penalty
         The weight of the L¹ norm of the output layer, with the values scaled to [0, 10].
     sinusoids
@@ -48,7 +63,11 @@ class NeuralDecomposition:
         default="greedy", validator=kit.settings.one_of(*_MOST_SINUSOIDS)
     )
     train_frequencies: bool = attrs.field(default=True, validator=kit.settings.flag)
-    trend: bool = attrs.field(default=True, validator=kit.settings.flag)
+    trend: bool | str | tuple[str, ...] = attrs.field(
+        default=True,
+        converter=_as_tuple,
+        validator=kit.settings.satisfies(_names_units, f"True, False or some of {KINDS[1:]}"),
+    )
     penalty: float = attrs.field(default=1e-2, validator=kit.settings.number(0, 100))
     sinusoids: int | None = attrs.field(default=None, validator=kit.settings.whole(1, 4096))
     epochs: int = attrs.field(default=20_000, validator=kit.settings.whole(1, 10_000_000))
@@ -84,7 +103,7 @@ class NeuralDecomposition:
     def _train(self, t: Array, y: Array) -> Network:
         rng = kit.random_source(self.seed)
         problem = Problem(t, y, float(self.penalty), bool(self.train_frequencies))
-        trend = trend_units(_TREND_UNITS if self.trend else 0, rng)
+        trend = trend_units(_kinds(self.trend), _TREND_UNITS, rng)
         most = self.sinusoids or _MOST_SINUSOIDS[self.solver]
         if self.solver == "greedy":
             return greedy.grow(problem, trend, most, rng)

@@ -13,7 +13,7 @@ from fovecast import Array
 WindowName: TypeAlias = Literal["indicator", "gaussian", "exponential"]
 
 _SIGMA2 = 0.3  # these two give the smooth windows about the indicator's reach
-_MU = 1.4
+DECAY = 1.4
 _TAIL = 1e-3  # a window is cut where it falls below this (2.83)
 
 
@@ -70,9 +70,9 @@ def _window(j: int, window: WindowName) -> Array:
     if window == "indicator":
         return np.append(np.zeros(2**j - 1), np.ones(2**j))
     gaussian = window == "gaussian"
-    cut = np.sqrt(-2 * _SIGMA2 * np.log(_TAIL)) if gaussian else -np.log(_TAIL) / _MU
+    cut = np.sqrt(-2 * _SIGMA2 * np.log(_TAIL)) if gaussian else -np.log(_TAIL) / DECAY
     x = np.arange(np.ceil(cut * 2 ** (j + 1)) + 1) / 2**j
-    wide, narrow = (np.exp(-(v**2) / (2 * _SIGMA2) if gaussian else -_MU * v) for v in (x / 2, x))
+    wide, narrow = (np.exp(-(v**2) / (2 * _SIGMA2) if gaussian else -DECAY * v) for v in (x / 2, x))
     envelope: Array = wide - narrow
     return envelope
 

@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from fovecast import Array, kit
 from fovecast_foveal.filters import WindowName, haar_cone, reach, wavelet_filters
+from fovecast_foveal.recursive import exponential_outputs
 
 SCALES = kit.settings.whole(0, 16)
 DEGREE = kit.settings.whole(0, 8)
 WINDOW = kit.settings.one_of(*get_args(WindowName))
 
 _SMALL = 200_000  # up to this many lagged values, one matrix product beats a loop over filters
+_RECURSION = 100  # a step of the recursive filters costs about as much as so many taps
 _MOST_TAPS = 12_000_000  # in all filters; building them takes about 250 MB
 
 
@@ -101,7 +103,7 @@ def _check_taps(count: int, length: int, n: int) -> None:
 
 @attrs.frozen
 class FilterBank:
-    """Applies a family by direct sums. An FFT would let rounding errors of the future in."""
+    """Applies a family by sums or recursions. An FFT would let the future's rounding errors in."""
 
     family: FovealWavelets | FovealHaar
 
@@ -120,7 +122,11 @@ class FilterBank:
         return np.broadcast_to(rows, (len(steps), *rows.shape))
 
     def _outputs(self, y: Array, start: int) -> Array:
-        filters = self.family.filters()
+        family, rows = self.family, len(y) - start
+        many = rows * self.support > _RECURSION * len(y)
+        if many and isinstance(family, FovealWavelets) and family.window == "exponential":
+            return exponential_outputs(y, family.scales, family.degree)[:, start:]
+        filters = family.filters()
         if (n := len(y)) < filters.shape[1]:  # all lags before the start meet the first value
             filters = np.column_stack([filters[:, : n - 1], filters[:, n - 1 :].sum(axis=1)])
         past = kit.lagged(y, filters.shape[1])[start:]

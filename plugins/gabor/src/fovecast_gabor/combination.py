@@ -4,7 +4,7 @@ Both are linear in the codes, so each comes down to a matrix of weights, with a 
 the coder's columns and a column for each step ahead.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -42,6 +42,14 @@ class Examples:
         future = np.append(data.with_gaps[1:], np.full(steps, np.nan))
         targets = future[origins[:, None] + np.arange(steps)]
         return cls(scipy.sparse.vstack(batches, format="csr"), targets)
+
+    @classmethod
+    def joined(cls, clips: Sequence["Examples"]) -> "Examples":
+        """Join the examples of several clips, so that the end of each comes last."""
+        ages = np.concatenate([np.linspace(0, 1, len(clip.targets)) for clip in clips])
+        order = np.argsort(ages, kind="stable")
+        codes = scipy.sparse.vstack([clip.codes for clip in clips], format="csr")
+        return cls(codes[order], np.vstack([clip.targets for clip in clips])[order])
 
     def split(self) -> tuple["Examples", "Examples"]:
         """Hold out the latest quarter."""
@@ -105,8 +113,8 @@ def _mix_scales(coder: Coder, examples: Examples) -> Array:
         known = ~np.isnan(target)
         forecasts = np.array([codes @ matrix[:, step] for codes, matrix in scales])[:, known]
         gram = forecasts @ forecasts.T
-        ridge = _WEAK_RIDGE * (gram.trace() + 1) * np.eye(len(gram))
-        shares.append(np.linalg.solve(gram + ridge, forecasts @ target[known]))
+        ridge = _WEAK_RIDGE * (gram.trace() + 1)
+        shares.append(kit.solve_ridge(gram, forecasts @ target[known], ridge))
     weights: Array = np.vstack(matrices) * np.repeat(np.transpose(shares), coder.widths, axis=0)
     return weights
 

@@ -1,12 +1,14 @@
 """The sparse Gabor forecaster (Andreux 2018, section 3.3)."""
 
+from collections.abc import Sequence
+from itertools import islice
 from typing import ClassVar, Literal, TypeAlias
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from fovecast import Array, Forecast, InputError, Summary, kit
+from fovecast import Array, Forecast, InputError, Predictor, Series, Summary, kit, spec_of
 from fovecast_gabor import combination
 from fovecast_gabor.coder import (
     DEGREE,
@@ -23,6 +25,7 @@ Combine: TypeAlias = Literal["single", "weak", "strong"]
 _LONGEST_DEFAULT_WINDOW = 512
 _MOST_STEPS = 200
 _ORIGINS = 20_000
+_FEWEST_ORIGINS = 4  # in a clip, so that one of them is held out
 _SINGLE_ORIGINS = 64  # a single window learns nothing, so these serve its intervals only
 
 
@@ -110,6 +113,27 @@ class SparseGabor:
         recent = kit.Window(window).push(data.values[:past])
         return GaborState(coder, combine, weights, recent, model, tuple(notes)).advance(rest)
 
+    def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> Predictor:
+        """Learn one combination from several clips, each standardised on its own."""
+        sample = kit.sample_of(self, series, horizon, standard=True)
+        clips = [clip.drawn() for clip in islice(sample, self.origins // _FEWEST_ORIGINS)]
+        usual = int(np.median([*map(len, clips)] or [0]))
+        window = self.window or self._window(max(usual, 2 * SMALLEST_WINDOW))
+        clips = [clip for clip in clips if len(clip) >= window + _FEWEST_ORIGINS]
+        if len(clips) < 2 or self.combine == "single":
+            return self
+        coder, combine = self._coder(window, single=False), self.combine or "strong"
+        steps = min(clips[0].horizon, max(map(len, clips)) // 3, _MOST_STEPS)
+        share = self.origins // len(clips)
+        examples = combination.Examples.joined(
+            [
+                combination.Examples.of(coder, c, _spread(window - 1, len(c) - 1, share), steps)
+                for c in clips
+            ]
+        )
+        learn = combination.weak if combine == "weak" else combination.strong
+        return PretrainedGabor(self, coder, combine, learn(coder, examples)[0])
+
     def _window(self, n: int) -> int:
         if self.window is None:
             room = n // (2 if self.combine == "single" else 4)
@@ -132,6 +156,28 @@ class SparseGabor:
         )
 
 
+@attrs.frozen(eq=False, repr=False)
+class PretrainedGabor:
+    """`sparse_gabor` with the `weights` of a combination that several clips have taught."""
+
+    settings: SparseGabor
+    coder: Coder
+    combine: Combine
+    weights: Array
+
+    def __repr__(self) -> str:
+        return f"pretrained {spec_of(self.settings)}"
+
+    @kit.predictor()
+    def fit(self, data: kit.Training) -> kit.PointReadout:
+        """Keep the latest window; before its start, the series stays at its first value."""
+        size = self.coder.support
+        past, rest = data.split_at_gap(size)
+        window = kit.Window(size).push(np.pad(data.values[:past], (size, 0), "edge"))
+        state = GaborState(self.coder, self.combine, self.weights, window, None, ())
+        return kit.PointReadout(state.advance(rest))
+
+
 def _spread(start: int, stop: int, most: int) -> NDArray[np.intp]:
     """Pick origins at irregular distances, so that they keep step with no period of the series."""
     if stop - start <= most:
@@ -147,7 +193,7 @@ class GaborState:
     combine: Combine
     readout: Array
     window: kit.Window
-    errors: kit.ErrorModel
+    errors: kit.ErrorModel | None
     notes: tuple[str, ...]
 
     def predict(self, future: kit.Future) -> Array:
@@ -161,6 +207,7 @@ class GaborState:
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Add the held-out errors to the prediction."""
+        assert self.errors
         return self.errors.around(self.predict(future))
 
     def advance(self, new: kit.Batch) -> "GaborState":

@@ -6,7 +6,7 @@ to find the frequencies, and both spoil the extrapolation. So the refit does wit
 
 import numpy as np
 
-from fovecast import Array
+from fovecast import Array, kit
 from fovecast_gabor.dictionary import Complex, Dictionary
 
 _RIDGE = 0.3  # times the share of the frame's energy that is left unexplained
@@ -36,7 +36,6 @@ def least_squares(atoms: Dictionary, frame: Array, code: Complex) -> tuple[float
 def _ridge_regression(columns: Array, target: Array) -> Array:
     gram, moments, unexplained = columns @ columns.T, columns @ target, 1.0
     for _ in range(_ROUNDS):
-        ridge = _RIDGE * unexplained + _LEAST
-        weights = np.linalg.solve(gram + ridge * np.eye(len(gram)), moments)
+        weights = kit.solve_ridge(gram, moments, _RIDGE * unexplained + _LEAST)
         unexplained = float(np.sum((target - weights @ columns) ** 2) / (target @ target))
-    return np.asarray(weights, dtype=np.float64)
+    return weights

@@ -65,12 +65,9 @@ class Problem:
         return np.asarray(np.linalg.pinv(columns, _RANK_TOLERANCE), dtype=np.float64)
 
     def criterion(self, part: Basis) -> float:
-        """Return the BIC, with the small-sample correction of the AICc."""
+        """Return the corrected BIC."""
         _, squares, rank = self.solve(part)
-        n = self.count
-        if rank > n - 2:
-            return np.inf
-        return float(n * np.log(max(squares / n, _EXACT)) + rank * np.log(n) * n / (n - rank - 1))
+        return kit.corrected_bic(self.count, max(squares / self.count, _EXACT), rank)
 
     def choose(self, degree: bool, harmonics: bool, fewest: int = 0) -> Basis:
         """Choose the degree, the harmonics of each season or both, one at a time in two sweeps."""

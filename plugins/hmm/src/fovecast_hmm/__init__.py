@@ -1,7 +1,7 @@
 """Hidden Markov models (Rabiner 1989, as presented by Oudre 2023, section 2.4)."""
 
 import fovecast
-from fovecast_hmm.emissions import Discrete, Gaussian
+from fovecast_hmm.emissions import Discrete, Gaussian, MultivariateGaussian
 from fovecast_hmm.generator import HmmProcess
 from fovecast_hmm.learning import baum_welch
 from fovecast_hmm.model import HiddenMarkov, smoothed_states, viterbi
@@ -15,6 +15,7 @@ __all__ = [
     "Hmm",
     "HmmProcess",
     "HmmStates",
+    "MultivariateGaussian",
     "baum_welch",
     "smoothed_states",
     "viterbi",

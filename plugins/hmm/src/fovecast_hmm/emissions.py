@@ -6,9 +6,10 @@ gives the probability of each state (columns) at each future step (rows).
 
 from typing import TypeAlias
 
+from fovecast_hmm.channels import MultivariateGaussian
 from fovecast_hmm.discrete import Discrete
 from fovecast_hmm.gaussian import Gaussian
 
-__all__ = ["Discrete", "Emissions", "Gaussian"]
+__all__ = ["Discrete", "Emissions", "Gaussian", "MultivariateGaussian"]
 
-Emissions: TypeAlias = Gaussian | Discrete
+Emissions: TypeAlias = Gaussian | Discrete | MultivariateGaussian

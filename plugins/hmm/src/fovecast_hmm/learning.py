@@ -10,8 +10,8 @@ import scipy
 
 from fovecast import Array, InputError, SeriesLike, kit
 from fovecast_hmm import recursions
-from fovecast_hmm.emissions import Discrete, Emissions, Gaussian
-from fovecast_hmm.model import HiddenMarkov, observations
+from fovecast_hmm.emissions import Discrete, Emissions, Gaussian, MultivariateGaussian
+from fovecast_hmm.model import HiddenMarkov, complete, observations
 from fovecast_hmm.recursions import States
 from fovecast_hmm.tables import normalised
 
@@ -48,7 +48,7 @@ def baum_welch(
     if not (isinstance(iterations, int | np.integer) and iterations >= 0 and tolerance >= 0):
         raise InputError("iterations must be a whole number, and it and tolerance at least 0")
     values, previous = observations(y), -np.inf
-    known = np.flatnonzero(~np.isnan(values)) if np.isnan(values).any() else slice(None)
+    known = np.flatnonzero(complete(values)) if np.isnan(values).any() else slice(None)
     seen = values[known]
     for done in range(1, iterations + 1):
         posterior, likelihood = model.forward(values)
@@ -100,9 +100,12 @@ class Estimator:
     def estimate(self, y: SeriesLike) -> HiddenMarkov:
         """Return the model of `y`, with its states in the order of their means.
 
-        It starts from its stationary law, so that it suits any stretch of the series.
+        It starts from its stationary law, so that it suits any stretch of the series. `y` may be a
+        table with a column for each channel.
         """
         values = observations(y)
+        if values.ndim > 1 and (self.emission != "gaussian" or not complete(values).any()):
+            raise InputError("several channels need Gaussian emissions, and a row with no gap")
         trials = (self.starts - _STARTS) * (self.states or _MOST_STATES) * self._components
         kit.check_cost(trials / _MOST_TRIALS, len(values), f"starts={self.starts}", "take fewer")
         if self.states is not None:
@@ -118,7 +121,7 @@ class Estimator:
     def _learn(self, values: Array, states: int, transitions: Array | None = None) -> HiddenMarkov:
         """Give each start a few rounds on an excerpt, and let the likeliest converge."""
         keep, excerpt = transitions is not None, _excerpt(values)
-        seen = values[~np.isnan(values)]
+        seen = values[complete(values)]
 
         def improve(model: HiddenMarkov, y: Array, rounds: int) -> HiddenMarkov:
             return baum_welch(model, y, rounds, self.tolerance, keep_transitions=keep)
@@ -140,7 +143,9 @@ class Estimator:
         """Make a model from a label for each value, which is trusted but not wholly."""
         posterior = 0.95 * (labels == np.arange(states)[:, None]) + 0.05 / states
         emissions: Emissions
-        if self.emission == "discrete":
+        if seen.ndim > 1:
+            emissions = MultivariateGaussian.guess(seen, posterior)
+        elif self.emission == "discrete":
             emissions = Discrete.guess(seen, posterior, self.levels)
         else:
             emissions = Gaussian.guess(seen, posterior, self._components)
@@ -159,24 +164,27 @@ def _excerpt(values: Array) -> Array:
 
 
 def _labelings(values: Array, states: int, rng: np.random.Generator) -> Iterator[States]:
-    """Group values by size, by local spread, by local level, and then around random centres."""
-    z = kit.Scale.of(values).apply(values)
-    spread, level = (scipy.ndimage.uniform_filter1d(x, _SMOOTHING) for x in (np.abs(z), z))
-    for key in (z, spread, level):
+    """Group values by size, by local spread, by local level, and then around random centres.
+
+    The size of a row of channels is its first principal component.
+    """
+    channels = values.reshape(len(values), -1).T
+    z = np.column_stack([kit.Scale.of(channel).apply(channel) for channel in channels])
+    size = z @ np.linalg.eigh(z.T @ z)[1][:, -1]
+    spread, level = (scipy.ndimage.uniform_filter1d(x, _SMOOTHING) for x in (np.abs(size), size))
+    for key in (size, spread, level):
         yield np.searchsorted(np.quantile(key, np.arange(1, states) / states), key)
     while True:
-        centres = [rng.choice(z)]
-        distances = (z - centres[0]) ** 2
+        distances = [np.sum((z - rng.choice(z)) ** 2, axis=1)]
         for _ in range(states - 1):  # as in k-means++, far values are the likelier centres
-            centres.append(rng.choice(z, p=normalised(distances)))
-            distances = np.minimum(distances, (z - centres[-1]) ** 2)
-        ordered = np.sort(centres)
-        yield np.searchsorted((ordered[:-1] + ordered[1:]) / 2, z)
+            centre = rng.choice(z, p=normalised(np.min(distances, axis=0)))
+            distances.append(np.sum((z - centre) ** 2, axis=1))
+        yield np.argmin(distances, axis=0)
 
 
 def _bic(model: HiddenMarkov, values: Array) -> float:
     count = model.transitions.size - 1 + model.emissions.free_parameters
-    n = np.count_nonzero(~np.isnan(values))
+    n = np.count_nonzero(complete(values))
     if len(model.start) > 1 and 2 * count > n:
         return np.inf
     return float(count * np.log(n) - 2 * model.log_likelihood(values))

@@ -2,10 +2,11 @@
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from fovecast import Array, InputError, SeriesLike, Summary, kit
 from fovecast_hmm import recursions
-from fovecast_hmm.emissions import Emissions
+from fovecast_hmm.emissions import Emissions, MultivariateGaussian
 from fovecast_hmm.recursions import States
 from fovecast_hmm.tables import normalised, stochastic
 
@@ -27,14 +28,17 @@ class HiddenMarkov:
     transitions
         p_ij = P(s[t+1] = j | s[t] = i).
     emissions
-        The law of x[t] given s[t]: `Gaussian` or `Discrete`.
+        The law of x[t] given s[t]: `Gaussian`, `Discrete`, or for a table with a column for each
+        channel, `MultivariateGaussian`.
     start
         The law of s[0]; by default the stationary one.
     """
 
     transitions: Array = attrs.field(converter=stochastic)
     emissions: Emissions = attrs.field(
-        validator=kit.settings.satisfies(lambda e: isinstance(e, Emissions), "Gaussian or Discrete")
+        validator=kit.settings.satisfies(
+            lambda e: isinstance(e, Emissions), "Gaussian or Discrete, or MultivariateGaussian"
+        )
     )
     start: Array = attrs.field(converter=stochastic)
 
@@ -53,6 +57,12 @@ class HiddenMarkov:
 
     def log_densities(self, values: Array) -> Array:
         """Return log p(x[t] | s[t]) with a row for each state, and 0 in the gaps."""
+        several = self.emissions if isinstance(self.emissions, MultivariateGaussian) else None
+        channels = several.means.shape[1] if several else 1
+        if values.size != channels * len(values):
+            raise InputError(f"the model needs a column for each of its {channels} channels")
+        if several:
+            return several.log_density(values.reshape(-1, channels))
         gaps = np.isnan(values)
         logs = np.ascontiguousarray(self.emissions.log_density(np.where(gaps, 0.0, values)))
         logs[:, np.flatnonzero(gaps)] = 0
@@ -78,8 +88,16 @@ class HiddenMarkov:
         return self.emissions.draw(states, rng)
 
     def sample(self, n: int, seed: int | None = None) -> Array:
-        """Draw `n` values."""
-        return self.draw(self.start, (1, kit.check_length(n)), kit.random_source(seed)).ravel()
+        """Draw `n` values, or rows of them."""
+        return self.draw(self.start, (1, kit.check_length(n)), kit.random_source(seed))[0].copy()
+
+    def expected(self, y: SeriesLike, h: int) -> Array:
+        """Return the means of the `h` values, or rows of them, that follow `y`."""
+        laws, emissions = [self.filtered_states(y)[-1]], self.emissions
+        for _ in range(kit.check_horizon(h)):
+            laws.append(laws[-1] @ self.transitions)
+        means = emissions.means if isinstance(emissions, MultivariateGaussian) else None
+        return np.asarray(np.array(laws[1:]) @ (emissions.state_means if means is None else means))
 
     def summary(self) -> Summary:
         """Give the parameters."""
@@ -92,6 +110,8 @@ class HiddenMarkov:
 
 def observations(y: SeriesLike) -> Array:
     """Return the values of `y`, refusing what a chain in even steps cannot use."""
+    if len(shape := _shape(y)) == 2 and shape[1] > 1:
+        return np.column_stack([observations(channel) for channel in np.transpose(y)])
     series = kit.as_series(y)
     if np.isnan(series.values).all():
         raise InputError("a hidden Markov model needs at least 1 observed value, but has 0")
@@ -99,6 +119,18 @@ def observations(y: SeriesLike) -> Array:
     if series.exog is not None or not np.allclose(steps, steps[:1], rtol=1e-3, atol=0):
         raise InputError("a hidden Markov model takes no regressors or uneven times; pass values")
     return series.values
+
+
+def _shape(y: SeriesLike) -> tuple[int, ...]:
+    try:
+        return np.shape(y)
+    except ValueError:  # ragged rows, which are refused as a series
+        return ()
+
+
+def complete(values: Array) -> NDArray[np.bool_]:
+    """Tell the times at which every channel was observed."""
+    return np.asarray(~np.isnan(values.reshape(len(values), -1)).any(axis=1))
 
 
 def smoothed_states(model: HiddenMarkov, y: SeriesLike) -> Array:

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Forecast, Summary, kit
+from fovecast_hmm.emissions import MultivariateGaussian
 from fovecast_hmm.learning import Estimator
 from fovecast_hmm.model import HiddenMarkov
 
@@ -87,7 +88,9 @@ class Runs:
 
     def quantile(self, probabilities: Array) -> Array:
         """Return the quantiles of each step's mixture."""
-        return self.model.emissions.quantile(self.occupancy, probabilities)
+        emissions = self.model.emissions
+        assert not isinstance(emissions, MultivariateGaussian)  # a series has one channel
+        return emissions.quantile(self.occupancy, probabilities)
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Draw `n` runs of the chain."""

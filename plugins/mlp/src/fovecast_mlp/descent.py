@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError, kit
+from fovecast import Array, kit
 from fovecast_mlp.network import Network
 
 _LEAST_BATCHES = 8  # a short series is shuffled several times an epoch, to make this many
@@ -57,17 +57,6 @@ class Examples:
         spans = (slice(start, start + size) for start in range(0, len(self.inputs), size))
         total = sum(float(self.squared_error(layers, span)) for span in spans)
         return total / max(float(self.known.sum()), 1)
-
-
-def check_device(device: str) -> None:
-    """Refuse a device that torch does not know or cannot compute on."""
-    try:
-        torch.zeros(1, device=device).cpu()
-    except (RuntimeError, AssertionError, ImportError) as cause:
-        reason = str(cause).partition("\n")[0]
-        raise InputError(
-            f"torch cannot use the device {device!r} ({reason}); try device='cpu'"
-        ) from None
 
 
 @torch.inference_mode(False)

@@ -1,5 +1,7 @@
 """What the network sees: a representation of the past, and the regressors at the target's time."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
@@ -49,8 +51,20 @@ class Inputs:
         times = np.minimum(np.arange(len(level))[:, None] + ahead, len(exog) - 1)
         return np.concatenate([features, exog[times]], axis=2), level
 
-    def examples(self, data: kit.Batch, rng: np.random.Generator) -> tuple[Array, Array]:
-        """Return the inputs and targets of the training data, oldest first.
+    def examples_of_all(
+        self, clips: Sequence[kit.Training], rng: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """Return the examples of several clips, so that the end of each comes last."""
+        each = [self.examples(clip.drawn(), rng, len(clips)) for clip in clips]
+        inputs, targets = map(np.concatenate, zip(*each, strict=True))
+        ages = np.concatenate([np.linspace(0, 1, len(own)) for own, _ in each])
+        order = np.argsort(ages, kind="stable")
+        return inputs[order], targets[order]
+
+    def examples(
+        self, data: kit.Batch, rng: np.random.Generator, clips: int = 1
+    ) -> tuple[Array, Array]:
+        """Return the inputs and targets of one of so many `clips`, oldest first.
 
         Origins whose features reach before the series are left out, up to a third of it.
         So are those whose next value is missing.
@@ -64,7 +78,7 @@ class Inputs:
                 f"mlp needs at least {LEAST_EXAMPLES} observed values past the start of the series "
                 f"to learn from, but has {len(origins)}"
             )
-        most = max(_MOST_NUMBERS // (width + self.steps), 64)
+        most = max(_MOST_NUMBERS // clips // (width + self.steps), 64)
         if len(origins) > most:
             origins = np.sort(rng.choice(origins, most, replace=False))
 

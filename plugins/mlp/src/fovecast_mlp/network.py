@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from fovecast import Array
+from fovecast import Array, kit
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 
@@ -95,8 +95,8 @@ class Network:
         if np.isinf(ridge):
             return self
         size = gram.shape[-1]
-        penalty = ridge * np.einsum("vii->", gram) / (len(gram) * size) * np.eye(size)
-        change = np.linalg.solve(gram + penalty, moments.swapaxes(1, 2))
+        penalty = ridge * np.einsum("vii->", gram) / (len(gram) * size)
+        change = kit.solve_ridge(gram, moments.swapaxes(1, 2), penalty)
         change = change.swapaxes(1, 2).reshape(-1, size)
         return attrs.evolve(
             self,

@@ -1,14 +1,27 @@
 """A network with one hidden layer as a forecaster (Andreux 2018, section 3.2.1)."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fovecast import Array, Forecast, InputError, Lags, PluginError, Representation, Summary, kit
+from fovecast import (
+    Array,
+    InputError,
+    Lags,
+    Predictor,
+    Representation,
+    Series,
+    SeriesLike,
+    kit,
+    spec_of,
+)
+from fovecast import uses as uses_of
 from fovecast_mlp.inputs import LEAST_EXAMPLES, Inputs
 from fovecast_mlp.network import Network
+from fovecast_mlp.state import MlpState
 
 _MOST_STEPS = 200
 _MOST_GRAM = 3_000_000  # numbers in the output layer's equations, which take seconds to solve
@@ -68,14 +81,11 @@ class Mlp:
     )
 
     @kit.predictor(min_length=8)
-    def fit(self, data: kit.Training) -> "MlpState":
+    def fit(self, data: kit.Training) -> MlpState:
         """Fit the representation, then train the network on it."""
-        _require_torch(self.device)
-        design = kit.Design.of(kit.fit_features(self.representation, data), self.anchor)
-        inputs = Inputs.of(design, data, min(data.horizon, len(data) // 3, _MOST_STEPS))
-        size = self.hidden * max(inputs.views * self.hidden, len(design.gain))
-        kit.check_cost(size / _MOST_GRAM, len(data), f"hidden={self.hidden}", "use fewer units")
-        rng = kit.random_source(self.seed)
+        kit.load_torch(self.device)
+        inputs, rng = self._inputs(data), kit.random_source(self.seed)
+        design = inputs.design
         network, errors, losses = self._train(*inputs.examples(data.drawn(), rng), rng)
 
         notes = []
@@ -84,10 +94,40 @@ class Mlp:
         if design.support > len(data):
             notes.append(f"the features reach back {design.support} values, past the series' start")
         model, rmse = kit.ErrorModel.from_errors(errors), float(np.nanmean(errors**2) ** 0.5)
-        past, rest = data.split_at_gap(design.support)
-        window = kit.Window.of(design.features, data.values[:past], self.anchor)
-        state = MlpState(inputs, network, window, model, np.array(losses), rmse, tuple(notes))
-        return state.advance(rest)
+        state = MlpState(
+            inputs, network, kit.Window(1), model, np.array(losses), rmse, tuple(notes)
+        )
+        return state.after(data)
+
+    def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> Predictor:
+        """Train one network on several clips, each standardised on its own.
+
+        Clips must have the seasons of the longest. With regressors, whose effects differ from
+        series to series, nothing is learnt.
+        """
+        clips = sorted(kit.sample_of(self, series, horizon, standard=True), key=len, reverse=True)
+        clips = [c for c in clips if c.observed[len(c) // 3 + 1 :].sum() >= LEAST_EXAMPLES]
+        clips = [clip for clip in clips if self.suits(clip, clips[0].seasons)]
+        if len(clips) < 2:
+            return self
+        kit.load_torch(self.device)
+        inputs, rng = self._inputs(clips[0]), kit.random_source(self.seed)
+        network, errors, losses = self._train(*inputs.examples_of_all(clips, rng), rng)
+        rmse = float(np.nanmean(errors**2) ** 0.5)
+        state = MlpState(inputs, network, kit.Window(1), None, np.array(losses), rmse, ())
+        return PretrainedMlp(self, state, clips[0].seasons)
+
+    def suits(self, data: kit.Training, seasons: tuple[float, ...]) -> bool:
+        """Tell whether a network of clips with these `seasons` can be used on `data`."""
+        seasonal = "season" in uses_of(self.representation)
+        return not data.exog.size and (data.seasons == seasons or not seasonal)
+
+    def _inputs(self, data: kit.Training) -> Inputs:
+        design = kit.Design.of(kit.fit_features(self.representation, data), self.anchor)
+        inputs = Inputs.of(design, data, min(data.horizon, len(data) // 3, _MOST_STEPS))
+        size = self.hidden * max(inputs.views * self.hidden, len(design.gain))
+        kit.check_cost(size / _MOST_GRAM, len(data), f"hidden={self.hidden}", "use fewer units")
+        return inputs
 
     def train(self, features: ArrayLike, targets: ArrayLike) -> Network:
         """Train on a table of examples that are not one series, such as independent clips.
@@ -95,7 +135,7 @@ class Mlp:
         `features` has a row for each example, and `targets` a value. The representation and the
         anchor play no part. The network is applied as ``network(features[:, None])``.
         """
-        _require_torch(self.device)
+        kit.load_torch(self.device)
         table, values = _as_examples(features, targets)
         scale, rng = kit.Scale.of(values), kit.random_source(self.seed)
         network, *_ = self._train(table[:, None], scale.apply(values)[:, None], rng)
@@ -124,15 +164,26 @@ class Mlp:
         return network.for_raw_inputs(center, unit), errors, losses
 
 
-def _require_torch(device: str) -> None:
-    try:
-        from fovecast_mlp.descent import check_device
-    except ImportError as cause:
-        raise PluginError(
-            f"mlp trains with torch, which cannot be imported ({cause}); install "
-            "the extra fovecast[torch], or pip install torch"
-        ) from cause
-    check_device(device)
+@attrs.frozen(eq=False, repr=False)
+class PretrainedMlp:
+    """`mlp` with the `state` that several clips with these `seasons` have taught."""
+
+    settings: Mlp
+    state: MlpState
+    seasons: tuple[float, ...]
+    uses: ClassVar = Mlp.uses
+
+    def __repr__(self) -> str:
+        return f"pretrained {spec_of(self.settings)}"
+
+    def fit(self, y: SeriesLike, horizon: int | None = None) -> kit.Fitted:
+        """Use the network, or train one for a series that it does not suit."""
+        suited = self.settings.suits(kit.prepare(self, y, horizon)[0], self.seasons)
+        return self._start(y, horizon) if suited else self.settings.fit(y, horizon)
+
+    @kit.predictor()
+    def _start(self, data: kit.Training) -> kit.PointReadout:
+        return kit.PointReadout(self.state.after(data))
 
 
 def _as_examples(features: ArrayLike, targets: ArrayLike) -> tuple[Array, Array]:
@@ -162,49 +213,3 @@ def _standardise(inputs: Array) -> tuple[Array, Array]:
     unit = np.where(spread > 1e-12 * np.abs(center), spread, np.inf)
     inputs /= unit
     return center, unit
-
-
-@attrs.frozen(eq=False)
-class MlpState:
-    """A trained network and the recent values; `losses` are held out, from epoch 0 on."""
-
-    inputs: Inputs
-    network: Network
-    window: kit.Window
-    errors: kit.ErrorModel
-    losses: Array
-    validation_rmse: float
-    notes: tuple[str, ...]
-
-    def predict(self, future: kit.Future) -> Array:
-        """Apply the network, and go on recursively past its last step."""
-
-        def block(values: Array, done: int) -> Array:
-            inputs, level = self.inputs.at(values, future.exog[done:], len(values) - 1)
-            point: Array = level + self.network(inputs)[0]
-            return point
-
-        return self.window.unroll(len(future), block)
-
-    def forecast(self, future: kit.Future) -> Forecast:
-        """Add the held-out errors to the prediction."""
-        return self.errors.around(self.predict(future))
-
-    def advance(self, new: kit.Batch) -> "MlpState":
-        """Slide the window; a missing value is replaced by its forecast."""
-        if not new.observed.all():
-            return kit.bridge(self, new)
-        return attrs.evolve(self, window=self.window.push(new.values))
-
-    def summary(self, scale: kit.Scale) -> Summary:
-        """Give the size of the network, and how its training went."""
-        hidden, features = self.network.hidden_weights.shape
-        return {
-            "features": features,
-            "hidden": hidden,
-            "direct_steps": self.inputs.steps,
-            "epochs": len(self.losses) - 1,
-            "best_epoch": int(np.nanargmin(self.losses)),
-            "validation_rmse": scale.unit * self.validation_rmse,
-            "notes": self.notes,
-        }

@@ -1,22 +1,16 @@
 """Forecast with the multiscale autoregression."""
 
 from numbers import Integral
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_args
 
 import attrs
 import numpy as np
-import scipy
 
 from fovecast import Array, Forecast, InputError, Summary, kit
+from fovecast_arima import Criterion, extend_ar, forecast_ar
 from fovecast_multiscale.haar import ORDER, SCALES
-from fovecast_multiscale.regression import (
-    TRENDS,
-    MarModel,
-    Trend,
-    as_autoregression,
-    default_scales,
-    fit_mar,
-)
+from fovecast_multiscale.model import TRENDS, MarModel, Trend, as_autoregression, default_scales
+from fovecast_multiscale.regression import fit_mar
 
 
 def _as_orders(value: Any) -> Any:
@@ -30,6 +24,7 @@ def _are_orders(value: object) -> bool:
     )
 
 
+@kit.grown
 @attrs.frozen
 class Mar:
     """Multiscale autoregression: a few Haar coefficients of each scale predict the next value.
@@ -42,13 +37,15 @@ class Mar:
         J. By default 5, or fewer for a series shorter than 256.
     order
         The coefficients A_j of each band: one number for all, or J + 1 of them, finest first.
-        By default BIC chooses them band by band, from 0 to `max_order`.
+        By default the criterion chooses them band by band, from 0 to `max_order`.
     trend
         ``'none'`` returns to a fixed mean. ``'level'`` forecasts departures from the smooth,
         and so follows a level that wanders. ``'drift'`` adds a constant slope to that.
-        By default BIC chooses.
+        By default the criterion chooses.
     max_order
         The highest order to try.
+    criterion
+        ``'aic'``, ``'aicc'`` or ``'bic'``.
     """
 
     scales: int | None = attrs.field(default=None, validator=SCALES)
@@ -61,6 +58,9 @@ class Mar:
     )
     trend: Trend | None = attrs.field(default=None, validator=kit.settings.one_of(*TRENDS))
     max_order: int = attrs.field(default=4, validator=ORDER)
+    criterion: Criterion = attrs.field(
+        default="bic", validator=kit.settings.one_of(*get_args(Criterion))
+    )
     examples: ClassVar = ("mar", "mar(order=(2, 1, 1), trend='drift')")
 
     def __attrs_post_init__(self) -> None:
@@ -71,6 +71,8 @@ class Mar:
             )
         if self.order is not None:
             kit.settings.warn_if_set(self, "max_order", because="the order is given")
+        if self.order is not None and self.trend is not None:
+            kit.settings.warn_if_set(self, "criterion", because="nothing is left to choose")
 
     @kit.predictor(min_length=4, reverts=True)
     def fit(self, data: kit.Training) -> "MarState":
@@ -82,7 +84,9 @@ class Mar:
             orders = self.order if isinstance(self.order, tuple) else (self.order,) * (scales + 1)
             allowed = [range(order, order + 1) for order in orders]
         trends = TRENDS if self.trend is None else (self.trend,)
-        model = fit_mar(data.drawn().values, data, len(allowed) - 1, allowed, trends)
+        model = fit_mar(
+            data.drawn().values, data, len(allowed) - 1, allowed, trends, self.criterion
+        )
         ar = np.append(as_autoregression(model.weights), 0.0)
         return MarState(model, ar, np.full(len(ar), data.values[0])).advance(data)
 
@@ -97,21 +101,15 @@ class MarState:
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Feed the predictions back; errors accumulate as in any autoregression."""
-        h, p = len(future), len(self.ar)
-        drive = np.zeros((2, h))
-        drive[0, :p] = np.convolve(self.recent, self.ar)[p - 1 :][:h]
-        drive[0] += self.model.intercept
-        drive[1, 0] = 1.0
-        point, impulse = scipy.signal.lfilter([1.0], np.append(1.0, -self.ar), drive)
-        std = self.model.std * np.sqrt(np.cumsum(impulse**2))
-        return Forecast.from_std(point, std, impulse, max(self.model.dof, 3))
+        model, dof = self.model, max(self.model.dof, 3)
+        return forecast_ar(
+            self.recent, self.ar, len(future), model.std, drive=model.intercept, dof=dof
+        )
 
     def advance(self, new: kit.Batch) -> "MarState":
         """Keep the latest values; a missing one is replaced by its forecast."""
-        values, p = np.concatenate([self.recent, new.values]), len(self.ar)
-        for t in np.flatnonzero(~new.observed):
-            values[p + t] = self.model.intercept + values[t : p + t] @ self.ar[::-1]
-        return MarState(self.model, self.ar, values[-p:].copy())
+        values = extend_ar(self.recent, self.ar, new.with_gaps, self.model.intercept)
+        return MarState(self.model, self.ar, np.append(self.recent, values)[len(new) :].copy())
 
     def summary(self, scale: kit.Scale) -> Summary:
         """Give the model's summary."""

@@ -12,6 +12,7 @@ from fovecast_processes.rescaled import Rescaled
 _MANY = 200  # cosines; each is searched for after a new regression, and these take seconds
 
 
+@kit.grown
 @attrs.frozen
 class Cosines:
     """A sum of cosines, x[t] = Σ a_k cos(2π t / p_k + φ_k), plus white noise.
@@ -29,6 +30,9 @@ class Cosines:
         The deviation of the noise.
     count
         The number of cosines, where no periods are given.
+    random_amplitudes
+        Multiply each amplitude by an exponential draw of mean 1, as in the cosine model (3.32) of
+        Andreux (2018).
     """
 
     periods: tuple[float, ...] = attrs.field(
@@ -40,6 +44,7 @@ class Cosines:
     phases: tuple[float, ...] = attrs.field(default=(), converter=kit.settings.numbers)
     noise_std: float = attrs.field(default=0.0, validator=kit.settings.number(0))
     count: int = attrs.field(default=2, validator=kit.settings.whole(1, 1000))
+    random_amplitudes: bool = attrs.field(default=False, validator=kit.settings.flag)
     examples: ClassVar = ("cosines", "cosines(periods=(12, 5))")
 
     def __attrs_post_init__(self) -> None:
@@ -54,7 +59,10 @@ class Cosines:
         t, rng = np.arange(kit.check_length(n)), kit.random_source(seed)
         rates = 2 * np.pi / np.array(self.periods or 2 / (1 - rng.random(self.count)))
         phases = self.phases or rng.uniform(0, 2 * np.pi, len(rates))
-        amplitudes = self.amplitudes or np.ones(len(rates))
+        factors = (
+            rng.exponential(size=len(rates)) if self.random_amplitudes else np.ones(len(rates))
+        )
+        amplitudes = factors * (self.amplitudes or 1)
         values = self.noise_std * rng.standard_normal(n)
         for amplitude, rate, phase in zip(amplitudes, rates, phases, strict=True):
             values += amplitude * np.cos(rate * t + phase)
@@ -73,7 +81,10 @@ class Cosines:
             periods.append(size / (16 + int(np.argmax(spectrum[16:]))))
         amplitudes, rest = _regress(data, periods)
         noise = float(rest[data.observed].std())
-        return Rescaled(Cosines(periods, amplitudes, self.phases, noise), data.scale)
+        drawn = self.random_amplitudes
+        amplitudes /= np.sqrt(1 + drawn)  # a draw has the mean square 2
+        found = Cosines(periods, amplitudes, self.phases, noise, random_amplitudes=drawn)
+        return Rescaled(found, data.scale)
 
 
 def _regress(data: kit.Batch, periods: list[float]) -> tuple[Array, Array]:

@@ -11,11 +11,13 @@ from numpy.typing import ArrayLike
 from fovecast import Array, InputError, SeriesLike, Summary, kit
 from fovecast_scattering.joint import JointScattering
 from fovecast_scattering.network import CONTEXT, Network, delay
+from fovecast_scattering.phases import scrambled
 from fovecast_scattering.whitening import Whitening
 
 _PIECE = 256  # frames sent through the network at once, so that memory follows the output alone
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Autoencoder:
     """Maps sounds to white noise and back (Andreux 2018, section 4.2). It runs without torch.
@@ -30,6 +32,8 @@ class Autoencoder:
         Of the recordings, in hertz.
     training
         What was trained, on how much, and to which losses.
+    random_phases
+        Whether generated sound gets them.
     """
 
     encoder: JointScattering
@@ -39,18 +43,30 @@ class Autoencoder:
     network: Network
     sample_rate: int
     training: Summary
+    random_phases: bool = False
 
     def sample(self, n: int, seed: int | None = None) -> Array:
         """Generate `n` values from Gaussian white noise."""
-        values, rng = np.empty(kit.check_length(n)), kit.random_source(seed)
-        frames = self.whitening.draw(max(CONTEXT, self.whitening.lags), rng)[:, 0]
-        length = _PIECE * self.encoder.stride
-        for piece in np.split(values, range(length, n, length)):
-            shape = math.ceil(len(piece) / self.encoder.stride), len(self.units)
-            new = self.whitening.colour(rng.standard_normal(shape), past=frames)
-            piece[:] = self._render(np.concatenate([frames[-CONTEXT:], new]))[: len(piece)]
-            frames = new
-        return values
+        n, rng = kit.check_length(n), kit.random_source(seed)
+        past = self.whitening.draw(max(CONTEXT, self.whitening.lags), rng)[:, 0]
+        return self._generate(past, 0, n, rng)
+
+    def extend(self, y: SeriesLike, n: int, seed: int | None = None) -> Array:
+        """Generate `n` values that go on from the sound `y`."""
+        values, stride = self._complete(y), self.encoder.stride
+        overlap = (len(values) - 1) % stride + 1 + delay(stride) - stride
+        n, rng = kit.check_length(n), kit.random_source(seed)
+        return self._generate(self._latest(values), overlap, n, rng)
+
+    def frames(self, y: SeriesLike) -> Array:
+        """Return the scattering S_J of `y` (frames, channels), each channel in its `units`."""
+        values = self.scale.apply(self._complete(y))
+        return self.encoder.frames(values, self.encoder.stride) / self.units
+
+    def predict_frames(self, y: SeriesLike, count: int = 1) -> Array:
+        """Predict the next `count` of the `frames` of `y`, by equation 4.35."""
+        silence = np.zeros((kit.check_horizon(count), len(self.units)))
+        return self.whitening.colour(silence, self._latest(self._complete(y)))
 
     def encode(self, y: SeriesLike) -> Array:
         """Return the innovations Z (frames, channels). Row m depends on ``y[:m * 2^scale + 1]``.
@@ -91,6 +107,24 @@ class Autoencoder:
             "channels": len(self.units),
             "weights": self.network.size,
         }
+
+    def _latest(self, values: Array) -> Array:
+        """Return as many of the last frames as H and Y look back on, with silence before them."""
+        needed = max(CONTEXT, self.whitening.lags)
+        return np.pad(self.frames(values), ((needed, 0), (0, 0)))[-needed:]
+
+    def _generate(self, past: Array, skipped: int, n: int, rng: np.random.Generator) -> Array:
+        """Render frames that are drawn to follow the `past`; drop so many values, and keep `n`."""
+        stride, (phases,) = self.encoder.stride, rng.spawn(1)
+        blocks = math.ceil((skipped + n) / stride) + 1  # the last phases look a block ahead
+        size = min(_PIECE, blocks)
+        values, drawn = np.empty(blocks * stride), self.whitening.stream(rng, size, past)
+        for piece in np.split(values, range(size * stride, len(values), size * stride)):
+            past = np.concatenate([past[-CONTEXT:], next(drawn)])
+            piece[:] = self._render(past)[: len(piece)]
+        if self.random_phases:
+            values = self.scale.center + scrambled(values - self.scale.center, stride, phases)
+        return values[skipped : skipped + n]
 
     def _encode(self, values: Array, length: int) -> Array:
         stride = self.encoder.stride

@@ -9,6 +9,8 @@ import fovecast
 from fovecast import InputError
 from fovecast_scattering.network import Weights
 
+_REMEDY = "delete it, or give another path as checkpoint"
+
 
 @attrs.frozen(eq=False)
 class Checkpoint:
@@ -35,24 +37,36 @@ class Checkpoint:
     moment_error: Weights
 
 
+def form_of(path: str) -> str | None:
+    """Return the form that the checkpoint at `path` trains, if there is one."""
+    found = _load(path)
+    return found.settings["form"] if found else None
+
+
 def read_checkpoint(path: str, settings: dict[str, Any], digest: str) -> Checkpoint | None:
     """Return the checkpoint at `path` if there is one, and refuse that of another training."""
-    if not Path(path).exists():
+    if not (found := _load(path)):
         return None
-    remedy = "delete it, or give another path as checkpoint"
-    try:
-        found = fovecast.load(path)
-    except InputError as cause:
-        raise InputError(f"{cause}; {remedy}") from None
-    if not isinstance(found, Checkpoint):
-        raise InputError(f"{path} is not a checkpoint of scattering_inverse; {remedy}")
     changed = [
         f"{name}={found.settings.get(name)!r}"
         for name, value in settings.items()
         if found.settings.get(name) != value
     ]
     if changed:
-        raise InputError(f"{path} was made with other settings ({', '.join(changed)}); {remedy}")
+        raise InputError(f"{path} was made with other settings ({', '.join(changed)}); {_REMEDY}")
     if found.digest != digest:
-        raise InputError(f"{path} was made from other data; {remedy}")
+        raise InputError(f"{path} was made from other data; {_REMEDY}")
     return found
+
+
+def _load(path: str) -> Checkpoint | None:
+    """Read a checkpoint. One that names no form has that of the thesis."""
+    if not Path(path).exists():
+        return None
+    try:
+        found = fovecast.load(path)
+    except InputError as cause:
+        raise InputError(f"{cause}; {_REMEDY}") from None
+    if not isinstance(found, Checkpoint):
+        raise InputError(f"{path} is not a checkpoint of scattering_inverse; {_REMEDY}")
+    return attrs.evolve(found, settings={"form": "thesis"} | found.settings)

@@ -10,12 +10,13 @@ import numpy as np
 import fovecast
 from fovecast import SeriesLike, kit
 from fovecast_scattering.autoencoder import Autoencoder
-from fovecast_scattering.backend import check_device
+from fovecast_scattering.checkpoint import form_of
 from fovecast_scattering.corpus import Corpus, as_clips
 from fovecast_scattering.joint import JointScattering
 from fovecast_scattering.whitening import Whitening
 
 _SHORTEST = 4  # frames in a clip
+_FLOOR = 0.02  # of a channel's mean; below it, all counts as silence
 
 
 @attrs.frozen
@@ -27,11 +28,14 @@ class Sizes:
     per_octave: int
     width: int
     learning_rate: float
+    form: str = "natural"
 
 
 PRESETS = {
     "small": Sizes(epochs=150, scale=8, per_octave=8, width=128, learning_rate=2e-3),
-    "thesis": Sizes(epochs=1200, scale=10, per_octave=12, width=4096, learning_rate=1e-3),
+    "thesis": Sizes(
+        epochs=1200, scale=10, per_octave=12, width=4096, learning_rate=1e-3, form="thesis"
+    ),
 }
 
 _TEXT = kit.settings.satisfies(lambda value: isinstance(value, str) and value != "", "a name")
@@ -41,6 +45,7 @@ def _path(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+@kit.grown
 @attrs.frozen
 class ScatteringInverse:
     """A network that learns sounds from recordings, then samples, rebuilds and blends them.
@@ -50,8 +55,8 @@ class ScatteringInverse:
     epochs
         Passes over the recordings.
     preset
-        ``'small'`` or ``'thesis'``. It gives `epochs`, `scale`, `per_octave`, `width` and
-        `learning_rate` wherever they are None.
+        ``'small'`` or ``'thesis'``. It gives `epochs`, `scale`, `per_octave`, `width`,
+        `learning_rate` and `form` wherever they are None.
     scale, per_octave, order
         The encoder; see `Scattering`. The network has `scale` layers.
     width
@@ -72,6 +77,9 @@ class ScatteringInverse:
         Where torch trains, such as ``'cuda'``.
     checkpoint
         A file that is written after each epoch. If it exists, training goes on from it.
+    form
+        ``'natural'`` whitens the logarithm of the scattering, so that samples pause, and gives
+        them random phases, so that they do not buzz. ``'thesis'`` does neither.
     """
 
     epochs: int | None = attrs.field(default=None, validator=kit.settings.whole(1))
@@ -95,6 +103,9 @@ class ScatteringInverse:
     seed: int = attrs.field(default=0, validator=kit.settings.seed)
     device: str = attrs.field(default="cpu", validator=_TEXT)
     checkpoint: str | None = attrs.field(default=None, converter=_path, validator=_TEXT)
+    form: Literal["natural", "thesis"] | None = attrs.field(
+        default=None, validator=kit.settings.one_of("natural", "thesis")
+    )
     uses: ClassVar = {"clips"}
     examples: ClassVar = ("scattering_inverse(epochs=2, scale=3, per_octave=2, width=10)",)
 
@@ -109,14 +120,17 @@ class ScatteringInverse:
     def fit(self, y: SeriesLike | Sequence[SeriesLike]) -> Autoencoder:
         """Learn the whitening, then the network, from one series or from a list of clips."""
         sizes = self.sizes
+        if self.checkpoint and not self.form:
+            sizes = attrs.evolve(sizes, form=form_of(self.checkpoint) or sizes.form)
+        natural = sizes.form == "natural"
         encoder = JointScattering(sizes.scale, sizes.per_octave, self.order)
         clips, notes = as_clips(self, y, _SHORTEST * encoder.stride)
-        check_device(self.device)
+        kit.load_torch(self.device)
         from fovecast_scattering.training import Trainer
 
         scale = kit.Scale.of(np.concatenate(clips))
         corpus = Corpus.of([scale.apply(clip) for clip in clips], encoder)
-        whitening = Whitening.fit(corpus.frames, self.lags, self.shrinkage)
+        whitening = Whitening.fit(corpus.frames, self.lags, self.shrinkage, _FLOOR * natural)
         network, losses = Trainer(self, sizes, corpus, whitening).run()
         training = {
             "model": fovecast.spec_of(self),
@@ -127,5 +141,5 @@ class ScatteringInverse:
             "notes": notes,
         }
         return Autoencoder(
-            encoder, scale, corpus.units, whitening, network, self.sample_rate, training
+            encoder, scale, corpus.units, whitening, network, self.sample_rate, training, natural
         )

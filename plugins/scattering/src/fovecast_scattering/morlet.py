@@ -9,7 +9,6 @@ import numpy as np
 import scipy
 
 from fovecast import Array, InputError, kit
-from fovecast_scattering.backend import load_torch
 from fovecast_scattering.bands import bands
 
 if TYPE_CHECKING:
@@ -46,7 +45,7 @@ class MorletScattering:
 
         One series gives an array. A tensor (..., time) gives a tensor that carries gradients.
         """
-        torch = load_torch()
+        torch = kit.load_torch()
         if not isinstance(x, torch.Tensor):
             values = kit.as_vector(x, "the values")
             if np.isnan(values).any():
@@ -64,7 +63,7 @@ class MorletScattering:
         Moving a spectrum changes no modulus. So each wavelet's band is cut out of the spectrum and
         inverted alone, by a transform that is as short as the band is narrow.
         """
-        torch, frames = load_torch(), x.shape[-1] >> self.scale
+        torch, frames = kit.load_torch(), x.shape[-1] >> self.scale
         spectrum, averages = torch.fft.fft(x), []
         for bins, wavelets, low_pass in _plan(self, x.shape[-1], x.dtype, x.device):
             band = spectrum.index_select(-1, bins).unflatten(-1, wavelets.shape) * wavelets
@@ -85,7 +84,7 @@ def _plan(
     transform: MorletScattering, length: int, dtype: Any, device: Any
 ) -> list[tuple["Tensor", "Tensor", "Tensor"]]:
     """Group the wavelets by the size of their transform; give their bins and spectra, and φ's."""
-    torch, frames = load_torch(), length >> transform.scale
+    torch, frames = kit.load_torch(), length >> transform.scale
     centres, widths = transform.bands
     deviations = widths / _HALF_POWER
     bins_a_frame = 2 * _REACH * deviations / (2 * np.pi) * 2**transform.scale

@@ -2,12 +2,14 @@
 
 import fovecast
 from fovecast_sparse.causal import SparseCodes, SparseDenoise
+from fovecast_sparse.classifying import Classifier
 from fovecast_sparse.coder import Coder
 from fovecast_sparse.dictionaries import dictionary
 from fovecast_sparse.learning import learn_dictionary
 from fovecast_sparse.signals import cut_frames, denoise, fill_gaps, reconstruct
 
 __all__ = [
+    "Classifier",
     "Coder",
     "SparseCodes",
     "SparseDenoise",

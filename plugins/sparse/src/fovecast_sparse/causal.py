@@ -1,12 +1,14 @@
 """Sparse codes and denoising on a trailing window, which never see the future."""
 
+from collections.abc import Iterable
 from typing import ClassVar, cast, get_args
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError, Summary, kit
+from fovecast import Array, InputError, SeriesLike, Summary, kit
+from fovecast_sparse.across import PretrainedCodes, PretrainedDenoise
 from fovecast_sparse.coder import LASSOS, METHOD, Coder
 from fovecast_sparse.dictionaries import LONGEST, dictionary
 from fovecast_sparse.learning import Method, learn_dictionary
@@ -70,7 +72,15 @@ class SparseCodes(kit.Addable):
     @kit.representation(scaling="standard")
     def fit(self, data: kit.Training) -> "WindowCoder":
         """Build the atoms, or learn them."""
-        return WindowCoder(_atoms(self, data, self._coder()), self._coder())
+        return self.coding_in(_atoms(self, [data], self._coder()))
+
+    def pretrain(self, series: Iterable[SeriesLike]) -> PretrainedCodes:
+        """Learn one dictionary from all the `series`, for use on any other."""
+        return PretrainedCodes(self, _atoms(self, _prepared(self, series), self._coder()))
+
+    def coding_in(self, atoms: Array) -> "WindowCoder":
+        """Return the state that codes in these atoms."""
+        return WindowCoder(atoms, self._coder())
 
 
 @attrs.frozen
@@ -99,11 +109,36 @@ class SparseDenoise:
     @kit.filter()
     def fit(self, data: kit.Training) -> "Denoiser":
         """Measure the noise, and build or learn the atoms."""
-        given = self.noise
-        noise = noise_deviation(data.with_gaps) if given is None else given / data.scale.unit
-        atoms = _atoms(self, data, noise_coder(self.coder, noise, self.size or self.window))
+        return self.denoising_in(self._atoms([data]), data)
+
+    def pretrain(self, series: Iterable[SeriesLike]) -> PretrainedDenoise:
+        """Learn one dictionary from all the `series`, for use on any other."""
+        return PretrainedDenoise(self, self._atoms(_prepared(self, series)))
+
+    def denoising_in(self, atoms: Array, data: kit.Training) -> "Denoiser":
+        """Return the state that removes the noise of `data` by these atoms."""
+        noise = self._noise(data)
         coder = noise_coder(self.coder, noise, atoms.shape[1])
         return Denoiser(WindowCoder(atoms, coder), noise, kit.Window(self.window - 1))
+
+    def _noise(self, data: kit.Training) -> float:
+        given = self.noise
+        return noise_deviation(data.with_gaps) if given is None else given / data.scale.unit
+
+    def _atoms(self, table: list[kit.Training]) -> Array:
+        noise = float(np.median([self._noise(data) for data in table]))
+        return _atoms(self, table, noise_coder(self.coder, noise, self.size or self.window))
+
+
+def _prepared(
+    settings: SparseCodes | SparseDenoise, series: Iterable[SeriesLike]
+) -> list[kit.Training]:
+    """Standardise each series on its own, as it will be when it is coded."""
+    if settings.dictionary not in _LEARNED:
+        raise InputError("a fixed dictionary learns nothing; add dictionary='ksvd'")
+    if not (table := [kit.prepare(settings, one)[0] for one in series]):
+        raise InputError("pretrain needs at least 1 series")
+    return table
 
 
 def _check_atoms(settings: SparseCodes | SparseDenoise) -> None:
@@ -113,23 +148,24 @@ def _check_atoms(settings: SparseCodes | SparseDenoise) -> None:
         kit.settings.warn_if_set(settings, "seed", because="the dictionary is not learnt")
 
 
-def _atoms(settings: SparseCodes | SparseDenoise, data: kit.Training, coder: Coder) -> Array:
-    window, name = settings.window, settings.dictionary
+def _atoms(settings: SparseCodes | SparseDenoise, table: list[kit.Training], coder: Coder) -> Array:
+    window, name, longest = settings.window, settings.dictionary, max(map(len, table))
     if name not in _LEARNED:
         bases = sum(_GABOR_BASES if "gabor" in family else 1 for family in name.split("+"))
         depth = max(min(coder.nonzeros or 0, window) / _MANY_NONZEROS, 1)
         cost = bases * (window * depth) ** 2
         what = f"coding windows of {window} in {name!r}"
-        kit.check_cost(cost / _MOST_NUMBERS, len(data), what, "shorten the window")
+        kit.check_cost(cost / _MOST_NUMBERS, longest, what, "shorten the window")
         return dictionary(name, window)
     size = settings.size or window
-    if len(data) < window + size:
+    if (count := window + sum(max(len(data) - window, 0) for data in table)) < window + size:
         raise InputError(
             f"learning {size} atoms of {window} values needs at least {window + size} points, "
-            f"but there are {len(data)}"
+            f"but there are {min(count, sum(map(len, table)))}"
         )
-    windows = kit.lagged(data.values, window)[window - 1 :, ::-1]
-    frames = windows[kit.random_source(settings.seed).permutation(len(windows))[:_TRAINING_FRAMES]]
+    rng, share = kit.random_source(settings.seed), -(-_TRAINING_FRAMES // len(table))
+    each = (kit.lagged(data.values, window)[window - 1 :, ::-1] for data in table)
+    frames = np.vstack([windows[rng.permutation(len(windows))[:share]] for windows in each])
     centred, method = frames - frames.mean(axis=1, keepdims=True), cast(Method, name)
     return learn_dictionary(centred, size, coder, method=method, passes=20, seed=settings.seed)
 

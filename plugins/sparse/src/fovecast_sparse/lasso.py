@@ -51,7 +51,7 @@ def admm(frames: Array, atoms: Array, penalties: Array, limits: Limits) -> Array
     The iterate is v = z + u, which settles only when both do; z is its soft threshold.
     """
     rho = np.mean(atoms**2) * len(atoms) / 2
-    ridge = np.linalg.solve(atoms @ atoms.T + rho * np.eye(len(atoms)), atoms)
+    ridge = kit.solve_ridge(atoms @ atoms.T, atoms, float(rho))
 
     def step(v: Array, x: Array, threshold: Array) -> State:
         z = soft_threshold(v, threshold)

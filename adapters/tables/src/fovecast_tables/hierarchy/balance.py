@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from fovecast_tables.hierarchy.sums import Summed
 
 _BELIEVED = 0.5  # one trial is noisy, so its ratios are taken to this power
+# A level's weight also grows as this power of its number of series, since small series miss a
+# common trend together. Of the powers tried, it had the least loss in its worst window.
+_MANY = 0.5
 _WIDEST = 10.0  # ratio of a level's weight to the usual one
 _STRETCHES = np.exp(0.05 * np.array(sorted(range(-14, 15), key=abs)))  # of equals, the first
 _HALF_SURE = 10  # series, with which half of the stretch that a level asks for is believed
@@ -74,7 +77,7 @@ class Balance:
     def notes(self) -> Iterator[str]:
         """What a user should know of it."""
         if not self.weight:
-            yield "the history is too short for a trial, so all levels weigh the same"
+            yield "the history is too short for a trial, so the levels are weighed by size alone"
 
     def signed_with(self, panel: "Summed") -> tuple[str, ...]:
         """Name the nodes that have been negative, before or in `panel`."""
@@ -98,6 +101,7 @@ class Balance:
         tree, widths = base.tree, np.nan_to_num(base.widths)
         variances = (widths / (widths.max() or 1)) ** 2
         sums = tree.by_level(variances)
-        weights = np.array([[self.weight.get(level, 1.0)] for level in tree.levels])
-        shares = np.divide(weights, sums, out=np.zeros_like(sums), where=sums > 0)
+        weights = np.array([self.weight.get(level, 1.0) for level in tree.levels])
+        weights *= np.bincount(tree.level) ** _MANY
+        shares = np.divide(weights[:, None], sums, out=np.zeros_like(sums), where=sums > 0)
         return reconcile(tree, centre, variances * shares[tree.level], floored)

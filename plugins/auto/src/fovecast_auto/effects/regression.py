@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fovecast import Array
+from fovecast import Array, kit
 from fovecast_auto.effects.background import Background, spread
 from fovecast_auto.effects.days import Indices
 
@@ -117,7 +117,7 @@ def _moments(table: Array, weights: Array) -> Array:
 
 def _inverse(gram: Array, ridge: Array | float) -> Array:
     """Invert, with a little more ridge for columns that are collinear."""
-    return np.linalg.inv(gram + np.diag(1e-4 * gram.diagonal() + ridge)).astype(np.float64)
+    return kit.solve_ridge(gram, np.eye(len(gram)), 1e-4 * gram.diagonal() + ridge)
 
 
 def _correlation(residuals: Array, weights: Array) -> float:

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Forecast
+from fovecast_adaptive import Blend
 
 _DECILES = np.array([0.1, 0.9])
 _DECILE_RANGE = 2.563  # of the standard normal law
@@ -32,24 +33,22 @@ class Envelope:
 
 @attrs.frozen(eq=False)
 class Panel:
-    """The members' forecasts from one origin, held within an `envelope` if there is one."""
+    """The members' forecasts from one origin, and their `points`, a row for each."""
 
     forecasts: tuple[Forecast, ...]
-    envelope: Envelope | None
     points: Array
 
     @classmethod
     def of(cls, forecasts: tuple[Forecast, ...], envelope: Envelope | None) -> "Panel":
-        """Gather the points, a row for each member."""
-        points = np.array([forecast.point for forecast in forecasts])
-        return cls(forecasts, envelope, envelope.clip(points) if envelope else points)
+        """Hold the forecasts within an envelope, if there is one."""
+        if envelope:
+            forecasts = tuple(forecast.map(envelope.clip) for forecast in forecasts)
+        return cls(forecasts, np.array([forecast.point for forecast in forecasts]))
 
     def deviation(self, weights: Array) -> Array:
         """Add the members' disagreement to the mean of the deviations that they claim."""
-        deciles = np.array([one.distribution.quantile(_DECILES) for one in self.forecasts])
-        if self.envelope:
-            deciles = self.envelope.clip(deciles)
-        claimed = weights @ (deciles[:, 1] - deciles[:, 0]) / _DECILE_RANGE
+        low, high = Blend(self.forecasts, weights[:, None]).quantile(_DECILES)
+        claimed = (high - low) / _DECILE_RANGE
         variance: Array = claimed**2 + weights @ (self.points - weights @ self.points) ** 2
         return np.sqrt(variance)
 

@@ -8,6 +8,7 @@ import scipy
 from numpy.typing import NDArray
 
 from fovecast import Array, Forecast, Summary, kit
+from fovecast_arima import forecast_ar, impulse_response
 
 Lags: TypeAlias = NDArray[np.intp]
 
@@ -46,11 +47,9 @@ class Recursion:
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Feed forecasts back, and accumulate the shocks."""
-        h = len(future)
-        point = _extend(self.latest, self.lags, self.weights, self.constant, h)
-        impulse = _impulse(self.lags, self.weights, h)
-        std = self.sigma * np.hypot.accumulate(impulse)
-        return Forecast.from_std(point + self.season(self.count, h), std, impulse)
+        h, ar = len(future), _coefficients(self.lags, self.weights)
+        forecast = forecast_ar(self.latest, ar, h, self.sigma, drive=self.constant)
+        return forecast.map(self.season(self.count, h).__add__)
 
     def advance(self, new: kit.Batch) -> "Recursion":
         """Keep the values that the lags reach."""
@@ -86,7 +85,8 @@ def autocorrelation(changes: Array, period: float) -> Array:
 def stable(lags: Lags, weights: Array) -> Array:
     """Pull the roots in by the rate at which the impulse response explodes, if it does."""
     span = 4 * int(lags.max()) + 50
-    response = np.nan_to_num(np.abs(_impulse(lags, weights, 2 * span)), nan=np.inf)
+    response = impulse_response(_coefficients(lags, weights), 2 * span)
+    response = np.nan_to_num(np.abs(response), nan=np.inf)
     early, late = response.reshape(2, span).max(axis=1)
     if late > 1e100:
         return weights / float(np.abs(weights).sum())
@@ -94,28 +94,8 @@ def stable(lags: Lags, weights: Array) -> Array:
     return damped
 
 
-@kit.compiled
-def _extend(latest: Array, lags: Lags, weights: Array, constant: float, h: int) -> Array:
-    n = len(latest)
-    x = np.empty(n + h)
-    for t in range(n):
-        x[t] = latest[t]
-    for t in range(n, n + h):
-        x[t] = constant
-        for k in range(len(lags)):
-            x[t] += weights[k] * x[t - lags[k]]
-    return x[n:]
-
-
-@kit.compiled
-def _impulse(lags: Lags, weights: Array, h: int) -> Array:
-    response = np.zeros(h)
-    response[0] = 1.0
-    for t in range(1, h):
-        for k in range(len(lags)):
-            if lags[k] <= t:
-                response[t] += weights[k] * response[t - lags[k]]
-    return response
+def _coefficients(lags: Lags, weights: Array) -> Array:
+    return np.bincount(lags - 1, weights).astype(np.float64)
 
 
 @kit.compiled
