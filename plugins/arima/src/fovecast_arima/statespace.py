@@ -5,11 +5,16 @@ start with 1. The state is that of Akaike (1974): x[t] and its next r - 1 foreca
 infinite past. A step shifts it, extends it by the AR recursion and adds ε times the weights ψ.
 """
 
+from typing import TypeAlias
+
 import attrs
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from fovecast import Array, kit
+
+Places: TypeAlias = NDArray[np.intp]
 
 DIFFUSE = 1e7
 """The variance of a value about which nothing is known."""
@@ -115,7 +120,9 @@ def _kalman(
 ) -> tuple[Array, Array]:
     """Run the filter of Kalman (1960) in O(r²) a step, and move the state on in place."""
     (count, n), r = rows.shape, len(ar)
-    predicted, variances, gain, edge = np.zeros((count, n)), np.zeros(n), np.zeros(r), np.zeros(r)
+    predicted, variances, gain = np.zeros((count, n)), np.zeros(n), np.zeros(r)
+    (places,) = ar[::-1].nonzero()  # of the state, from which the recursion takes its next entry
+    weights, edge = ar[::-1][places], np.zeros(r)
     for t in range(n):
         observed = not np.isnan(rows[0, t])
         variance = variances[t] = covariance[0, 0] + noise
@@ -123,25 +130,46 @@ def _kalman(
             gain[i] = covariance[0, i] / variance if observed else 0.0
         for c in range(count):
             predicted[c, t] = mean[c, 0]
-            error, last = rows[c, t] - mean[c, 0] if observed else 0.0, 0.0
-            for i in range(r):
-                corrected = mean[c, i] + gain[i] * error
-                last += ar[r - 1 - i] * corrected
-                mean[c, max(i - 1, 0)] = corrected
-            mean[c, r - 1] = last
-        for i in range(r):
-            edge[i] = 0.0
-        for i in range(r):
-            weight, shared = ar[r - 1 - i], variance * gain[i]
-            for j in range(r):
-                covariance[i, j] -= shared * gain[j]
-                edge[j] += weight * covariance[i, j]
-        corner = psi[r - 1] ** 2 + ar[0] * edge[r - 1]
-        for i in range(r - 1):
-            corner += ar[r - 1 - i] * edge[i]
-            for j in range(r - 1):
-                covariance[i, j] = covariance[i + 1, j + 1] + psi[i] * psi[j]
-        for i in range(r - 1):
-            covariance[i, r - 1] = covariance[r - 1, i] = edge[i + 1] + psi[i] * psi[r - 1]
-        covariance[r - 1, r - 1] = corner
+            error = rows[c, t] - mean[c, 0] if observed else 0.0
+            _move_mean(mean[c], gain, error, places, weights)
+        _move_covariance(covariance, gain, variance, psi, places, weights, edge)
     return predicted, variances
+
+
+@kit.compiled
+def _move_mean(mean: Array, gain: Array, error: float, places: Places, weights: Array) -> None:
+    """Correct the state by the gain, shift it, and extend it by the recursion."""
+    last = 0.0
+    for k, i in enumerate(places):
+        last += weights[k] * (mean[i] + gain[i] * error)
+    for i in range(len(mean) - 1):
+        mean[i] = mean[i + 1] + gain[i + 1] * error
+    mean[-1] = last
+
+
+@kit.compiled
+def _move_covariance(
+    covariance: Array,
+    gain: Array,
+    variance: float,
+    psi: Array,
+    places: Places,
+    weights: Array,
+    edge: Array,
+) -> None:
+    """Do the same to its covariance, in one pass, and add a shock's. `edge` is room to work in."""
+    r, corner = len(gain), psi[-1] ** 2
+    edge[:] = 0.0
+    for k, i in enumerate(places):
+        row, shared = covariance[i], variance * gain[i]
+        for j in range(r):
+            edge[j] += weights[k] * (row[j] - shared * gain[j])
+    for k, i in enumerate(places):
+        corner += weights[k] * edge[i]
+    for i in range(r - 1):
+        row, below, shared, shock = covariance[i], covariance[i + 1], variance * gain[i + 1], psi[i]
+        for j in range(r - 1):
+            row[j] = below[j + 1] - shared * gain[j + 1] + shock * psi[j]
+    for i in range(r - 1):
+        covariance[i, r - 1] = covariance[r - 1, i] = edge[i + 1] + psi[i] * psi[-1]
+    covariance[r - 1, r - 1] = corner

@@ -12,6 +12,8 @@ from fovecast_foveal.extent import Extent
 from fovecast_foveal.filters import WindowName
 from fovecast_foveal.representations import DEGREE, SCALES, WINDOW, FovealWavelets
 
+_STEEPEST = 0.25  # in logarithms; chosen on the training parts of M3
+
 LagCounts: TypeAlias = tuple[tuple[float, int], ...]
 """Each season, with the number of its values that are used."""
 
@@ -139,6 +141,14 @@ class Warp:
         unit = level * self.scale.unit
         return Warp(None, kit.Scale(level - unit * warped, unit))
 
+    def tamed(self, warped: Array, centre: Array) -> Array:
+        """Let values far above the `centre` grow along a tangent of the exponential.
+
+        The exponential of a heavy tail is of no use as a bound, and has no mean.
+        """
+        beyond = np.maximum((warped - centre) * self.scale.unit - _STEEPEST, 0)
+        return np.asarray(warped - (beyond - np.log1p(beyond)) / self.scale.unit)
+
     def restore(self, warped: Array) -> Array:
         """Convert values back."""
         values = self.scale.restore(warped)
@@ -163,7 +173,10 @@ class FovealState:
         if self.extent and len(point) > direct:
             cone = self.extent.cone(self.warp.restore(point[:direct]), len(point) - direct)
             point[direct:] = point[direct:].clip(*self.warp.apply(cone))
-        return self.readout.errors.around(point).map(self.warp.restore)
+        forecast = self.readout.errors.around(point)
+        if self.warp.floor is not None:
+            forecast = forecast.map(functools.partial(self.warp.tamed, centre=point))
+        return forecast.map(self.warp.restore)
 
     def advance(self, new: kit.Batch) -> "FovealState":
         """Slide the readout's window, and give up logarithms at a value that has none."""

@@ -14,6 +14,7 @@ from fovecast_net.network import Network
 _MOST_ORIGINS, _MOST_STEPS = 64, 12
 _PRIOR_ORIGINS = 5  # the network's judgement counts as much as this many totals
 _MOST_AT_FLOOR = 0.2  # values at the floor have no score, so many of them would hide dependence
+_HIDDEN = 2.0  # the factor that is then taken; sales come in spells, more than in the simulator
 
 
 def corrected(shares: Array, past: Past, network: Network) -> Array:
@@ -37,7 +38,7 @@ def _factor(past: Past, network: Network, horizon: int) -> float:
     rows = past.rows(origins, np.tile(steps, (len(origins), 1)))
     truth = values[origins[:, None] + steps].ravel()
     if np.mean(truth <= rows.floor) > _MOST_AT_FLOOR:
-        return 1.0
+        return _HIDDEN
     quantiles, shares = network(rows.inputs)
     scores = normal_scores(quantiles, (truth - rows.centre) / rows.unit).reshape(len(origins), -1)
 
