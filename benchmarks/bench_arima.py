@@ -98,5 +98,23 @@ def m3_monthly(options: argparse.Namespace) -> Iterator[Row]:
         }
 
 
+def gaps(options: argparse.Namespace) -> Iterator[Row]:
+    """An automatic fit with one value in twenty missing, beside one on the complete series."""
+    hourly = Competition.load("m4_hourly", options.data, every=20)
+    for data in (Competition.load("m3_monthly", options.data, every=20), hourly):
+        rng, model = np.random.default_rng(0), fovecast.create("arima")
+        whole = [fovecast.Series(x, data.season) for x, _ in data.series]
+        holed = [
+            y.with_values(np.where(rng.random(len(y)) < 0.05, np.nan, y.values)) for y in whole
+        ]
+        plain, slower = (timed(lambda t=t: [*map(model.fit, t)], 2)[1] for t in (whole, holed))
+        yield {
+            "data": data.name,
+            "complete, s": plain,
+            "with gaps, s": slower,
+            "ratio": slower / plain,
+        }
+
+
 if __name__ == "__main__":
-    main(autoregression, likelihood, update, m3_monthly)
+    main(autoregression, likelihood, update, m3_monthly, gaps)

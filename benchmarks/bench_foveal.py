@@ -117,5 +117,17 @@ def start_up(options: Namespace) -> Iterator[Row]:
         yield {"command": name, "wall s": spent, "ratio": spent / next(iter(seconds.values()))}
 
 
+def recursion(_: argparse.Namespace) -> Iterator[Row]:
+    """Microseconds a point for 200,000 points: recursive filters beside the Gaussian sums."""
+    y = np.random.default_rng(0).standard_normal(200_000)
+    for scales in (4, 8, 12):
+        row: dict[str, object] = {"scales": scales}
+        for window in ("exponential", "gaussian"):
+            fitted = fovecast.create(f"foveal_wavelets({scales}, window={window!r})").fit(y)
+            row[f"{window} reach"] = fitted.support
+            row[f"{window} µs"] = 5 * timed(lambda f=fitted: f.transform(y), 2)[1]
+        yield row
+
+
 if __name__ == "__main__":
-    main(fractional_noise, real_series, length, start_up)
+    main(fractional_noise, real_series, length, start_up, recursion)

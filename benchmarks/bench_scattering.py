@@ -27,9 +27,10 @@ RATE = 8000
 TRAINING, TEST = range(4, 20), range(4)
 VARIANTS = {
     "default": ScatteringInverse(),
-    "MSE": ScatteringInverse(loss="mse"),
-    "first order": ScatteringInverse(order=1),
-    "no moment matching": ScatteringInverse(moment_weight=0),
+    "thesis": ScatteringInverse(form="thesis"),
+    "thesis, MSE": ScatteringInverse(form="thesis", loss="mse"),
+    "thesis, first order": ScatteringInverse(form="thesis", order=1),
+    "thesis, no moment matching": ScatteringInverse(form="thesis", moment_weight=0),
 }
 MORLET = MorletScattering(scale=5, per_octave=12)
 
@@ -130,6 +131,21 @@ def generation(options: argparse.Namespace) -> Iterator[common.Row]:
         }
 
 
+def liveliness(options: argparse.Namespace) -> Iterator[common.Row]:
+    """The autocorrelation at one frame, and the share of frames under a fifth of the RMS."""
+    sounds = {"test clips": np.concatenate(digits(options.data, TEST))}
+    for name, (fitted, *_) in speech_models(options.data, options.quick).items():
+        sounds[name] = fitted.sample(50 * RATE, seed=0)
+    for name, sound in sounds.items():
+        x, hop = sound - sound.mean(), 256
+        levels = x[: len(x) // hop * hop].reshape(-1, hop).std(axis=1)
+        yield {
+            "sound": name,
+            "buzz": x[hop:] @ x[:-hop] / (x @ x),
+            "quiet %": 100 * np.mean(levels < x.std() / 5),
+        }
+
+
 def note(pitch: float, rng: np.random.Generator) -> Array:
     """Return half a second of a plucked MIDI pitch, with random loudness, decay and phases."""
     t, partials = np.arange(RATE // 2) / RATE, np.arange(1, 5)[:, None]
@@ -205,4 +221,4 @@ def with_gradient(transform: MorletScattering | ScatteringTorch1D, x: torch.Tens
 
 
 if __name__ == "__main__":
-    common.main(reconstruction, generation, interpolation, speed)
+    common.main(reconstruction, generation, liveliness, interpolation, speed)

@@ -104,7 +104,7 @@ def test_a_table_that_finds_no_room_leaves_the_state(run):
 @pytest.mark.parametrize(
     "line",
     [
-        "forecast sales.csv -H 1 -o out.xlsx",
+        "forecast sales.csv -H 1 -o out.xls",
         "forecast sales.csv -H 1 -o out.csv.zip",
         "forecast sales.csv -H 1 --plot-components x.gif",
         "forecast sales.csv -H 1 --save .",

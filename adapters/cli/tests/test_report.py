@@ -69,7 +69,7 @@ def test_failures_are_listed_as_text(shops):
 
 
 def test_a_large_page_says_what_it_left_out(shops, monkeypatch):
-    monkeypatch.setattr(render, "_FOR_CHARTS", 7000)
+    monkeypatch.setattr(render, "_FOR_DATA", 7000)
     shops(COMMAND)
     text, data = opened()
     assert 0 < len(data["charts"]) < len(data["rows"]) == 4
@@ -116,6 +116,7 @@ def test_in_chromium(shops, width):
     assert shops(f"{COMMAND} --hierarchy region/shop").status == 0
     address, complaints, requests = Path("out.html").resolve().as_uri(), [], []
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert chromium, "install Chromium, and put it on the PATH"
     with sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
         page = browser.new_page(viewport={"width": width, "height": 800})
         page.on("console", lambda message: complaints.append(message.text))

@@ -37,10 +37,10 @@ def test_the_mean_of_a_lognormal_forecast_exceeds_its_median_by_the_known_factor
 @pytest.mark.parametrize(
     ("values", "written"),
     [
-        ([123.456789012, 0.1 + 0.2], ["123.4568", "0.3"]),
+        ([123.456789012, 0.1 + 0.2], ["123.45679", "0.3"]),
         ([123456789.4, 1.0], ["123456789.0", "1.0"]),
         ([5e9 + 0.123456, 5e9 + 1.5], ["5000000000.123", "5000000001.5"]),
-        ([1.23456789e-12, 2e-12], ["1.234568e-12", "2e-12"]),
+        ([1.23456789e-12, 2e-12], ["1.2345679e-12", "2e-12"]),
         ([3e-17, 4.0], ["0.0", "4.0"]),
         ([1e-300, 1.5e-300], ["1e-300", "1.5e-300"]),
     ],
@@ -55,7 +55,7 @@ def test_parquet_and_the_data_itself_keep_all_digits(tmp_path):
     write_table(table, tmp_path / "t.parquet")
     write_table(table, tmp_path / "t.csv")
     assert pd.read_parquet(tmp_path / "t.parquet").equals(table)
-    assert (tmp_path / "t.csv").read_text().split()[1] == "3.141592653589793,2.718282"
+    assert (tmp_path / "t.csv").read_text().split()[1] == "3.141592653589793,2.7182818"
 
 
 def test_a_workbook_has_names_as_text_dates_as_dates_and_numbers_as_numbers(tmp_path):

@@ -10,7 +10,7 @@ _NOISE = 1e-10  # of a series' largest number; what is smaller is a zero with ro
 _EXACT_POWERS = 22  # beyond, a power of ten is no exact float
 
 
-def rounded(table: pd.DataFrame, digits: int = 7) -> pd.DataFrame:
+def rounded(table: pd.DataFrame, digits: int = 8) -> pd.DataFrame:
     """Round the computed columns to so many digits, but never to less than whole numbers."""
     names = [n for n in table.select_dtypes("floating") if n not in ("unique_id", "ds", "y")]
     if not names or table.empty:

@@ -60,7 +60,7 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 def write_csv(
     table: pd.DataFrame, stream: IO[bytes] | IO[str] | gzip.GzipFile, delimiter: str = ","
 ) -> None:
-    """Write UTF-8 text, with results in about seven digits.
+    """Write UTF-8 text, with results in about eight digits.
 
     Text that a spreadsheet would run as a formula gets a leading quote.
     """

@@ -50,13 +50,14 @@ def _evidence(
         gamma = signal @ waves.real.T / len(angles)
         gamma[:, 0] *= 1 + 1e-9  # an exact tone would leave no innovation
         ar = np.linalg.solve(gamma[:, lags], gamma[:, 1:, None])[..., 0]
-        response = 1 - ar @ waves[1:]
-        spectrum = (gamma[:, 0] - np.vecdot(ar, gamma[:, 1:]))[:, None] / np.abs(response) ** 2
+        response = 1 - ar @ waves[1:] + _FAINTEST
+        variance = np.maximum(gamma[:, 0] - np.vecdot(ar, gamma[:, 1:]), _FAINTEST)
+        spectrum = variance[:, None] / np.abs(response) ** 2
         gain = spectrum / (spectrum + noise)
         signal = gain * (gain * power + noise)
     deviance = 2 * np.sum(np.log(spectrum + noise) + power / (spectrum + noise), axis=1)
 
     # The slopes of the log spectrum, by log σ_e² and by each coefficient, give Fisher's matrix.
     slopes = np.insert(2 * (waves[1:] / response[:, None]).real, 0, 1.0, axis=1) * gain[:, None]
-    occam = np.linalg.slogdet(np.eye(order + 1) + _PRIOR * slopes @ slopes.mT)[1]
+    occam = np.log1p(_PRIOR * np.linalg.svdvals(slopes) ** 2).sum(axis=1)
     return deviance + occam, signal

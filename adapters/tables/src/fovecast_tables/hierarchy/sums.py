@@ -177,7 +177,7 @@ def _history(layout: Layout, rows: Rows, calendar: Calendar) -> History:
 
 
 def _notes(tree: Tree, ended: NDArray[np.bool_], late: NDArray[np.bool_]) -> Iterator[str]:
-    yield f"{len(ended):,} series and {tree.totals:,} totals, in {len(tree.levels)} levels"
+    yield f"the {len(ended):,} series and their totals make {len(tree.levels)} levels"
     names = tree.labels.index[tree.totals :]
     if ended.any():
         yield f"series that have ended, and count as zero: {_some(names[ended])}"

@@ -42,7 +42,7 @@ class Charts:
         ahead = self._stamps(self.review.made.table["ds"].iloc[rows])
         chart = {
             **self._axis(np.append(stamps, ahead)),
-            "past": short_numbers(values, 7),
+            "past": short_numbers(values, 5),
             "ahead": short_numbers(self.cells[rows].T, 4),
         }
         if name in self.found:

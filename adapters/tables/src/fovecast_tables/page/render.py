@@ -12,12 +12,12 @@ from fovecast import __version__
 from fovecast_tables.hierarchy.sums import Summed
 from fovecast_tables.layout.nesting import ALL
 from fovecast_tables.page.charts import Charts, short_numbers
-from fovecast_tables.page.review import Review
+from fovecast_tables.page.review import MOST_SUSPECTS, Review
 from fovecast_tables.running.anomalies import DEFAULT_ALARM
 from fovecast_tables.running.backtesting import Ranking
 
 # In bytes. With the 5 MB of the charting library, a page stays under 15 MB.
-_FOR_ROWS, _FOR_CHARTS = 2_500_000, 6_500_000
+_FOR_DATA, _FOR_ROWS = 9_000_000, 2_500_000
 _MOST_LISTED, _LONGEST_TEXT = 500, 300  # failures and columns, and the characters of each
 _COLUMNS = ["why", "total", "relative", "coverage", "anomalies", "values"]
 
@@ -44,7 +44,7 @@ def render(review: Review, source: str) -> str:
     rows = list(_within(_FOR_ROWS, _rows(review, series), size))
 
     wanted = map(charts.chart, series.index[: len(rows)], series["place"])
-    drawn = list(_within(_FOR_CHARTS, wanted, size))
+    drawn = list(_within(_FOR_DATA - size(rows), wanted, size))
     files = resources.files(__package__)
     return pages.from_string((files / "report.html").read_text("utf-8")).render(
         source=source,
@@ -55,6 +55,7 @@ def render(review: Review, source: str) -> str:
         flagged=int((series["urgency"] > 0).sum()),
         trial=_trial(review, series),
         alarm=DEFAULT_ALARM,
+        suspects=MOST_SUSPECTS,
         length=charts.length,
         longest=series["values"].max(),
         failures=list(islice(made.failures.items(), _MOST_LISTED)),

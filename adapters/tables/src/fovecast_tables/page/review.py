@@ -16,7 +16,8 @@ from fovecast_tables.running.forecasting import Forecasts
 
 # A review costs a few forecasts of each series; these bound it for a large table.
 _WINDOWS, _MANY_SERIES = 3, 3000
-_WATCHED_IN_ALL, _FEWEST_WATCHED, _MOST_WATCHED = 100_000, 20, 1500
+_WATCHED_IN_ALL, _FEWEST_WATCHED, _MOST_WATCHED = 100_000, 30, 1500  # values
+MOST_SUSPECTS = 2000  # series
 _LEAST_HISTORY = 12  # values, or two horizons
 _LARGE, _SELDOM = 1.5, 0.5  # a MASE, and a share of values inside the 80% band
 _GROSS = 2.0  # a score that chance does not reach
@@ -65,7 +66,8 @@ class Review:
         except InputError as cause:
             trial = str(cause)
         watched = int(np.clip(_WATCHED_IN_ALL // len(panel), _FEWEST_WATCHED, _MOST_WATCHED))
-        anomalies = find_anomalies(panel, model, DEFAULT_ALARM, jobs, watched)
+        among = set(_suspects(panel, trial, spec_of(model)))
+        anomalies = find_anomalies(panel, model, DEFAULT_ALARM, jobs, watched, among)
         return cls(panel, made, spec_of(model), trial, windows, steps, anomalies, watched)
 
     def series(self) -> pd.DataFrame:
@@ -81,8 +83,8 @@ class Review:
             own, naive = (self._scores(model, names) for model in (self.model, BASELINE))
             frame["mase"], frame["coverage"] = own["mase"], own["coverage"]
             frame["relative"] = own["mae"] / naive["mae"].where(naive["mae"] > 0)
-        found = rows_by_name(self.anomalies.table)
-        frame["anomalies"] = [len(found.get(name, ())) for name in names]
+        found, judged = rows_by_name(self.anomalies.table), self.anomalies.judged
+        frame["anomalies"] = [len(found.get(n, ())) if n in judged else np.nan for n in names]
         ended = self._ended()
         reasons = [
             [] if row.Index in ended else list(self._reasons(row, found.get(row.Index, ())))
@@ -120,6 +122,14 @@ class Review:
             yield 3, "large errors"
         if row.values < max(2 * horizon, _LEAST_HISTORY):
             yield 1, "too little history"
+
+
+def _suspects(panel: Panel, trial: Ranking | str, model: str) -> list[Any]:
+    """Choose where to look for anomalies: in a large table, where the trial's errors stand out."""
+    if len(panel) <= MOST_SUSPECTS or not isinstance(trial, Ranking):
+        return panel.names[:MOST_SUSPECTS]
+    scores = trial.by_series.loc[model]
+    return list((scores["rmse"] * scores["mase"] / scores["mae"]).nlargest(MOST_SUSPECTS).index)
 
 
 def names_in(table: pd.DataFrame) -> list[Any]:

@@ -1,5 +1,6 @@
 """List the values of every series that fell outside what their own past predicted."""
 
+from collections.abc import Container
 from typing import Any
 
 import attrs
@@ -48,12 +49,18 @@ class _Found:
 
 
 def find_anomalies(
-    panel: Panel, model: Predictor, level: float, jobs: int = 1, latest: int | None = None
+    panel: Panel,
+    model: Predictor,
+    level: float,
+    jobs: int = 1,
+    latest: int | None = None,
+    among: Container[Any] | None = None,
 ) -> Anomalies:
-    """Judge all values of each series, or so many of the `latest`. Nothing is pretrained."""
+    """Judge all values of all series, or the `latest` ones `among` some. Nothing is pretrained."""
     level = check_level(level)
     job = _Job(Layout.of(panel), model, level / 100, latest)
-    outcome = run_all(job, ((rows.name, rows) for rows in panel), len(panel), jobs)
+    places = [i for i, name in enumerate(panel.names) if among is None or name in among]
+    outcome = run_all(job, ((panel.names[i], panel.series(i)) for i in places), len(places), jobs)
     results: dict[Any, _Found] = outcome.results
     parts = {name: (found.stamps, found.cells) for name, found in results.items()}
     table = long_frame(parts, panel.axis, ["y", *output_columns([level]), "score"])
