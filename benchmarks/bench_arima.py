@@ -6,6 +6,8 @@ AutoARIMA needs about a second for each of the 1,428 monthly series; see --every
 import argparse
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 import fovecast
 from common import Row, main, timed
 from competitions import Competition
@@ -107,7 +109,7 @@ def gaps(options: argparse.Namespace) -> Iterator[Row]:
         holed = [
             y.with_values(np.where(rng.random(len(y)) < 0.05, np.nan, y.values)) for y in whole
         ]
-        plain, slower = (timed(lambda t=t: [*map(model.fit, t)], 2)[1] for t in (whole, holed))
+        plain, slower = (timed(lambda t=t, m=model: [*map(m.fit, t)], 2)[1] for t in (whole, holed))
         yield {
             "data": data.name,
             "complete, s": plain,

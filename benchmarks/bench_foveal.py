@@ -117,7 +117,7 @@ def start_up(options: Namespace) -> Iterator[Row]:
         yield {"command": name, "wall s": spent, "ratio": spent / next(iter(seconds.values()))}
 
 
-def recursion(_: argparse.Namespace) -> Iterator[Row]:
+def recursion(_: Namespace) -> Iterator[Row]:
     """Microseconds a point for 200,000 points: recursive filters beside the Gaussian sums."""
     y = np.random.default_rng(0).standard_normal(200_000)
     for scales in (4, 8, 12):
