@@ -20,7 +20,9 @@ figure, axes = plt.subplots(figsize=(8, 4), layout="constrained")
 for name, row in scores.items():
     point, colour = (row["CPU s"], row["MASE"]), "0.4" if name in PEERS else "tab:blue"
     axes.plot(*point, "s" if name in PEERS else "o", color=colour)
-    axes.annotate(name, point, (6, -10 if name == "auto" else 3), textcoords="offset points", color=colour)
+    axes.annotate(
+        name, point, (6, -10 if name == "auto" else 3), textcoords="offset points", color=colour
+    )
 axes.set(xscale="log", xlabel="CPU seconds for 1,428 series", ylabel="MASE")
 axes.set_title(f"M3 monthly; seasonal naive has a MASE of {naive['MASE']:.2f}", loc="left")
 axes.xaxis.set_major_formatter("{x:g}")

@@ -35,3 +35,16 @@ def test_the_tags_on_regressors_follow_the_model(spec, used):
     forecaster = FovecastForecaster().set_params(model=spec)
     assert forecaster.get_tag("capability:exogenous") is used
     assert forecaster.get_tag("capability:non_contiguous_X") is not used
+
+
+def test_a_setting_that_is_newer_than_a_release_moves_no_parameter_and_spoils_no_pickle():
+    fields = {"first": attrs.field(default=1), "new": attrs.field(default=2, metadata={"last": 1})}
+    record = types.SimpleNamespace(
+        name="grown", kind="predictor", cls=attrs.make_class("G", fields)
+    )
+    cls = estimator_class(record, __name__)
+    assert cls(5, 12, 3).get_params() == {"first": 5, "season": 12, "horizon": 3, "new": 2}
+
+    old = cls(5)
+    del old.new
+    assert copy.copy(old).get_params() == cls(5).get_params()

@@ -37,7 +37,9 @@ def estimator_class(record: Component, module: str) -> type:
         f"series_{s}" if s in own else s: s for s in _ADAPTER_SETTINGS if predicts or s == "season"
     }
     parameters = {setting: parameter for parameter, setting in added.items()}
-    signature = _signature({**own, **dict.fromkeys(added)})
+    # A setting that came after a release asks to go last, so that it moves no parameter.
+    in_place = [names[field.alias] for field in fields if not field.metadata.get("last")]
+    signature = _signature({name: own.get(name) for name in (*in_place, *added, *own)})
 
     def __init__(self: Any, *args: Any, **kwargs: Any) -> None:
         bound = signature.bind(self, *args, **self._as_parameters(kwargs))

@@ -1,5 +1,6 @@
 """What forecasters and transformers share: a component behind sktime's parameters."""
 
+import inspect
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -24,7 +25,10 @@ class ComponentMixin:
     """The parameter of each setting whose own name sktime has taken."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(self._as_parameters(state))
+        """Restore a pickle; parameters that are newer than it get their defaults."""
+        parameters = inspect.signature(type(self)).parameters.values()
+        defaults = {one.name: one.default for one in parameters if one.default is not one.empty}
+        vars(self).update(defaults | self._as_parameters(state))
 
     def set_params(self, **params: Any) -> Any:
         """Set parameters, as in sktime; a renamed setting answers to both of its names."""

@@ -59,7 +59,7 @@ class Mar:
     trend: Trend | None = attrs.field(default=None, validator=kit.settings.one_of(*TRENDS))
     max_order: int = attrs.field(default=4, validator=ORDER)
     criterion: Criterion = attrs.field(
-        default="bic", validator=kit.settings.one_of(*get_args(Criterion))
+        default="bic", validator=kit.settings.one_of(*get_args(Criterion)), metadata={"last": True}
     )
     examples: ClassVar = ("mar", "mar(order=(2, 1, 1), trend='drift')")
 
