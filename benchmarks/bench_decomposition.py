@@ -96,7 +96,7 @@ def solvers(options: argparse.Namespace) -> Iterator[Row]:
     airline, ozone, unemployment, *_ = problems(options)
     for model in (NeuralDecomposition(), attrs.evolve(written, epochs=1)):
         airline.run(model)  # imports and compiles
-    for problem, seeds in [(toy_problem(), 1), (airline, 10), (ozone, 3), (unemployment, 1)]:
+    for problem, seeds in [(toy_problem(), 1), (airline, 10), (ozone, 3), (unemployment, 10)]:
         seeds = 1 if options.quick else seeds
         fast_errors, fast_seconds = problem.over_seeds(seeds, NeuralDecomposition())
         slow_errors, slow_seconds = problem.over_seeds(seeds, written)

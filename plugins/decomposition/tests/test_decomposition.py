@@ -88,6 +88,18 @@ def test_a_level_shift_is_neither_repeated_nor_taken_for_a_slope():
     assert metrics.rmse(y[120:], NeuralDecomposition().fit(y[:120]).forecast(120).point) < 0.2
 
 
+def test_a_slope_levels_off_only_if_the_series_has_strayed_from_it():
+    noise = np.random.default_rng(0).standard_normal(200)
+
+    def final_slope(errors, **settings):
+        fitted = NeuralDecomposition(**settings).fit(np.arange(200) + errors)
+        return np.diff(fitted.components(400)["trend"])[-1]
+
+    assert final_slope(noise) == pytest.approx(1, abs=0.02)
+    assert final_slope(noise.cumsum()) == pytest.approx(0, abs=0.02)
+    assert final_slope(noise.cumsum(), trend="linear") == pytest.approx(1, abs=0.15)
+
+
 def test_a_random_walk_is_not_read_as_cycles():
     walks = np.random.default_rng(0).standard_normal((8, 150)).cumsum(axis=1)
     assert sum(len(NeuralDecomposition().fit(y).summary()["sinusoids"]) for y in walks) <= 4

@@ -17,6 +17,9 @@ _KNOTS = (0.05, 0.85)  # where in the training span g(t) is offered its bends
 _AFTER_BEND = 10  # with fewer samples after a bend, an outlier would set the final slope
 _EXACT = 1e-2  # errors below this, a thousandth of the range, do not call for another unit
 _DOUBTFUL = 3  # the number of sinusoids, weakest first, that are tried for removal
+_FADING = 4  # a slope lasts for 1 / (this times ρ) training spans; more would spoil true lines
+_FAR = 100.0  # training spans, after which every bend is over
+_SHARP = 5  # the bend that ends it takes under 1% off the slope within the training span
 
 
 def grow(problem: Problem, trend: Network, most: int, rng: np.random.Generator) -> Network:
@@ -38,7 +41,7 @@ def grow(problem: Problem, trend: Network, most: int, rng: np.random.Generator) 
         kit.report_progress("neural_decomposition", len(fit.network), room + 1, loss=fit.loss)
     best = _prune(*_relax(problem, best), slowest)
     kit.report_progress("neural_decomposition", room + 1, room + 1, loss=best.loss)
-    return best.network
+    return _levelled_off(best) if SOFTPLUS in trend.kinds else best.network
 
 
 def _criterion(fit: Fit) -> float:
@@ -46,11 +49,31 @@ def _criterion(fit: Fit) -> float:
 
     Were they taken to be independent, every swing of a random walk would count as a cycle.
     """
-    r, n = fit.residuals, len(fit.residuals)
-    rho = np.clip(r[1:] @ r[:-1] / (r @ r + 1e-30), 0, 0.99)
+    r, n, rho = fit.residuals, len(fit.residuals), _persistence(fit)
     shocks = np.append(r[0] * np.sqrt(1 - rho**2), r[1:] - rho * r[:-1])
     parameters = np.where(fit.network.kinds == LINEAR, 1, 3).sum()
     return kit.corrected_bic(n, np.mean(shocks**2) + _EXACT**2, parameters)
+
+
+def _persistence(fit: Fit) -> float:
+    r = fit.residuals
+    return float(np.clip(r[1:] @ r[:-1] / (r @ r + 1e-30), 0, 0.99))
+
+
+def _levelled_off(fit: Fit) -> Network:
+    """End the slope of g(t) with a softplus unit past the data, if the residuals persist.
+
+    A series that has strayed from its line before will not keep to it for ever.
+    """
+    network, r = fit.network, fit.residuals
+    rho = _persistence(fit) - 2 / np.sqrt(len(r))  # what white noise would not reach
+    trend = network.select(network.kinds != SINUSOID)
+    slope = (trend.amplitudes * trend.weights) @ trend.slopes(np.array([_FAR]))
+    if rho <= 0 or r.std() < _EXACT or not slope.any():
+        return network
+    weight = np.array([_SHARP * _FADING * rho])
+    bend = Network(np.array([SOFTPLUS]), -slope / weight, weight, -weight - _SHARP, 0.0)
+    return network + attrs.evolve(bend, offset=-bend(np.ones(1)).item())
 
 
 def _refined(problem: Problem, networks: list[Network], slowest: float) -> list[Fit]:
