@@ -7,7 +7,7 @@ that end up unused. Here they stay out of the network until the residuals call f
 import attrs
 import numpy as np
 
-from fovecast import kit
+from fovecast import Array, kit
 from fovecast_decomposition.loss import Fit, Problem
 from fovecast_decomposition.network import LINEAR, SINUSOID, SOFTPLUS, Network, fourier_sums
 
@@ -41,7 +41,8 @@ def grow(problem: Problem, trend: Network, most: int, rng: np.random.Generator) 
         kit.report_progress("neural_decomposition", len(fit.network), room + 1, loss=fit.loss)
     best = _prune(*_relax(problem, best), slowest)
     kit.report_progress("neural_decomposition", room + 1, room + 1, loss=best.loss)
-    return _levelled_off(best) if SOFTPLUS in trend.kinds else best.network
+    may_bend = SOFTPLUS in trend.kinds and problem.train_frequencies  # frozen ones always stray
+    return _levelled_off(problem, best.network) if may_bend else best.network
 
 
 def _criterion(fit: Fit) -> float:
@@ -49,24 +50,23 @@ def _criterion(fit: Fit) -> float:
 
     Were they taken to be independent, every swing of a random walk would count as a cycle.
     """
-    r, n, rho = fit.residuals, len(fit.residuals), _persistence(fit)
+    r, n, rho = fit.residuals, len(fit.residuals), _persistence(fit.residuals)
     shocks = np.append(r[0] * np.sqrt(1 - rho**2), r[1:] - rho * r[:-1])
     parameters = np.where(fit.network.kinds == LINEAR, 1, 3).sum()
     return kit.corrected_bic(n, np.mean(shocks**2) + _EXACT**2, parameters)
 
 
-def _persistence(fit: Fit) -> float:
-    r = fit.residuals
+def _persistence(r: Array) -> float:
     return float(np.clip(r[1:] @ r[:-1] / (r @ r + 1e-30), 0, 0.99))
 
 
-def _levelled_off(fit: Fit) -> Network:
+def _levelled_off(problem: Problem, network: Network) -> Network:
     """End the slope of g(t) with a softplus unit past the data, if the residuals persist.
 
     A series that has strayed from its line before will not keep to it for ever.
     """
-    network, r = fit.network, fit.residuals
-    rho = _persistence(fit) - 2 / np.sqrt(len(r))  # what white noise would not reach
+    r = problem.measure(problem.project(network)).residuals  # without what λ leaves in them
+    rho = _persistence(r) - 2 / np.sqrt(len(r))  # what white noise would not reach
     trend = network.select(network.kinds != SINUSOID)
     slope = (trend.amplitudes * trend.weights) @ trend.slopes(np.array([_FAR]))
     if rho <= 0 or r.std() < _EXACT or not slope.any():
