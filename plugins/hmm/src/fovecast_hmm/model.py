@@ -89,7 +89,8 @@ class HiddenMarkov:
 
     def sample(self, n: int, seed: int | None = None) -> Array:
         """Draw `n` values, or rows of them."""
-        return self.draw(self.start, (1, kit.check_length(n)), kit.random_source(seed))[0].copy()
+        runs = self.draw(self.start, (1, kit.check_length(n)), kit.random_source(seed))
+        return np.array(runs[0])
 
     def expected(self, y: SeriesLike, h: int) -> Array:
         """Return the means of the `h` values, or rows of them, that follow `y`."""
