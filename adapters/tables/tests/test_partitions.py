@@ -169,6 +169,7 @@ def test_decimals_in_one_file(on_cluster, tmp_path):
 
 
 def test_whole_times_that_go_on_in_fractions(on_cluster, tmp_path):
+    pytest.importorskip("fovecast_harmonic")
     (source := tmp_path / "sales").mkdir()
     uneven = np.cumsum([0, *[7, 10, 9, 12] * 5])
     stack(a=daily(np.sin(uneven), uneven)).to_parquet(source / "0")
