@@ -46,9 +46,12 @@ class Background:
         _subtract_means(left, weights, 1, self._width)
         if self.period > 1:
             _subtract_means(left, weights, self.period, _CYCLES)
-        time = left[:, -1]  # what remains of it lies at the ends, where windows are not centred
-        slopes = (weights * time) @ left / ((weights * time) @ time + 1e-12)
-        return np.asarray(left - np.outer(time, slopes))[:, :-1]
+        # What remains of time lies at the ends, where windows are not centred. Each has its slope.
+        for half in (slice(len(left) // 2), slice(len(left) // 2, None)):
+            weighed = weights[half] * left[half, -1]
+            slopes = weighed @ left[half] / (weighed @ left[half, -1] + 1e-12)
+            left[half] -= np.outer(left[half, -1], slopes)
+        return left[:, :-1]
 
 
 @kit.compiled

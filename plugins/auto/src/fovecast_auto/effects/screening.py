@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast_auto.effects.background import SPARSE, spread
@@ -14,11 +15,13 @@ from fovecast_auto.effects.regression import Problem
 # than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
 _SURPRISE, _EXPECTED_SURPRISE = 3.0, 4.5
 _MOST = 48  # a longer list would be a season, which is not for this regression to estimate
+_STRETCH = 24  # steps: the background's window, which cannot follow a bend within it
+_UNREST = 2  # times the usual residual; the median of so many steps is seldom off by as much
 
 
 def departures(found: Occurrences, residuals: Array, problem: Problem) -> Array:
     """Return the mean residual of each occurrence in units of their spread; NaN if it has none."""
-    known = ~np.isnan(residuals)
+    known = _past_launch(residuals)
     if problem.zeros > SPARSE:  # three sales on one date are less rare than their size suggests
         residuals, ranks = residuals.copy(), residuals[known].argsort().argsort()
         residuals[known] = scipy.special.ndtri((ranks + 0.5) / len(ranks))
@@ -28,6 +31,18 @@ def departures(found: Occurrences, residuals: Array, problem: Problem) -> Array:
     # Where steps are days or longer, each step is an ordinary occurrence to compare with.
     short = len(residuals) >= 2 * np.count_nonzero(np.diff(found.start)) and len(means) >= 30
     return np.asarray(means / spread(means[count > 0] if short else residuals[known], problem.tail))
+
+
+def _past_launch(residuals: Array) -> NDArray[np.bool_]:
+    """Mark the known steps, but for a restless start, which would pass for a run of occasions."""
+    known = ~np.isnan(residuals)
+    steps, usual = np.flatnonzero(known), spread(residuals[known], 0.5)
+    for start in range(0, len(steps), _STRETCH):
+        stretch = steps[start : start + _STRETCH]
+        if spread(residuals[stretch], 0.5) <= _UNREST * usual:
+            break
+        known[stretch] = False
+    return known
 
 
 def standing_out(found: Occurrences, sizes: Array) -> list[str]:
