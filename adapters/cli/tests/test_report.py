@@ -53,6 +53,14 @@ def test_the_page_tells_how_the_file_was_read_and_leads_with_what_needs_a_look(s
     assert data["charts"][0]["holidays"]["2024-07-04"] == "Independence Day"
 
 
+def test_an_ended_series_says_why_its_forecast_is_zero(shops):
+    frame = pd.read_csv("shops.csv")
+    frame.query("shop != 'shifted' or day < '2024-07'").to_csv("shops.csv", index=False)
+    shops(f"{COMMAND} --hierarchy region/shop")
+    rows = {row[1][-1]: row[2:4] for row in opened()[1]["rows"]}
+    assert rows["shifted"] == ["it has ended, so its forecast is zero", 0]
+
+
 def test_the_trial_is_the_backtest(shops):
     shops(COMMAND.replace("seasonal_naive", "naive"))
     scores = shops("backtest shops.csv -H 14 -m naive --windows 3 --step 14").table().iloc[-1]

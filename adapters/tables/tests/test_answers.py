@@ -34,6 +34,13 @@ def test_the_mean_of_a_lognormal_forecast_exceeds_its_median_by_the_known_factor
         fovecast_tables.forecast(frame, 1, "naive", point="mode")
 
 
+@pytest.mark.parametrize("values", [[500.0], [500.0, 500.0], [500.0, np.nan, 500.0]])
+def test_the_total_of_a_new_series_is_not_made_of_its_tails(values):
+    pytest.importorskip("fovecast_auto")
+    made = fovecast_tables.forecast(pd.DataFrame({"y": values}), 6, cumulative=True)
+    assert made["forecast"].iloc[-1] == pytest.approx(3000, rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("values", "written"),
     [

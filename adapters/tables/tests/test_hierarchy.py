@@ -183,8 +183,26 @@ def test_other_shapes_of_the_same_table_give_the_same_forecasts():
     totals = frame.groupby(["state", "purpose", "ds"], as_index=False)["y"].sum()
     doubled = pd.concat([frame, totals.assign(region="Total")])
     slashed = frame.assign(region=frame["region"] + "/1")
-    for other in (across, doubled, slashed):
+    pivoted = pd.concat([frame, totals.assign(region=totals["state"] + " Total")])
+    for other in (across, doubled, slashed, pivoted):
         assert forecast(other)["forecast"].to_numpy() == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize("names", [{"a": "Total Care"}, {"a": "Total Care", "b": "Total Gym"}])
+def test_a_product_with_total_in_its_name_is_kept(names):
+    renamed = table().replace({"region": names})
+    assert forecast(renamed)["forecast"][:3].tolist() == pytest.approx(
+        forecast(table())["forecast"][:3].tolist()
+    )
+
+
+def test_a_column_for_each_series_adds_up_as_a_key_does():
+    long = table().query("purpose == 'x'")[["region", "ds", "y"]]
+    wide = long.pivot(index="ds", columns="region", values="y").reset_index()
+    made = forecast(wide, hierarchy="column").rename(columns={"column": "region"})
+    pd.testing.assert_frame_equal(made, forecast(long, hierarchy="region"))
+    with pytest.raises(InputError, match="needs a column for each series"):
+        forecast(long, hierarchy="column")
 
 
 def test_a_further_id_is_the_last_level():

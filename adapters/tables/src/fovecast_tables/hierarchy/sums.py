@@ -13,7 +13,7 @@ from fovecast_tables.calendars.history import Aligned, Common, History, Layout
 from fovecast_tables.calendars.patterns import Calendar
 from fovecast_tables.hierarchy.tally import Tally
 from fovecast_tables.hierarchy.tree import Tree
-from fovecast_tables.layout.nesting import ALL, TOTAL, Labels
+from fovecast_tables.layout.nesting import ALL, SUBTOTAL, TOTAL, Labels
 from fovecast_tables.layout.panel import Extent, Panel, Rows
 from fovecast_tables.layout.zones import DAY
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fovecast_tables.running.forecasting import Learnt
 
 _SILENT_STEPS, _SILENT_DAYS = 3, 14  # a shorter silence is more likely a delay than an end
+_ROUNDING = 0.02  # the share by which a file's totals may be off, for rounded or withheld cells
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -123,18 +124,32 @@ def summed(panel: Panel, earlier: Mapping[Any, "Learnt"] | None = None) -> Summe
 
 
 def _without_totals(panel: Panel) -> tuple[Labels, list[str]]:
-    """Leave out series with a label such as 'Total' that hold about as much as all the rest."""
+    """Leave out series whose labels and whose sum say that they are totals of the rest."""
     labels = pd.DataFrame(list(panel.labels.values()), list(panel.labels))
-    suspect = labels.apply(lambda cells: cells.str.fullmatch(TOTAL.pattern))
-    if not suspect.any(axis=None):
+    plain, named = (
+        labels.map(lambda label, form=form: bool(form.fullmatch(label)))
+        for form in (TOTAL, SUBTOTAL)
+    )
+    if not (plain | named).any(axis=None):
         return panel.labels, []
     sums = pd.Series({rows.name: np.nansum(rows.values) for rows in panel}).reindex(labels.index)
-    rest = sums[~suspect.any(axis=1)].sum()
-    doubling = [key for key in suspect if abs(sums[suspect[key]].sum()) >= 0.98 * abs(rest) > 0]
-    totals = labels.index[suspect[doubling].any(axis=1) | (labels == ALL).any(axis=1)]
+
+    def times_the_rest(suspect: pd.DataFrame) -> pd.Series:
+        rest = sums[~suspect.any(axis=1)].sum()
+        return (sums @ suspect / (rest or np.nan)).abs()
+
+    # 'North Total' is weaker evidence than 'Total', so such series must hold the rest exactly.
+    times = times_the_rest(plain | named)
+    exact = (times - times.round().clip(lower=1)).abs() <= _ROUNDING
+    ample = times_the_rest(plain) >= 1 - _ROUNDING
+    doubling = ((plain | named) & exact) | (plain & ample) | (labels == ALL)
+    totals = labels.index[doubling.any(axis=1)]
     if len(totals) == len(labels):
         raise InputError(f"every series has {ALL} for a key, which is the label of totals")
-    note = f"the file's own totals were left out: {len(totals):,}, such as {totals[:1].tolist()}"
+    note = (
+        f"the file's own totals were left out: {len(totals):,}, such as {totals[:1].tolist()}; "
+        "rename any that is not a total"
+    )
     kept = {name: row for name, row in panel.labels.items() if name not in totals}
     return kept, [note] if len(totals) else []
 

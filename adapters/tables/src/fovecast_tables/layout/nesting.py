@@ -15,8 +15,14 @@ Labels: TypeAlias = dict[str, tuple[str, ...]]
 ALL = "(all)"
 """The label of a total, for a key that it adds up over."""
 
+COLUMN = "column"
+"""The key of a table that has a column for each series."""
+
 TOTAL = re.compile(r"(?i)\W*((grand |sub-?)?totals?|all|sum|gesamt|summe)\W*")
 """A label that may mark a total in a file."""
+
+SUBTOTAL = re.compile(r"(?i).*\b(?:(?:sub)?totals?|gesamt|summe|ergebnis)\b.*")
+"""A label such as 'North Total', which pivot tables write, but which a product may have too."""
 
 _RESULTS = re.compile(r"ds|y|forecast|score|(lo|hi)-[\d.]+")
 _MOST_LEVELS = 64  # each costs a pass over the data; the M5 competition has 12

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from fovecast import Array, InputError, Regressor
 from fovecast_tables.layout.columns import Roles, assign_roles
 from fovecast_tables.layout.names import merged, series_codes
-from fovecast_tables.layout.nesting import Labels, key_columns, labels_of
+from fovecast_tables.layout.nesting import COLUMN, Labels, key_columns, labels_of
 from fovecast_tables.layout.regressors import holds_words
 from fovecast_tables.layout.times import Axis, Times, read_times
 from fovecast_tables.layout.values import ending, read_columns
@@ -87,14 +87,22 @@ class Panel:
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
         """Find the columns of a table and read them."""
-        if options.hierarchy:
+        by_column = options.hierarchy == COLUMN and COLUMN not in map(str.casefold, table.frame)
+        if options.hierarchy and not by_column:
             options = attrs.evolve(options, id=key_columns(table, options.hierarchy, options.id))
         table, options = assign_roles(table, options)
         pa.default_memory_pool().release_unused()  # the text of a melted table is gone by now
         words = [n for n in options.regressors if n in options.words or holds_words(table.frame[n])]
         options = attrs.evolve(options, words=words)
         panel = cls.of(table, options, read_times(table, options))
+        if by_column:
+            return panel._labelled_by_column()
         return panel._labelled(table, options.hierarchy) if options.hierarchy else panel
+
+    def _labelled_by_column(self) -> "Panel":
+        if self.names != list(self.options.value):
+            raise InputError(f"--hierarchy {COLUMN} needs a column for each series; name the keys")
+        return attrs.evolve(self, keys=(COLUMN,), labels={name: (name,) for name in self.names})
 
     def _labelled(self, table: Table, hierarchy: str) -> "Panel":
         """Give each series its labels, and their text for a name."""

@@ -5,8 +5,11 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const BLUE = "31, 102, 176", ROWS_AT_ONCE = 25, MOST_MATCHES = 8, MOST_WAYS = 30;
 
+// A bare number, such as a store's, says little without its key.
+const titled = (label, k) => (label === data.all ? "" : /\p{L}/u.test(label) ? label : `${data.keys[k]} ${label}`);
+
 const series = data.rows.map(([rank, labels, why, total, relative, held, anomalies, values], i) => {
-  const name = labels.filter((label) => !data.keys.length || label !== data.all).join(" / ") || "Total";
+  const name = data.keys.length ? labels.map(titled).filter(Boolean).join(" / ") || "Total" : labels[0];
   return { rank, labels, name, why, total, relative, held, anomalies, values, chart: data.charts[i] };
 });
 

@@ -197,7 +197,7 @@ class _Job:
         if rows is None:
             nothing = np.empty(0)
             history = History(before.calendar, nothing, nothing, np.empty((0, 0)), 0, 0, 0)
-            return history, Facts.of(history, {"notes": ["the file has no rows for it"]})
+            return history, Facts.of(history, {"notes": ["no rows in this file"]})
         history = self.layout.history(rows, before.calendar, after=before.position)
         positions = before.calendar.positions(rows.stamps)
         overlap = rows.values[positions == before.position]
