@@ -46,11 +46,13 @@ class Background:
         _subtract_means(left, weights, 1, self._width)
         if self.period > 1:
             _subtract_means(left, weights, self.period, _CYCLES)
-        # What remains of time lies at the ends, where windows are not centred. Each has its slope.
-        for half in (slice(len(left) // 2), slice(len(left) // 2, None)):
-            weighed = weights[half] * left[half, -1]
-            slopes = weighed @ left[half] / (weighed @ left[half, -1] + 1e-12)
-            left[half] -= np.outer(left[half, -1], slopes)
+        # What remains of time lies at the ends, where windows are not centred. Each has a slope
+        # of its own, unless the series is so short that their windows overlap.
+        ends = 2 if len(left) >= 2 * self._width else 1
+        parts = zip(np.array_split(left, ends), np.array_split(weights, ends), strict=True)
+        for rows, trust in parts:
+            time = rows[:, -1]
+            rows -= np.outer(time, (trust * time) @ rows / ((trust * time) @ time + 1e-12))
         return left[:, :-1]
 
 
