@@ -130,7 +130,8 @@ def _without_totals(panel: Panel) -> tuple[Labels, list[str]]:
         labels.map(lambda label, form=form: bool(form.fullmatch(label)))
         for form in (TOTAL, SUBTOTAL)
     )
-    if not (plain | named).any(axis=None):
+    named |= plain
+    if not named.any(axis=None):
         return panel.labels, []
     sums = pd.Series({rows.name: np.nansum(rows.values) for rows in panel}).reindex(labels.index)
 
@@ -139,10 +140,10 @@ def _without_totals(panel: Panel) -> tuple[Labels, list[str]]:
         return (sums @ suspect / (rest or np.nan)).abs()
 
     # 'North Total' is weaker evidence than 'Total', so such series must hold the rest exactly.
-    times = times_the_rest(plain | named)
+    times = times_the_rest(named)
     exact = (times - times.round().clip(lower=1)).abs() <= _ROUNDING
     ample = times_the_rest(plain) >= 1 - _ROUNDING
-    doubling = ((plain | named) & exact) | (plain & ample) | (labels == ALL)
+    doubling = (named & exact) | (plain & ample) | (labels == ALL)
     totals = labels.index[doubling.any(axis=1)]
     if len(totals) == len(labels):
         raise InputError(f"every series has {ALL} for a key, which is the label of totals")

@@ -21,7 +21,7 @@ MOST_SUSPECTS = 2000  # series
 _LEAST_HISTORY = 12  # values, or two horizons
 _LARGE, _SELDOM = 1.5, 0.5  # a MASE, and a share of values inside the 80% band
 _GROSS = 2.0  # a score that chance does not reach
-_ENDED = "it has ended, so its forecast is zero"
+_ENDED = [(0, "it has ended, so its forecast is zero")]  # a reason with no urgency
 
 
 @attrs.frozen(eq=False)
@@ -88,11 +88,10 @@ class Review:
         frame["anomalies"] = [len(found.get(n, ())) if n in judged else np.nan for n in names]
         ended = self._ended()
         reasons = [
-            [] if row.Index in ended else list(self._reasons(row, found.get(row.Index, ())))
+            _ENDED if row.Index in ended else list(self._reasons(row, found.get(row.Index, ())))
             for row in frame.itertuples()
         ]
         frame["why"] = ["; ".join(words for _, words in each) for each in reasons]
-        frame.loc[frame.index.isin(ended), "why"] = _ENDED
         frame["urgency"] = [sum(weight for weight, _ in each) for each in reasons]
         order = np.lexsort((-frame["total"].abs(), -frame["urgency"]))
         return frame.assign(place=range(len(frame))).iloc[order]

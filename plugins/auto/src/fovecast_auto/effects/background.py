@@ -15,7 +15,9 @@ from fovecast import Array, kit
 SPARSE = 0.25
 """Demand is sparse if a larger share of its values is zero."""
 
-_LEVEL_STEPS = 24  # at least, in whole periods: an effect of a week or two stands out from that
+LEVEL_STEPS = 24
+"""The level's least window, which is rounded up to whole periods. A week or two stands out."""
+
 _CYCLES = 13  # over which a season is taken as fixed; it then takes a thirteenth of the evidence
 _OFTEN = 5  # sales at the usual phase, beside which a phase with none is no accident
 
@@ -38,7 +40,7 @@ class Background:
 
     @property
     def _width(self) -> int:
-        return self.period * -(-_LEVEL_STEPS // self.period)
+        return self.period * -(-LEVEL_STEPS // self.period)
 
     def removed(self, table: Array, weights: Array) -> Array:
         """Return each column less its weighted level and season, and the trend that those miss."""

@@ -7,7 +7,7 @@ import scipy
 from numpy.typing import NDArray
 
 from fovecast import Array
-from fovecast_auto.effects.background import SPARSE, spread
+from fovecast_auto.effects.background import LEVEL_STEPS, SPARSE, spread
 from fovecast_auto.effects.occasions import ANY_HOLIDAY, Occurrences
 from fovecast_auto.effects.regression import Problem
 
@@ -15,8 +15,7 @@ from fovecast_auto.effects.regression import Problem
 # than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
 _SURPRISE, _EXPECTED_SURPRISE = 3.0, 4.5
 _MOST = 48  # a longer list would be a season, which is not for this regression to estimate
-_STRETCH = 24  # steps: the background's window, which cannot follow a bend within it
-_UNREST = 2  # times the usual residual; the median of so many steps is seldom off by as much
+_UNREST = 2  # times the usual residual; the median of a window is seldom off by as much
 
 
 def departures(found: Occurrences, residuals: Array, problem: Problem) -> Array:
@@ -37,8 +36,8 @@ def _past_launch(residuals: Array) -> NDArray[np.bool_]:
     """Mark the known steps, but for a restless start, which would pass for a run of occasions."""
     known = ~np.isnan(residuals)
     steps, usual = np.flatnonzero(known), spread(residuals[known], 0.5)
-    for start in range(0, len(steps), _STRETCH):
-        stretch = steps[start : start + _STRETCH]
+    for start in range(0, len(steps), LEVEL_STEPS):  # the level cannot follow a bend within one
+        stretch = steps[start : start + LEVEL_STEPS]
         if spread(residuals[stretch], 0.5) <= _UNREST * usual:
             break
         known[stretch] = False
