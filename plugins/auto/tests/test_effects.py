@@ -222,3 +222,12 @@ def test_a_launch_does_not_come_back_on_its_anniversary(course, length, feasts):
     mean = course(np.arange(length + 7.0))
     dates = Dates(when, holidays={"Feast": np.array(feasts, "M8[D]").astype(int)} if feasts else ())
     assert_allclose(run(mean, dates=dates, h=7, size=0.01)[2], 1, atol=0.03)
+
+
+def test_a_past_regressor_that_explains_everything_leaves_its_own_doubt():
+    sold = np.random.default_rng(0).poisson(40, 100) * 1.0
+    revenue = Series(sold, 7, exog=2.5 * sold, regressors=Regressor("revenue", known=False))
+    forecast = Auto().fit(revenue).forecast(7, exog=np.full(7, np.nan))
+    alone = Auto().fit(Series(sold, 7)).forecast(7)
+    assert_allclose(*(np.diff(one.interval(0.8), axis=0) for one in (forecast, alone)), rtol=0.3)
+    assert forecast.paths(2000, seed=0).std() > np.sqrt(40) / 2

@@ -61,12 +61,14 @@ class Outlook:
             factor = factor * np.divide(median, old, out=np.ones(len(old)), where=old > 0).clip(
                 0, 2
             )
-        slope = factor
+        slope, noise = factor, np.zeros(len(steps))
         if (doubt := np.abs(median * other_factor + other_offset - centre)).any():
             low, _, high = own.quantile(_ONE_DEVIATION)[:, steps]
-            spread = np.maximum(factor * (high - low) / 2, doubt / _MOST_WIDENING)
-            slope = factor * np.hypot(1, doubt / np.where(spread > 0, spread, 1))
-        law = Recast(own.distribution, steps, slope, old, centre, floor)
+            spread = factor * (high - low) / 2
+            stretching = np.minimum(doubt, _MOST_WIDENING * spread)
+            slope = factor * np.hypot(1, stretching / np.where(spread > 0, spread, 1))
+            noise = doubt * np.sqrt(1 - (stretching / np.where(doubt > 0, doubt, 1)) ** 2)
+        law = Recast(own.distribution, steps, slope, old, centre, floor, noise)
         return Forecast(np.maximum(centre, floor), law, self.notes)
 
 

@@ -2,6 +2,7 @@
 
 import attrs
 import numpy as np
+import scipy
 
 from fovecast import Array, Distribution
 from fovecast_auto.effects.days import Indices
@@ -9,7 +10,10 @@ from fovecast_auto.effects.days import Indices
 
 @attrs.frozen(eq=False)
 class Recast:
-    """The law of ``slope * (X[steps] - old) + new``, at least `floor`; no slope is negative."""
+    """The law of ``slope * (X[steps] - old) + new``, at least `floor`; no slope is negative.
+
+    Normal errors with the deviations `noise` are added, where X is too narrow to be stretched.
+    """
 
     inner: Distribution
     steps: Indices
@@ -17,14 +21,23 @@ class Recast:
     old: Array
     new: Array
     floor: float
+    noise: Array
 
     def quantile(self, probabilities: Array) -> Array:
-        """Return each step's quantiles."""
-        return self._of(self.inner.quantile(probabilities))
+        """Return each step's quantiles. With noise they are those of a sum of two normal laws."""
+        departures = self._departures(self.inner.quantile(probabilities))
+        if self.noise.any():
+            normal = np.outer(scipy.special.ndtri(probabilities), self.noise)
+            summed = np.copysign(np.hypot(departures, normal), normal)
+            departures = np.where(normal == 0, departures, summed)
+        return np.maximum(self.new + departures, self.floor)
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Draw `n` futures."""
-        return self._of(self.inner.sample(n, rng))
+        departures = self._departures(self.inner.sample(n, rng))
+        if self.noise.any():
+            departures += self.noise * rng.standard_normal(departures.shape)
+        return np.maximum(self.new + departures, self.floor)
 
-    def _of(self, values: Array) -> Array:
-        return np.maximum(self.slope * (values[:, self.steps] - self.old) + self.new, self.floor)
+    def _departures(self, values: Array) -> Array:
+        return self.slope * (values[:, self.steps] - self.old)

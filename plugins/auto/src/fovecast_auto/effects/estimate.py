@@ -69,7 +69,10 @@ def _settled(values: Array, coefficients: Array) -> Effects | None:
 
 
 def best_fit(sample: Sample, common: Common) -> Fit | None:
-    """Regress on each scale that suits the series, and keep the likelier."""
+    """Regress on each scale that suits the series, and keep the likelier.
+
+    An effect that the series has never had comes from the table, so its scale goes first.
+    """
     conditions, dated = sample.conditions, has_calendar(sample.conditions)
     if not (sample.regressors or dated):
         return None
@@ -79,6 +82,8 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
     attempts = [Attempt.of(sample, *posed, common) for posed in problems(sample, trust)]
     if not attempts:
         return None
+    borrowed = [attempt.borrowed() for attempt in attempts]
+    attempts = [one for one, n in zip(attempts, borrowed, strict=True) if n == max(borrowed)]
     names = common.occasions if dated else ()
     fits = [attempt.solved(names) for attempt in attempts]
     best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
@@ -162,6 +167,12 @@ class Attempt(NamedTuple):
         terms = tuple(_given_terms(sample, problem, common))
         blocks = [block for term in terms for block in term.blocks(sample.conditions)]
         return cls(sample, link, problem, common, terms, blocks)
+
+    def borrowed(self) -> int:
+        """Count the effects that the series has never had, and the table knows on this scale."""
+        unseen = (block.pooled_as for block in self.blocks if not block.columns.any())
+        priors = (self.common.priors.get((self.link.name, name or ""), (0, 0)) for name in unseen)
+        return sum(mean != 0 for mean, _ in priors)
 
     def solved(self, occasions: tuple[str, ...]) -> Fit | None:
         """Fit them together with these occasions, if that leaves anything to fit."""
