@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from fovecast_tables.hierarchy.sums import Summed
 
 import fovecast
 import fovecast_tables
@@ -15,7 +16,6 @@ import suite
 from common import Row, main, timed
 from fovecast import Array
 from fovecast_tables.hierarchy.reconciling import reconcile
-from fovecast_tables.hierarchy.sums import Summed
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.coherent import find_balance, forecast_nodes
 

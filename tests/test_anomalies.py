@@ -73,6 +73,21 @@ def test_a_promotion_that_the_regressors_explain_is_none():
     assert not (table["score"][table["ds"] > DAYS[100]] > 2).any()
 
 
+@pytest.mark.parametrize("model", ["auto", "ets"])
+@pytest.mark.parametrize("peaks", [DAYS.is_month_end, DAYS.day == 15], ids=["end", "15th"])
+def test_a_monthly_peak_is_listed_only_its_first_few_times(peaks, model):
+    assert gross(sales() * (1 + peaks), model=model)[3:] == []
+
+
+def test_discounts_that_begin_late_are_learnt():
+    rng = np.random.default_rng(1)
+    offer = (rng.random(len(DAYS)) < 0.08) & (DAYS[60] < DAYS)
+    price = np.where(offer, rng.uniform(3, 3.5, len(DAYS)), 5)
+    frame = pd.DataFrame({"y": sales() * 5 / price, "price": price})
+    listed = DAYS.isin(fovecast_tables.anomalies(frame, exog="price")["ds"])
+    assert listed[200:][offer[200:]].mean() < 0.3
+
+
 def test_later_values_change_no_verdict():
     y = sales()
     y.iloc[[100, 220]] += 40

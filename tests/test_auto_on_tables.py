@@ -78,3 +78,35 @@ def test_a_column_of_ones_and_blanks_and_easter_in_the_united_states():
     frame = pd.DataFrame({"ds": days, "y": y, "promotion": np.where(on, 1, np.nan)})
     made = fovecast_tables.forecast(frame, 14, exog="promotion", holidays="US", alone=True)
     np.testing.assert_allclose(made["forecast"], mean[-14:], rtol=0.08)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_first_promotion_has_the_effect_that_the_other_products_show(seed):
+    rng, parts = np.random.default_rng(seed), []
+    for name in [f"{age}{k}" for age in ("old", "new") for k in range(6)]:
+        promo = np.append(rng.random(90) < 0.2 * name.startswith("old"), 1)
+        sold = np.append(100 * (1 + promo[:-1]) + rng.normal(0, 2, 90), np.nan)
+        rows = {"id": name, "ds": pd.date_range("2024", periods=91), "y": sold, "promo": promo}
+        parts.append(pd.DataFrame(rows)[0 if name.startswith("old") else 60 :])
+    made = fovecast_tables.forecast(pd.concat(parts), 1, exog="promo")
+    assert made["forecast"].tolist() == pytest.approx([200] * 12, rel=0.15)
+    (note,) = (note for note in made.attrs["notes"] if "promo +" in note)
+    assert float(note.partition("promo +")[2].partition("%")[0]) == pytest.approx(100, abs=25)
+
+
+def test_a_report_says_if_its_model_may_have_seen_the_trial(table, tmp_path):
+    page, rows = tmp_path / "page.html", table[table["unique_id"] < "item11"]
+    for model, hidden in [("auto", True), (fovecast_tables.pretrain(rows, 3), False)]:
+        fovecast_tables.forecast(rows, 3, model, report=page)
+        text = page.read_text("utf-8")
+        assert ("hidden from the model" in text, "came pretrained" in text) == (hidden, not hidden)
+
+
+def test_a_hierarchy_keeps_the_promotion_of_its_largest_shop():
+    rng, weeks, shops = np.random.default_rng(0), pd.date_range("2022", periods=106, freq="W"), []
+    for k, size in enumerate([1000, 50, 50, 50]):
+        promo = np.append(rng.random(104) < 0.15, [k == 0, k == 1]) * 1.0
+        sold = np.append((size * 2.5**promo * rng.lognormal(0, 0.05, 106))[:104], [np.nan] * 2)
+        shops.append(pd.DataFrame({"shop": f"s{k}", "ds": weeks, "y": sold, "promo": promo}))
+    made = fovecast_tables.forecast(pd.concat(shops), 2, hierarchy="shop", exog="promo")
+    assert made["forecast"][:4].tolist() == pytest.approx([2650, 1225, 2500, 1000], rel=0.08)

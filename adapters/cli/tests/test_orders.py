@@ -65,7 +65,73 @@ def test_an_overlap_corrects_the_open_week_and_a_late_row_adds_to_it(run):
     late = between(rows, "02-13", "02-14").head(1).assign(sold=50)
     result = feed(run, pd.concat([late, between(rows, "02-17", "04")]))
     assert_repeats_the_last_four_weeks(result, pd.concat([rows, late]))
-    assert "periods are learnt; refit if they are new: 1" in feed(run, late.assign(sold=7)).err
+    result = feed(run, late.assign(sold=7))
+    assert "1 past value changed: 1 late" in result.err
+    assert_repeats_the_last_four_weeks(result, pd.concat([rows, late, late.assign(sold=7)]))
+
+
+def test_a_file_with_a_late_order_counts_once_if_it_comes_twice(run):
+    rows = orders("D")
+    feed(run, between(rows, "01", "03-01"), FIRST)
+    late = between(rows, "02-20", "02-21").head(1).assign(sold=50)
+    for _ in range(2):
+        result = feed(run, pd.concat([late, between(rows, "03-01", "04")]))
+    assert_repeats_the_last_four_weeks(result, pd.concat([rows, late]))
+
+
+def test_an_order_number_tells_a_revision_from_a_late_order(run):
+    rows = orders("D").rename_axis("invoice no").reset_index()
+    feed(run, rows, FIRST)
+    rows.loc[400, "sold"] = 77
+    late = rows[400:401].assign(**{"invoice no": 900})
+    result = feed(run, pd.concat([rows[400:401], late]))
+    assert "2 past values changed: 1 revised, 1 late" in result.err
+    assert_repeats_the_last_four_weeks(result, pd.concat([rows, late]))
+
+
+@pytest.mark.parametrize("cancelled", [0, 20, -1], ids=["first", "middle", "last"])
+def test_an_export_cancels_the_orders_that_it_lacks(run, cancelled):
+    rows = orders("D")
+    feed(run, between(rows, "01", "03-06"), FIRST)
+    rows = rows.drop(between(rows, "02-20", "03-06").index[cancelled])
+    result = feed(run, between(rows, "02-20", "04"))
+    assert "1 past value changed: 1 cancelled" in result.err
+    assert_repeats_the_last_four_weeks(result, rows)
+
+
+def test_an_export_of_one_product_leaves_the_others(run):
+    rows = orders("D")
+    rows = pd.concat([rows, between(rows, "03-01", "03-02").head(1).assign(sku="tea")])
+    feed(run, rows, FIRST)
+    result = feed(run, between(rows, "02-20", "04").query("sku == 'mug'"))
+    assert "keep their saved ones: 'tea'" in result.err
+    assert_repeats_the_last_four_weeks(result, rows)
+
+
+def test_an_export_in_which_every_order_is_revised(run):
+    rows = orders("D")
+    feed(run, rows, FIRST)
+    rows.loc[rows["at"] >= "2024-02-20", "sold"] += 10
+    assert_repeats_the_last_four_weeks(feed(run, between(rows, "02-20", "04")), rows)
+
+
+@pytest.mark.parametrize("overlap", ["add", "replace"])
+def test_other_orders_for_saved_dates_are_a_question(run, overlap):
+    rows = orders("D")
+    feed(run, rows, FIRST)
+    others = between(rows, "02-20", "04").sample(frac=0.8, random_state=0).assign(sold=9)
+    result = feed(run, others)
+    assert (result.status, f"--overlap {overlap}" in result.err) == (2, True)
+    result = feed(run, others, f"update state first.csv -H 4 --overlap {overlap}")
+    kept = rows if overlap == "add" else between(rows, "01", "02-20")
+    assert_repeats_the_last_four_weeks(result, pd.concat([kept, others]))
+
+
+def test_a_day_that_is_split_between_two_files(run):
+    rows = orders("D").assign(sold=np.arange(500))
+    feed(run, rows[:403], FIRST)
+    assert rows["at"][402] == rows["at"][403]
+    assert_repeats_the_last_four_weeks(feed(run, rows[403:]), rows)
 
 
 def test_a_series_that_fails_keeps_its_rows_until_it_can_be_fitted(run):

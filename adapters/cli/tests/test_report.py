@@ -69,6 +69,39 @@ def test_the_trial_is_the_backtest(shops):
     assert f"held {scores['coverage-80']:.0f}% of the time" in text
 
 
+@pytest.mark.parametrize("hierarchy", ["", "--hierarchy region"])
+def test_the_trial_is_of_running_totals_if_those_are_shown(run, hierarchy):
+    values = 100 + np.random.default_rng(0).normal(0, 9, 210).cumsum() ** 2 / 50
+    days = pd.date_range("2024", periods=210)
+    pd.DataFrame({"day": days, "region": "a", "sold": values}).to_csv("one.csv", index=False)
+    run(f"forecast one.csv -H 14 -m naive --cumulative --report out.html {hierarchy}")
+    naive = seasonal = 0
+    for origin in (168, 182, 196):
+        came = values[origin : origin + 14]
+        naive += np.abs((came - values[origin - 1]).cumsum()).sum()
+        seasonal += np.abs((came - np.tile(values[origin - 7 : origin], 2)).cumsum()).sum()
+    assert "it gave mean running totals" in opened()[0]
+    assert f"<b>{100 * abs(naive / seasonal - 1):.0f}% " in opened()[0]
+
+
+def test_an_update_shows_how_the_previous_forecast_did(shops):
+    frame = pd.read_csv("shops.csv")
+    frame[frame["day"] < "2024-09-17"].to_csv("old.csv", index=False)
+    before = shops("forecast old.csv -H 7 -m naive --hierarchy region/shop --save s").table()
+    assert shops("update s shops.csv -H 7 --report out.html").status == 0
+    text, data = opened()
+    before["shop"] = before["shop"].str.removeprefix("'")
+    came = frame.merge(before, left_on=["shop", "day"], right_on=["shop", "ds"])
+    error = (came["forecast"] - came["sold"]).abs().sum() / came["sold"].sum()
+    held = came["sold"].between(came["lo-80"], came["hi-80"]).mean()
+    assert "12 of the values that it forecast have come in since, in 4 series" in text
+    assert f"add up to <b>{error:.1%}</b>" in text
+    assert f"contained <b>{held:.0%}</b>" in text
+    assert data["charts"][0]["before"][0] == ["2024-09-17", "2024-09-18", "2024-09-19"]
+    shops("update s shops.csv -H 7 --report out.html")
+    assert "has come in yet" in opened()[0]
+
+
 def test_failures_are_listed_as_text(shops):
     with Path("shops.csv").open("a") as file:
         file.write("2024-03-04,<i>,1,East\n" * 2)

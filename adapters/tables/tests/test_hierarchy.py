@@ -11,6 +11,7 @@ from fovecast import FovecastWarning, InputError
 from fovecast_tables import Dataset, Options, Routine
 from fovecast_tables.hierarchy.reconciling import reconcile
 from fovecast_tables.hierarchy.tree import Tree
+from fovecast_tables.hierarchy.weights import BaseForecasts
 
 KEYS, SHAPE = ["state", "region", "purpose"], "state/region*purpose"
 LEAVES = [(s, r, p) for s, r in ["Aa", "Ab", "Bc"] for p in "xy"]
@@ -129,12 +130,70 @@ def test_a_series_that_fails_is_named_and_the_rest_still_adds_up():
     assert made["lo-80"].isna().tolist() == (made["unique_id"] == "A/a/x").tolist()
 
 
-def test_a_total_has_the_mean_of_its_numbers_and_the_commonest_of_its_words():
+def test_a_total_weighs_its_regressors_by_the_size_of_its_series():
     frame = table()
-    frame["price"] = frame.index // 60 * 1.0
-    frame["campaign"] = np.where(frame["region"] == "a", "radio", "none")
-    top = rows_of(frame, "(all)/(all)/(all)", exog=["price", "campaign"])
-    assert (set(top["price"]), set(top["campaign"])) == ({2.5}, {"none"})
+    frame["y"] = np.where(frame.index < 60, 700.0, 60.0)
+    frame["price"] = np.where(frame.index < 60, 1.0, 2.0)
+    frame["campaign"] = np.where(frame.index < 60, "radio", "none")
+    top = rows_of(frame.assign(open=1), "(all)/(all)/(all)", exog=["price", "campaign", "open"])
+    assert top["price"].tolist() == pytest.approx([1.3] * 60)
+    assert (set(top["campaign"]), set(top["open"])) == ({"radio"}, {1})
+
+
+@pytest.mark.parametrize("before_opening", [np.nan, 0])
+def test_a_chain_that_grows_by_opening_shops_has_no_trend(before_opening):
+    season = 1 + 0.3 * np.sin(np.arange(60) * np.pi / 6)
+    shops = {
+        f"s{k}": np.where(np.arange(60) < 7 * k, before_opening, 100 * season) for k in range(8)
+    }
+    frame = pd.DataFrame(shops, MONTHS.rename("ds")).reset_index().melt("ds", var_name="shop")
+    data = Dataset.from_frame(frame.dropna(), Options(hierarchy="shop"))
+    assert data.rows("(all)")["y"].iloc[0] == 100
+    assert data._nodes.running()[0].series(0).values == pytest.approx(800 * season)
+
+
+def test_a_series_that_has_ended_leaves_the_past_of_its_totals():
+    frame = table()
+    made = forecast(frame.drop(frame.index[50:60]), "naive")
+    assert made["forecast"][0] == pytest.approx(frame["y"][119::60].sum())
+
+
+def base_of(total, bottom, mean=None, deviation=1.0):
+    """One step of two series under one total."""
+    tree = Tree.of({"a": ("a",), "b": ("b",)}, "shop", ("shop",))
+    centre = np.array([[total], [bottom], [bottom]], dtype=float)
+    mean = np.array([[total], [mean or bottom], [mean or bottom]], dtype=float)
+    deviation = np.array([[2.0], [deviation], [deviation]])
+    ends = centre[..., None] + deviation[..., None] * [-1, 1]
+    base = BaseForecasts(tree, np.zeros(1), centre, ends, mean, deviation, cumulative=False)
+    return base.reconciled(np.zeros(3, dtype=bool))[0, 0]
+
+
+def test_a_total_closes_part_of_a_small_gap_and_little_of_a_large_one():
+    assert base_of(200.1, 100)[0] == pytest.approx(200.04, abs=1e-4)
+    assert base_of(260, 100)[0] == pytest.approx(200, abs=0.01)
+
+
+def test_medians_of_rare_sales_share_out_their_total():
+    assert base_of(30, 0, mean=16)[0] == pytest.approx(30, rel=0.03)
+
+
+def test_a_totals_interval_is_no_narrower_than_that_of_independent_series():
+    assert base_of(200, 100, deviation=50) == pytest.approx(200 + np.array([0, -50, 50]) * 2**0.5)
+
+
+def test_one_mistyped_date_is_refused():
+    frame = table()
+    frame.loc[7, "ds"] = pd.Timestamp("2021-08-01")
+    with pytest.raises(InputError, match="is 2021-08-01 a slip"):
+        forecast(frame)
+
+
+def test_a_key_in_two_spellings_is_one():
+    frame = table()
+    made = forecast(frame.assign(state=frame["state"].mask(frame["region"] == "b", "a")))
+    pd.testing.assert_frame_equal(made, forecast(frame))
+    assert "'A' and 'a' are taken as one" in " ".join(made.attrs["notes"])
 
 
 def test_regressors_reach_every_level():
@@ -194,6 +253,14 @@ def test_a_product_with_total_in_its_name_is_kept(names):
     assert forecast(renamed)["forecast"][:3].tolist() == pytest.approx(
         forecast(table())["forecast"][:3].tolist()
     )
+
+
+@pytest.mark.parametrize("key", ["state", "region"])
+def test_subtotals_are_left_out_beside_a_product_with_total_in_its_name(key):
+    frame = table().replace({"region": {"a": "Total Care"}})
+    totals = frame.groupby(["state", "purpose", "ds"], as_index=False)["y"].sum()
+    totals = totals.assign(region="Total").assign(**{key: totals["state"] + " Total"})
+    pd.testing.assert_frame_equal(forecast(pd.concat([frame, totals])), forecast(frame))
 
 
 def test_a_column_for_each_series_adds_up_as_a_key_does():

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import attrs
 from typer import Argument, Option
 
 import fovecast
@@ -18,6 +19,7 @@ from fovecast_cli.parameters import (
     Levels,
     Model,
     Output,
+    Page,
     Plot,
     Point,
     with_table_options,
@@ -49,7 +51,7 @@ def forecast(
         Path | None, Option(metavar="PNG", help="Draw a mixture's weights for the first series.")
     ] = None,
     save: Annotated[
-        Path | None, Option(metavar="STATE", help="Save the fitted models for `fovecast update`.")
+        Path | None, Option(metavar="STATE", help="Save the run for `fovecast update`.")
     ] = None,
     jobs: Jobs = 1,
     scheduler: Annotated[
@@ -60,9 +62,7 @@ def forecast(
     cumulative: Annotated[
         bool, Option("--cumulative", help="Give running totals, with their own intervals.")
     ] = False,
-    page: Annotated[
-        Path | None, Option("--report", metavar="HTML", help="Write a page to read and send on.")
-    ] = None,
+    page: Page = None,
 ) -> int:
     """Forecast every series in a file, with 80% and 95% intervals by default."""
     predictor, horizon = fovecast.create(model, "predictor"), kit.check_horizon(horizon)
@@ -111,7 +111,9 @@ def update(
     state: Annotated[
         Path, Argument(help="What `fovecast forecast --save` wrote; it is rewritten.")
     ],
-    file: File,
+    files: Annotated[
+        list[Path], Argument(help="The new rows, in one file or several; later ones override.")
+    ],
     horizon: Horizon,
     options: Options,
     level: Levels = None,
@@ -123,23 +125,34 @@ def update(
         bool | None,
         Option("--cumulative/--no-cumulative", help="Give running totals; by default, as saved."),
     ] = None,
+    page: Page = None,
+    overlap: Annotated[
+        str | None,
+        Option(
+            metavar="RULE", help="Orders on saved dates replace the saved ones, or add to them."
+        ),
+    ] = None,
 ) -> int:
-    """Teach saved models a file's new rows, without refitting, and forecast."""
-    horizon = kit.check_horizon(horizon)
-    with claiming([file], table=output, pictures=[plot], state=state):
+    """Merge new, revised and late rows into a saved run, and forecast.
+
+    A series that has only grown is not fitted again.
+    """
+    horizon, options = kit.check_horizon(horizon), attrs.evolve(options, overlap=overlap)
+    with claiming(files, table=output, page=page, pictures=[plot], state=state):
         routine = Routine.load(state)
-        data, levels = Dataset.read(file, options, after=routine), level or routine.levels
+        data, levels = Dataset.read(files, options, after=routine), level or routine.levels
         point = point or routine.answer.point
         summed = routine.answer.cumulative if cumulative is None else cumulative
         with progress_bars():
             report = data.forecast(
                 routine.model, horizon, levels, jobs=jobs, keep=True, point=point, cumulative=summed
             )
+            html = (data.page(routine.model, report, jobs=jobs), page) if page else None
         name = fovecast.spec_of(routine.model)
         drawings: Drawings = [
             (plot, lambda: plots.forecasts(data, report.table, report.levels, name, summed))
         ]
-        deliver(report, output, drawings, (state, data.routine(report)))
+        deliver(report, output, drawings, (state, data.routine(report)), html)
     return conclude(report)
 
 

@@ -25,6 +25,9 @@ Output = Annotated[
     Path | None, Option("--output", "-o", help="Write to this file, not to standard output.")
 ]
 Plot = Annotated[Path | None, Option("--plot", metavar="PNG", help="Draw the result.")]
+Page = Annotated[
+    Path | None, Option("--report", metavar="HTML", help="Write a page to read and send on.")
+]
 Jobs = Annotated[int, Option("--jobs", help="The number of processes; -1 takes all cores.")]
 Alone = Annotated[bool, Option("--alone", help="Learn nothing across series.")]
 Point = Annotated[

@@ -4,7 +4,7 @@ import functools
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
@@ -14,9 +14,10 @@ from fovecast import Filter, InputError, Predictor, Series, kit, spec_of
 from fovecast_tables.calendars.exog import Exog
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
-from fovecast_tables.hierarchy.sums import Summed, summed
+from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.options import Options
+from fovecast_tables.page.comparison import Comparison
 from fovecast_tables.page.render import render
 from fovecast_tables.page.review import Review
 from fovecast_tables.reading.formats import read_table
@@ -24,13 +25,16 @@ from fovecast_tables.reading.table import Table
 from fovecast_tables.running.anomalies import Anomalies, find_anomalies
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.backtesting import BASELINE, Ranking, Rules, backtest_panel
-from fovecast_tables.running.coherent import find_balance, forecast_hierarchy
+from fovecast_tables.running.coherent import Models, forecast_hierarchy
 from fovecast_tables.running.filtering import filter_panel
 from fovecast_tables.running.forecasting import Forecasts, check_levels, forecast_panel
+from fovecast_tables.running.hierarchy_backtest import backtest_hierarchy
 from fovecast_tables.running.learning import pretrain_panel
-from fovecast_tables.running.levels import backtest_hierarchy
 from fovecast_tables.running.report import Report
 from fovecast_tables.running.routine import Routine
+from fovecast_tables.updates.previous import PreviousForecast
+
+File: TypeAlias = str | os.PathLike[str]
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -47,12 +51,22 @@ class Dataset:
 
     @classmethod
     def read(
-        cls, path: str | os.PathLike[str], options: Options, after: Routine | None = None
+        cls, path: File | Sequence[File], options: Options, after: Routine | None = None
     ) -> "Dataset":
-        """Read a file, or standard input for ``'-'``, perhaps as the rows `after` a saved run."""
-        table = read_table(path, options.over(after.options) if after else options)
-        panel = after.read(table, options) if after else as_steps(Panel.from_table(table, options))
-        return cls(panel, options, after, Path(path).name.strip("-"))
+        """Read a file, or standard input for ``'-'``.
+
+        `after` a saved run there may be several files. The dataset then has all rows so far.
+        """
+        paths = [path] if isinstance(path, str | os.PathLike) else list(path)
+        if not paths or (paths[1:] and not after):
+            raise InputError("one file is needed; only an update takes several")
+        settled = options.over(after.options) if after else options
+        table, *later = (read_table(one, settled) for one in paths)
+        if after:
+            panel = after.read(table, options, *later)
+        else:
+            panel = as_steps(Panel.from_table(table, options))
+        return cls(panel, options, after, ", ".join(Path(one).name.strip("-") for one in paths))
 
     @classmethod
     def from_frame(cls, frame: Any, options: Options) -> "Dataset":
@@ -65,7 +79,12 @@ class Dataset:
         if not self.options.hierarchy:
             return self._panel
         refuse_orders(self._panel, [])
-        return summed(self._panel, self._after.learnt if self._after else None)
+        if not (after := self._after):
+            return Hierarchy.above(self._panel)
+        worked = (day for one in after.learnt.values() if one.is_old for day in one.worked)
+        return Hierarchy.above(self._panel, after.own_totals, after.old_calendar).working(
+            tuple(worked)
+        )
 
     @property
     def names(self) -> list[Any]:
@@ -105,7 +124,7 @@ class Dataset:
     def pretrain(self, model: Predictor, horizon: int) -> Predictor:
         """Return what `model` becomes by learning from the series."""
         refuse_orders(self._panel, [model])
-        nodes = self._nodes.running() if isinstance(self._nodes, Summed) else self._nodes
+        nodes = self._nodes.bottom if isinstance(self._nodes, Hierarchy) else self._nodes
         return pretrain_panel(nodes, model, kit.check_horizon(horizon))
 
     def forecast(
@@ -133,26 +152,37 @@ class Dataset:
             refuse_orders(self._panel, [model])
         how: dict[str, Any] = {"jobs": jobs, "keep": keep, "views": views}
         how["earlier"] = after.learnt if after else None
-        if not isinstance(panel, Summed):
-            return forecast_panel(panel, learnt, horizon, levels, answer=answer, **how)
-        balance = after and after.balance
-        balance = balance or find_balance(panel, model, horizon, answer, jobs, alone)
-        return forecast_hierarchy(panel, learnt, horizon, levels, answer, balance, **how)
+        untrained, alone = (after.untrained, after.alone) if after else (model, alone)
+        if isinstance(panel, Hierarchy):
+            models, signed = Models(learnt, untrained or model), after.signed if after else ()
+            made = forecast_hierarchy(panel, models, horizon, levels, answer, signed, **how)
+        else:
+            made = forecast_panel(panel, learnt, horizon, levels, answer=answer, **how)
+        return attrs.evolve(made, untrained=untrained, alone=alone)
 
     def routine(self, made: Forecasts) -> Routine:
         """Return the state from which the next run goes on, given forecasts `made` with `keep`."""
         if not (made.learnt or made.table.empty):
             raise InputError("the fitted models were not kept; forecast with keep=True")
+        panel, nodes = self._panel, self._nodes
+        learnt = {name: made.learnt[name] for name in nodes.names if name in made.learnt}
         if self._after:
-            routine = self._after.including(self._panel, made.learnt)
-            return attrs.evolve(routine, balance=made.balance)
-        routine = Routine.start(self._panel, self._asked, made.model, made.levels, made.learnt)
-        return attrs.evolve(routine, answer=made.answer, balance=made.balance)
+            routine = self._after.including(panel, learnt, made.failures)
+        else:
+            routine = Routine.start(panel, self._asked, made.model, made.levels, learnt)
+            routine = attrs.evolve(routine, answer=made.answer)
+        return attrs.evolve(
+            routine,
+            own_totals=routine.own_totals | getattr(nodes, "own_totals", {}),
+            untrained=made.untrained,
+            alone=made.alone,
+            previous=None if made.table.empty else PreviousForecast.of(made, panel.axis),
+        )
 
     def backtest(self, models: Sequence[Predictor], horizon: int, **settings: Any) -> Ranking:
         """Rank the models against seasonal naive; in a hierarchy, level by level."""
         refuse_orders(self._panel, [model for model in models if spec_of(model) != BASELINE])
-        if isinstance(self._nodes, Summed):
+        if isinstance(self._nodes, Hierarchy):
             return backtest_hierarchy(self._nodes, models, Rules(horizon, **settings))
         return backtest_panel(self._panel, models, horizon, **settings)
 
@@ -160,15 +190,29 @@ class Dataset:
         """List the values that fell outside what their own past predicted."""
         refuse_orders(self._panel, [model])
         found = find_anomalies(self._nodes, model, level, jobs)
-        if isinstance(self._nodes, Summed):
+        if isinstance(self._nodes, Hierarchy):
             return attrs.evolve(found, table=self._nodes.tree.with_keys(found.table))
         return found
 
     def page(self, model: Predictor, made: Forecasts, *, jobs: int = 1, alone: bool = False) -> str:
-        """Return an HTML page on the forecasts that `model` has `made`."""
+        """Return an HTML page on the forecasts that `model` has `made`.
+
+        After a saved run, it also sets the previous forecast against what has come in since.
+        """
         made.require_some()
-        backtest = functools.partial(self.backtest, alone=alone)
-        return render(Review.of(self._nodes, made, model, backtest, jobs), self._source)
+        after = self._after
+        if after and model is after.model:  # it has learnt from the rows on which it is tried
+            model, alone = after.untrained or model, after.alone
+
+        def backtest(models: Sequence[Predictor], horizon: int, **settings: Any) -> Ranking:
+            if after and after.old_calendar:
+                raise InputError("an earlier release saved this state without its history")
+            return self.backtest(models, horizon, alone=alone, answer=made.answer, **settings)
+
+        review = Review.of(self._nodes, made, model, backtest, jobs)
+        previous = after.previous if after else None
+        comparison = Comparison.of(previous, self._nodes) if previous else None
+        return render(review, self._source, comparison)
 
     def filter(self, model: Filter, jobs: int = 1) -> Report:
         """Fit the filter to each series and apply it; the table has ``y`` and ``filtered``."""

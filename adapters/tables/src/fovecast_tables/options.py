@@ -68,6 +68,11 @@ class Options:
         The keys by which series add up, such as ``'state/region*purpose'``: / nests, * crosses.
     skip
         The columns of numbers that are no series. By default they are told by their cells.
+    order
+        The column of order numbers, by which an update knows a revised order.
+    overlap
+        What an update does with orders in the time that is saved already: ``'replace'`` the saved
+        ones, or ``'add'`` to them. By default it tells by the rows that the file repeats.
     """
 
     time: tuple[str, ...] = attrs.field(default=(), converter=_names)
@@ -108,6 +113,8 @@ class Options:
             lambda keys: isinstance(keys, str) and bool(keys), "keys such as 'state/region*purpose'"
         ),
     )
+    order: str | None = None
+    overlap: str | None = attrs.field(default=None, validator=_choice("replace", "add"))
 
     @property
     def regressors(self) -> tuple[str, ...]:

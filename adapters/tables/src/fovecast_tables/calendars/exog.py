@@ -1,5 +1,7 @@
 """The regressors of a series, past and future, as its model can take them."""
 
+from itertools import compress
+
 import attrs
 import numpy as np
 import pandas as pd
@@ -31,6 +33,14 @@ class Exog:
             for one, words, codes in zip(self.regressors, self.words, rows.T, strict=True)
         )
 
+    def constant(self, rows: Array) -> list[str]:
+        """Name the regressors that have at most one value in these rows."""
+        lowest, highest = (
+            np.fmin.reduce(rows, initial=np.inf),
+            np.fmax.reduce(rows, initial=-np.inf),
+        )
+        return [one.name for one in compress(self.regressors, lowest >= highest)]
+
     def past(self, rows: Array, values: Array, able: frozenset[str]) -> Array | None:
         """Return the rows of `values`, carried over gaps unless the model takes those."""
         if not self.regressors:
@@ -55,7 +65,7 @@ class Exog:
         if len(rows):
             exog[: len(rows), known] = rows[:steps, known]
         given = ~np.isnan(exog[shown][:, known])
-        usable = (shown < len(rows)) & given.any() if takes_gaps else given.all(axis=1)
+        usable = shown < len(rows) if takes_gaps else given.all(axis=1)
         if known.any() and not usable.all():
             otherwise = ", or name those whose future is unknown with --past-exog" * takes_gaps
             raise InputError(

@@ -1,7 +1,12 @@
 """Lay the rows of one series on its calendar."""
 
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
 import attrs
 import numpy as np
+import pandas as pd
 
 from fovecast import Array, InputError, Series, kit
 from fovecast_tables.calendars.almanac import Almanac
@@ -152,9 +157,9 @@ class Layout:
         missing = np.count_nonzero(np.isnan(values[: known if self.options.exog else None]))
         return History(calendar, positions, values, exog, known, int(missing) - closed, closed)
 
-    def series(self, history: History, able: frozenset[str]) -> Series:
-        """Return the rows up to the last value, with all that a model is `able` to use."""
-        calendar, span = history.calendar, slice(history.known)
+    def series(self, history: History, able: frozenset[str], start: int = 0) -> Series:
+        """Return the rows from `start` to the last value, with what a model is `able` to use."""
+        calendar, span = history.calendar, slice(start, history.known)
         values, positions = history.values[span], history.positions[span]
         return Series(
             values,
@@ -196,6 +201,18 @@ class Layout:
 
     def _fault(self, rows: Rows, at: int | np.intp, what: str) -> InputError:
         return InputError(f"{place_of(rows, int(at), self.axis, self.unit)} {what}")
+
+
+def values_at(panel: Panel, wanted: Mapping[Any, Array]) -> dict[Any, Array]:
+    """Return what the series of these names had at their `wanted` stamps, or NaN."""
+    layout, found = Layout.of(panel), {}
+    for place, name in enumerate(panel.names):
+        if name in wanted:
+            with suppress(InputError):  # it has failed, with this cause
+                history = layout.history(panel.series(place))
+                values = pd.Series(history.values, history.positions)
+                found[name] = values.reindex(history.calendar.positions(wanted[name])).to_numpy()
+    return {name: found.get(name, np.full(len(at), np.nan)) for name, at in wanted.items()}
 
 
 def _known(values: Array) -> int:

@@ -1,12 +1,20 @@
 """The periods that a table covers wholly, judged by the times at its two ends."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 import pandas as pd
 
 from fovecast import Array, InputError
 from fovecast_tables.calendars.frequency import calendar_of_periods, infer_calendar, sparse_calendar
-from fovecast_tables.calendars.patterns import Months, Steps, month_numbers
+from fovecast_tables.calendars.patterns import (
+    Months,
+    Steps,
+    calendar_from_data,
+    calendar_to_data,
+    month_numbers,
+)
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.layout.zones import DAY, HOUR, from_wall, to_wall
@@ -78,6 +86,15 @@ class Span:
             found = (to_wall(distinct, calendar.zone) - calendar.origin) // calendar.step
         periods: Array = found[places]
         return periods
+
+    def to_data(self) -> dict[str, Any]:
+        """Return the span as plain data, for saving."""
+        return attrs.asdict(self, recurse=False) | {"calendar": calendar_to_data(self.calendar)}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "Span":
+        """Undo `to_data`."""
+        return cls(**data | {"calendar": calendar_from_data(data["calendar"])})
 
     def _last_whole(self, zone: str | None) -> float:
         own, following = self.periods(np.append(self.latest[-1], _after(self.latest, zone)))

@@ -37,19 +37,11 @@ def series_codes(panel: Panel) -> Codes:
     return np.repeat(np.arange(len(panel)), np.diff(panel.offsets))
 
 
-def totalled(
-    panel: Panel, span: Span | None = None, starts: tuple[Array, Array] | None = None
-) -> Totals:
+def totalled(panel: Panel, span: Span | None = None) -> Totals:
     """Return each series' totals, from its first row to the table's last whole period.
 
-    Later periods stay, without a value, if they hold the future of regressors.
-
-    Parameters
-    ----------
-    span
-        That of the whole table, if the panel is only a part of it.
-    starts
-        The earliest and the latest period at which each series may start, if not the span's.
+    Later periods stay, without a value, if they hold the future of regressors. `span` is that of
+    the whole table, if the panel is only a part of it.
     """
     options = panel.options
     span = span or Span.of(ends_of(panel), panel.axis, options.every)
@@ -59,7 +51,7 @@ def totalled(
         raise InputError(f"{place} is not on the table's calendar ({span.calendar}); give --every")
     owners, sums = _sums(panel, periods)
     bounds = np.searchsorted(owners, np.arange(len(panel) + 1))
-    first = np.clip(sums.stamps[bounds[:-1]], *(starts or (span.first, span.last)))
+    first = np.clip(sums.stamps[bounds[:-1]], span.first, span.last)
     last = np.full(len(panel), span.last)
     if options.exog or not options.every:
         last = np.maximum(last, sums.stamps[bounds[1:] - 1])
@@ -81,6 +73,7 @@ def totalled(
         "offsets": np.searchsorted(codes[kept], np.arange(len(panel) + 1)),
         "rows": Rows(None, stamps[steps], values, sums.exog[latest], sums.numbers[latest]),
         "whole": Extent(size, raw.series, stamps),
+        "orders": None,
         "notes": (*panel.notes, *_notes(panel, span, periods, int((absent & kept).sum()))),
     }
     return Totals(**attrs.asdict(panel, recurse=False) | changes, span=span, source=panel)

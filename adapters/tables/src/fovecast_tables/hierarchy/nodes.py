@@ -1,7 +1,8 @@
-"""Add the series of a table up to the totals of its hierarchy, on one calendar."""
+"""The bottom series of a hierarchy and all their totals, as one panel on one calendar."""
 
+import functools
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -11,153 +12,161 @@ from numpy.typing import NDArray
 from fovecast import Array, InputError
 from fovecast_tables.calendars.history import Aligned, Common, History, Layout
 from fovecast_tables.calendars.patterns import Calendar
-from fovecast_tables.hierarchy.tally import Tally
+from fovecast_tables.calendars.silence import longest_delay
+from fovecast_tables.hierarchy.aggregates import Aggregates, Member
+from fovecast_tables.hierarchy.own_totals import find_own_totals
 from fovecast_tables.hierarchy.tree import Tree
-from fovecast_tables.layout.nesting import ALL, SUBTOTAL, TOTAL, Labels
+from fovecast_tables.layout.nesting import ALL, in_one_spelling
 from fovecast_tables.layout.panel import Extent, Panel, Rows
-from fovecast_tables.layout.zones import DAY
-
-if TYPE_CHECKING:
-    from fovecast_tables.running.forecasting import Learnt
-
-_SILENT_STEPS, _SILENT_DAYS = 3, 14  # a shorter silence is more likely a delay than an end
-_ROUNDING = 0.02  # the share by which a file's totals may be off, for rounded or withheld cells
+from fovecast_tables.reading.table import some_of
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Summed(Aligned):
-    """The nodes of a `tree` as one panel: totals from a `tally`, and leaves from the `source`.
+class Hierarchy(Aligned):
+    """The nodes of a `tree`. Totals are worked out from the `bottom` series when they are needed.
 
-    `newest` is the position of the last value. `ended` marks the nodes that have stopped, and
-    `signed` those that have been negative.
+    Attributes
+    ----------
+    start, newest, end
+        The positions of the table's first row, its last value and its last row.
+    ended
+        Marks the nodes that have stopped.
+    own_totals
+        For each of the file's series that is named like a total, whether it is one.
+    like_for_like
+        Whether the totals are those of today's series alone, as models are to see them.
     """
 
     tree: Tree
-    source: Panel
-    tally: Tally
-    places: dict[Any, int]
+    bottom: Panel
+    start: float
     newest: float
+    end: float
     ended: NDArray[np.bool_]
-    signed: NDArray[np.bool_]
+    own_totals: dict[str, bool]
+    like_for_like: bool = False
+
+    @classmethod
+    def above(
+        cls, panel: Panel, settled: Mapping[str, bool] | None = None, on: Calendar | None = None
+    ) -> "Hierarchy":
+        """Add the totals to a panel's series, perhaps `on` a given calendar.
+
+        A series counts from its first value, and no longer once it has ended. `settled` has the
+        `own_totals` of an earlier run. One that gives its calendar has settled the labels too.
+        """
+        options, own_totals = panel.options, find_own_totals(panel, settled or {})
+        left_out = [name for name, is_total in own_totals.items() if is_total]
+        if len(left_out) == len(panel):
+            raise InputError(f"every series has {ALL} for a key, which is the label of totals")
+        bottom = panel.without(left_out)
+        labels, respelt = (bottom.labels, ()) if on else in_one_spelling(bottom.labels, panel.keys)
+        bottom = attrs.evolve(bottom, names=list(labels), labels=labels)
+        assert options.hierarchy
+        tree = Tree.of(bottom.labels, options.hierarchy, panel.keys)
+
+        layout = Layout.of(bottom)
+        calendar = _shared_calendar(on or layout.usual, bottom)
+        places, stamps = pd.factorize(bottom.rows.stamps)
+        positions = calendar.positions(stamps)
+        valued = np.where(np.isnan(bottom.rows.values), np.nan, positions[places])
+        if np.isnan(valued).all():
+            raise InputError("no row has a value")
+        latest = np.fmax.reduceat(valued, bottom.offsets[:-1])
+        newest, end = float(np.nanmax(latest)), float(np.nanmax(positions))
+        delay = longest_delay(calendar, newest, panel.axis.dated)
+        running = latest > newest - delay
+        _refuse_slip(bottom, calendar, valued, latest, delay)
+
+        names, extent = tree.labels.index.tolist(), bottom.extent()
+        changes = {
+            "names": names,
+            "whole": Extent(extent.rows * len(names) // extent.series, len(names), extent.longest),
+            "notes": (*panel.notes, *respelt, *_notes(tree, left_out, running, latest < newest)),
+        }
+        nodes = cls(
+            **{field.name: getattr(bottom, field.name) for field in attrs.fields(Panel)} | changes,
+            common=Common(calendar, newest if options.exog else end, ()),
+            tree=tree,
+            bottom=bottom,
+            start=float(np.nanmin(positions)),
+            newest=newest,
+            end=end,
+            ended=np.append(tree.summing @ running == 0, ~running),
+            own_totals=own_totals,
+        )
+        days = np.arange(nodes.start, newest + 1)
+        filled = np.where(np.isin(days, valued), 1.0, np.nan)
+        return nodes.working(layout.almanac.worked(calendar, days, filled, ()))
+
+    def working(self, holidays: tuple[str, ...]) -> "Hierarchy":
+        """Return the hierarchy with more `holidays` on which it is open."""
+        worked = tuple(dict.fromkeys(self.common.worked + holidays))
+        return attrs.evolve(self, common=attrs.evolve(self.common, worked=worked))
 
     def series(self, i: int) -> Rows:
         """Return the rows of the node that has the i-th of the `names`."""
         name = self.names[i]
-        if name in self.places:
-            return self.source.series(self.places[name])
-        return self.tally.rows(self.tree.labels.index.get_loc(name), name, self.common.calendar)
+        node = self.tree.labels.index.get_loc(name)
+        if node >= self.tree.totals:
+            return self.bottom.series(node - self.tree.totals)
+        values, exog = self._aggregates.values[node], self._aggregates.exog[node]
+        first = int(np.argmax(~np.isnan(values)))
+        stamps = self.common.calendar.stamps(np.arange(self.start + first, self.end + 1))
+        return Rows(name, stamps, values[first:], exog[first:], np.zeros(len(stamps), np.int64))
 
-    def running(self) -> "Summed":
-        """Return the panel without the nodes that have ended."""
-        ended = set(self.tree.labels.index[self.ended])
-        return attrs.evolve(self, names=[name for name in self.names if name not in ended])
+    def running(self) -> tuple["Hierarchy", "Hierarchy"]:
+        """Return the totals, like for like, and the bottom series that have not ended."""
+        names, count = self.tree.labels.index, self.tree.totals
+        totals, bottom = names[:count][~self.ended[:count]], names[count:][~self.ended[count:]]
+        return (
+            attrs.evolve(self, names=totals.tolist(), like_for_like=True),
+            attrs.evolve(self, names=bottom.tolist()),
+        )
 
-    def values_at(self, stamps: Array) -> pd.DataFrame:
-        """Return what each node had at these times, or NaN."""
-        layout, wanted = Layout.of(self), self.common.calendar.positions(stamps)
-        values = np.full((len(self), len(stamps)), np.nan)
-        for row, history in zip(values, map(layout.history, self), strict=True):
-            places = (wanted - history.positions[0]).astype(np.intp)
-            inside = (places >= 0) & (places < history.known)
-            row[inside] = history.values[places[inside]]
-        return pd.DataFrame(values, self.names)
+    def as_of(self, position: float, horizon: int) -> "Hierarchy":
+        """Return the table as it stood at a position, with the regressors of the steps ahead."""
+        bottom, calendar = self.bottom, self.common.calendar
+        places, stamps = pd.factorize(bottom.rows.stamps)
+        ahead = (calendar.positions(stamps) - position)[places]
+        values = np.where(ahead <= 0, bottom.rows.values, np.nan)
+        begun = np.logical_or.reduceat(~np.isnan(values), bottom.offsets[:-1])
+        if not begun.any():
+            raise InputError("no series has a value before the first origin; ask for fewer windows")
+        reach = 2 * horizon + 10 if self.options.exog else 0  # with room for closed holidays
+        kept = (ahead <= reach) & begun.repeat(np.diff(bottom.offsets))
+        extent = attrs.evolve(bottom.extent(), rows=int(kept.sum()), series=int(begun.sum()))
+        hidden = attrs.evolve(bottom, rows=attrs.evolve(bottom.rows, values=values), whole=extent)
+        past = Hierarchy.above(hidden.select(kept), dict.fromkeys(bottom.names, False), calendar)
+        return attrs.evolve(past, common=attrs.evolve(past.common, end=position))
 
+    def signed(self) -> NDArray[np.bool_]:
+        """Mark the nodes that have been negative."""
+        bottom = np.logical_or.reduceat(self.bottom.rows.values < 0, self.bottom.offsets[:-1])
+        if not bottom.any():
+            return np.zeros(len(self.ended), dtype=bool)
+        return np.append((self._aggregates.values < 0).any(axis=1), bottom)
 
-def summed(panel: Panel, earlier: Mapping[Any, "Learnt"] | None = None) -> Summed:
-    """Return a panel's series with all their totals, or with what is new of them since `earlier`.
+    @functools.cached_property
+    def _aggregates(self) -> Aggregates:
+        shape = self.tree.totals, int(self.end - self.start) + 1
+        return Aggregates.of(self._members(), shape, self.regressors, self.like_for_like)
 
-    A series counts from its first value, and no longer once it has ended.
-    """
-    earlier, layout, options = earlier or {}, Layout.of(panel), panel.options
-    assert options.hierarchy
-    leaves, doubled = _without_totals(panel)
-    tree = Tree.of(leaves, options.hierarchy, panel.keys)
-    places = {name: i for i, name in enumerate(panel.names) if name in leaves}
-    calendar = _calendar(layout, earlier)
-    start, newest, last = _bounds(panel, calendar, earlier)
-    learnt = np.array([earlier[n].position if n in earlier else np.nan for n in tree.labels.index])
-    start = min(start, np.nanmin(learnt[: tree.totals], initial=np.inf) + 1)
-    tally = Tally.empty(start, last, learnt[: tree.totals], panel.regressors)
-
-    latest, signed = np.full(len(leaves), -np.inf), np.zeros(len(leaves), dtype=bool)
-    cutoff = _cutoff(calendar, newest, panel.axis.dated)
-    for leaf, name in enumerate(leaves):
-        values = np.full(int(last - start) + 1, np.nan)
-        if name in places:
-            history = _history(layout, panel.series(places[name]), calendar)
-            values[(history.positions - start).astype(np.intp)] = history.values
-            tally.add_regressors(tree.parents[leaf], history)
-            latest[leaf] = history.positions[history.known - 1] if history.known else -np.inf
-            signed[leaf] = (history.values < 0).any()
-        before = np.nan
-        if seen := earlier.get(name):
-            latest[leaf], before = max(latest[leaf], seen.position), seen.value
-            if seen.position >= start:
-                values[int(seen.position - start)] = seen.value
-        stop = (latest[leaf] if latest[leaf] <= cutoff else newest) - start + 1
-        tally.add(tree.parents[leaf], values[: int(max(stop, 0))], before)
-
-    ended = np.append(tree.summing @ (latest > cutoff) == 0, latest <= cutoff)
-    top, (positions, values) = earlier.get(tree.labels.index[0]), tally.values(0)
-    known = positions <= newest
-    worked = top.worked if top else ()
-    if known.any():
-        worked = layout.almanac.worked(calendar, positions[known], values[known], worked)
-    totals = [n for node, n in enumerate(tree.labels.index[: tree.totals]) if tally.has(node)]
-    extent, names = panel.extent(), [*totals, *places]
-    changes = {
-        "names": names,
-        "whole": Extent(extent.rows * len(names) // extent.series, len(names), extent.longest),
-        "notes": (*panel.notes, *doubled, *_notes(tree, latest <= cutoff, latest < newest)),
-    }
-    return Summed(
-        **{field.name: getattr(panel, field.name) for field in attrs.fields(Panel)} | changes,
-        common=Common(calendar, newest if options.exog else last, worked),
-        tree=tree,
-        source=panel,
-        tally=tally,
-        places=places,
-        newest=newest,
-        ended=ended,
-        signed=np.append((tally.sums < 0).any(axis=1), signed),
-    )
+    def _members(self) -> Iterator[Member]:
+        layout, ended = Layout.of(self), self.ended[self.tree.totals :]
+        for rows, totals, has_ended in zip(self.bottom, self.tree.parents, ended, strict=True):
+            history = _history(layout, rows)
+            if has_ended and self.like_for_like:
+                continue
+            first, values = history.positions[0], history.values[: history.known]
+            if not has_ended:
+                late = int(self.newest - first) + 1 - len(values)
+                values = np.append(values, np.full(late, np.nan))
+            yield Member(totals, int(first - self.start), values, history.exog)
 
 
-def _without_totals(panel: Panel) -> tuple[Labels, list[str]]:
-    """Leave out series whose labels and whose sum say that they are totals of the rest."""
-    labels = pd.DataFrame(list(panel.labels.values()), list(panel.labels))
-    plain, named = (
-        labels.map(lambda label, form=form: bool(form.fullmatch(label)))
-        for form in (TOTAL, SUBTOTAL)
-    )
-    named |= plain
-    if not named.any(axis=None):
-        return panel.labels, []
-    sums = pd.Series({rows.name: np.nansum(rows.values) for rows in panel}).reindex(labels.index)
-
-    def times_the_rest(suspect: pd.DataFrame) -> pd.Series:
-        rest = sums[~suspect.any(axis=1)].sum()
-        return (sums @ suspect / (rest or np.nan)).abs()
-
-    # 'North Total' is weaker evidence than 'Total', so such series must hold the rest exactly.
-    times = times_the_rest(named)
-    exact = (times - times.round().clip(lower=1)).abs() <= _ROUNDING
-    ample = times_the_rest(plain) >= 1 - _ROUNDING
-    doubling = (named & exact) | (plain & ample) | (labels == ALL)
-    totals = labels.index[doubling.any(axis=1)]
-    if len(totals) == len(labels):
-        raise InputError(f"every series has {ALL} for a key, which is the label of totals")
-    note = (
-        f"the file's own totals were left out: {len(totals):,}, such as {totals[:1].tolist()}; "
-        "rename any that is not a total"
-    )
-    kept = {name: row for name, row in panel.labels.items() if name not in totals}
-    return kept, [note] if len(totals) else []
-
-
-def _calendar(layout: Layout, earlier: Mapping[Any, "Learnt"]) -> Calendar:
-    calendar = next((seen.calendar for seen in earlier.values()), layout.usual)
-    if layout.axis.kind == "rows" or calendar is None or not calendar.even:
+def _shared_calendar(calendar: Calendar | None, panel: Panel) -> Calendar:
+    if panel.axis.kind == "rows" or calendar is None or not calendar.even:
         raise InputError(
             "a hierarchy needs evenly spaced times that its series share; name them with --time, "
             "or add the rows up with --every"
@@ -165,41 +174,39 @@ def _calendar(layout: Layout, earlier: Mapping[Any, "Learnt"]) -> Calendar:
     return calendar
 
 
-def _bounds(
-    panel: Panel, calendar: Calendar, earlier: Mapping[Any, "Learnt"]
-) -> tuple[float, float, float]:
-    """Return the positions of the table's first row, its last value and its last row."""
-    rows = panel.rows
-    known = calendar.positions(pd.unique(rows.stamps[~np.isnan(rows.values)]))
-    newest = np.nanmax([*known, *(seen.position for seen in earlier.values())], initial=-np.inf)
-    if np.isinf(newest):
-        raise InputError("no row has a value")
-    positions = np.append(calendar.positions(pd.unique(rows.stamps)), newest)
-    return float(np.nanmin(positions)), float(newest), float(np.nanmax(positions))
+def _refuse_slip(
+    panel: Panel, calendar: Calendar, valued: Array, latest: Array, delay: float
+) -> None:
+    """Refuse a mistyped date that lies so far ahead that most series would count as ended."""
+    times = np.unique(valued[~np.isnan(valued)])
+    for gap in np.flatnonzero(np.diff(times) > delay):
+        before, after = times[gap : gap + 2]
+        if np.mean(latest[latest > before - delay] <= before) > 0.5:
+            since, until = map(panel.axis.show, calendar.stamps(np.array([before, after])))
+            raise InputError(
+                f"no series has a value between {since} and {until}, and most have none later, "
+                f"so they would count as ended; is {until} a slip?"
+            )
 
 
-def _cutoff(calendar: Calendar, newest: float, dated: bool) -> float:
-    """Return the position after which a series must have a value, to count as running."""
-    then, now = calendar.stamps(newest - np.array([_SILENT_STEPS, 0.0]))
-    longer = max(_SILENT_DAYS * DAY / (now - then), 1) if dated else 1
-    return float(newest - np.rint(_SILENT_STEPS * longer))
-
-
-def _history(layout: Layout, rows: Rows, calendar: Calendar) -> History:
+def _history(layout: Layout, rows: Rows) -> History:
     try:
-        return layout.history(rows, calendar)
+        return layout.history(rows)
     except InputError as cause:
         raise InputError(f"the totals need the series {rows.name!r}, but {cause}") from None
 
 
-def _notes(tree: Tree, ended: NDArray[np.bool_], late: NDArray[np.bool_]) -> Iterator[str]:
-    yield f"the {len(ended):,} series and their totals make {len(tree.levels)} levels"
+def _notes(
+    tree: Tree, left_out: list[Any], running: NDArray[np.bool_], late: NDArray[np.bool_]
+) -> Iterator[str]:
+    if left_out:
+        yield (
+            f"the file's own totals were left out: {some_of(left_out)}; "
+            "rename any that is not a total"
+        )
+    yield f"the {len(running):,} series and their totals make {len(tree.levels)} levels"
     names = tree.labels.index[tree.totals :]
-    if ended.any():
-        yield f"series that have ended, and count as zero: {_some(names[ended])}"
-    if (late & ~ended).any():
-        yield f"series that lack their latest values, and go on: {_some(names[late & ~ended])}"
-
-
-def _some(names: pd.Index) -> str:
-    return ", ".join(map(repr, names[:3])) + f" and {len(names) - 3:,} more" * (len(names) > 3)
+    if not running.all():
+        yield f"series that have ended, and count as zero: {some_of(names[~running])}"
+    if (late & running).any():
+        yield f"series that lack their latest values, and go on: {some_of(names[late & running])}"

@@ -4,11 +4,11 @@ Given forecasts â of the totals and b̂ of the leaves, with the diagonal weight
 
     b = b̂ + W_b Aᵀ λ,    (W_a + A W_b Aᵀ) λ = â − A b̂
 
-and their totals A b are the nearest forecasts that add up. The system is as sparse as A.
+and their totals A b are the nearest forecasts that add up. The system is solved by conjugate
+gradients, which need only products with A. So the time is linear in the nodes, however keys cross.
 """
 
 import numpy as np
-import scipy
 from numpy.typing import NDArray
 
 from fovecast import Array
@@ -16,6 +16,9 @@ from fovecast_tables.hierarchy.tree import Tree
 
 _LEAST_WEIGHT = 1e-10  # of a total, over the sum of its leaves'; two exact totals may disagree
 _MOST_ROUNDS = 30  # the set of leaves at zero settles within a few
+_TOLERANCE = 1e-13  # of the residual, over that at the start
+_MOST_ITERATIONS = 2000  # the weights keep the condition number low, so a few dozen do
+_STEPS_AT_ONCE = 32  # bounds the memory
 
 
 def reconcile(tree: Tree, base: Array, weights: Array, floored: NDArray[np.bool_]) -> Array:
@@ -24,8 +27,8 @@ def reconcile(tree: Tree, base: Array, weights: Array, floored: NDArray[np.bool_
     A total whose `base` is NaN has no say. A node that is `floored` does not fall below zero.
     """
     totals, summing = tree.totals, tree.summing
-    steps = zip(base.T, weights.T, strict=True)
-    leaves = np.column_stack([_leaves(summing, *step, floored[totals:]) for step in steps])
+    batches = (slice(at, at + _STEPS_AT_ONCE) for at in range(0, base.shape[1], _STEPS_AT_ONCE))
+    leaves = np.hstack([_leaves(tree, base[:, at], weights[:, at], floored) for at in batches])
     coherent = np.vstack([summing @ leaves, leaves])
     sunk = floored[:totals] & (coherent[:totals] < 0).any(axis=1)
     if sunk.any():  # by leaves that may be negative
@@ -34,35 +37,54 @@ def reconcile(tree: Tree, base: Array, weights: Array, floored: NDArray[np.bool_
     return coherent
 
 
-def _leaves(
-    summing: "scipy.sparse.csr_array", base: Array, weights: Array, floored: NDArray[np.bool_]
-) -> Array:
-    """Solve one step. With a floor, the optimum has b = max(0, b̂ + W_b Aᵀ λ)."""
-    totals = summing.shape[0]
-    order = np.argsort(np.diff(summing.indptr), kind="stable")  # small totals first: little fill
-    order = order[~np.isnan(base[order])]
-    summing, own, loose = summing[order], base[totals:], weights[totals:]
-    slack = np.maximum(weights[order], _LEAST_WEIGHT * (summing @ loose))
-    slack = scipy.sparse.diags_array(np.where(slack > 0, slack, 1.0))
-    at_zero, leaves = np.zeros(len(own), dtype=bool), own
-    for _ in range(_MOST_ROUNDS if len(order) else 0):
-        system = slack + summing * np.where(at_zero, 0, loose) @ summing.T
-        factors = scipy.sparse.linalg.splu(system.tocsc(), "NATURAL", diag_pivot_thresh=0)
-        pull = factors.solve(base[order] - summing @ np.where(at_zero, 0, own))
+def _leaves(tree: Tree, base: Array, weights: Array, floored: NDArray[np.bool_]) -> Array:
+    """Solve some steps. With a floor, the optimum has b = max(0, b̂ + W_b Aᵀ λ)."""
+    summing, floored = tree.summing, floored[tree.totals :, None]
+    (targets, own), (slack, loose) = (np.split(one, [tree.totals]) for one in (base, weights))
+    slack = np.maximum(slack, _LEAST_WEIGHT * (summing @ loose))
+    heard = ~np.isnan(targets) & (slack > 0)
+    slack = np.where(heard, slack, 1.0)
+    at_zero = np.zeros(own.shape, dtype=bool)
+    for _ in range(_MOST_ROUNDS):
+        gaps = np.where(heard, targets - summing @ np.where(at_zero, 0, own), 0)
+        pull = _solve(tree, slack, np.where(at_zero, 0, loose), heard, gaps)
         leaves, before = own + loose * (summing.T @ pull), at_zero
         if np.array_equal(at_zero := floored & (leaves < 0), before):
             break
-    return np.where(floored, np.maximum(leaves, 0), leaves)
+    return np.asarray(np.where(floored, np.maximum(leaves, 0), leaves))
+
+
+def _solve(tree: Tree, slack: Array, loose: Array, heard: NDArray[np.bool_], gaps: Array) -> Array:
+    """Return λ for each column of `gaps`, with the system's diagonal as a preconditioner.
+
+    Each column has a system of its own, and SciPy's solver would take them one at a time.
+    """
+    summing, unit = tree.summing, np.abs(gaps).max() or 1.0
+    diagonal = slack + summing @ loose
+    pull, residual = np.zeros_like(gaps), gaps / unit
+    direction = residual / diagonal
+    size = (residual * direction).sum(axis=0)
+    enough = _TOLERANCE**2 * size
+    for _ in range(_MOST_ITERATIONS):
+        if not (going := size > enough).any():
+            break
+        image = heard * (slack * direction + summing @ (loose * (summing.T @ direction)))
+        step = going * size / np.where(going, (direction * image).sum(axis=0), 1)
+        pull += step * direction
+        residual -= step * image
+        size, before = (residual**2 / diagonal).sum(axis=0), size
+        direction = residual / diagonal + going * size / np.where(going, before, 1) * direction
+    return unit * pull
 
 
 def moved(ends: Array, old: Array, new: Array, stretch: Array, floored: NDArray[np.bool_]) -> Array:
-    """Move the `ends` of bands, lower and upper in turn, from an `old` centre to a `new` one.
+    """Move the `ends` of intervals, lower and upper in turn, from an `old` centre to a `new` one.
 
     Their distances from it are stretched. Above a floor, what is below the centre moves by
     factors, so that a bound of zero stays zero.
     """
     old, new = old[..., None], new[..., None]
-    stretch, floored = stretch[:, None, None], floored[:, None, None]
+    stretch, floored = stretch[..., None], floored[:, None, None]
     shifted = new + stretch * (ends - old)
     shares = np.divide(ends, old, out=np.zeros_like(ends), where=old > 0).clip(0, 1)
     below = (ends < old) | ((ends == 0) & (np.arange(ends.shape[-1]) % 2 == 0))

@@ -1,12 +1,14 @@
-"""The weights of a reconciliation and the width of its bands, from errors on held-out steps.
+"""Reconciliation weights: how far the totals' own forecasts may move those of the bottom series.
 
-A forecast is weighed by its own variance within its level, and the level by the honest error of
-its sum. That error holds all dependence between the level's series: where they err together, as
-medians of skewed sales do, the level counts for less than its variances would say.
+The start is the plain sum of the bottom forecasts. A total's own forecast is a second opinion,
+and its weight W is a multiple of the variance of that sum:
+
+    W_total = c · (number of levels of totals) · Σ W_bottom
+
+So all levels together close the share 1 / (1 + c) of a gap on which they agree, and the bottom
+series take it up in proportion to their variances. Nothing is estimated from a backtest, whose
+few errors of a total would be mostly chance.
 """
-
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -16,92 +18,85 @@ from fovecast import Array
 from fovecast_tables.hierarchy.reconciling import moved, reconcile
 from fovecast_tables.hierarchy.tree import Tree
 
-if TYPE_CHECKING:
-    from fovecast_tables.hierarchy.sums import Summed
-
-_BELIEVED = 0.5  # one trial is noisy, so its ratios are taken to this power
-# A level's weight also grows as this power of its number of series, since small series miss a
-# common trend together. Of the powers tried, it had the least loss in its worst window.
-_MANY = 0.5
-_WIDEST = 10.0  # ratio of a level's weight to the usual one
-_STRETCHES = np.exp(0.05 * np.array(sorted(range(-14, 15), key=abs)))  # of equals, the first
-_HALF_SURE = 10  # series, with which half of the stretch that a level asks for is believed
+# The share that the totals close. With a half they gain more on average, but some levels lose.
+_SHARE = 0.4
+_FAR = 2.0  # deviations of a total's own forecast; a gap of this size doubles or halves its weight
+_MOST_FACTOR = 100.0  # by which a weight may fall; it keeps the system well conditioned
 
 
 @attrs.frozen(eq=False)
-class Base:
+class BaseForecasts:
     """Forecasts that do not add up yet, with a row for each node and a column for each stamp.
 
-    `ends` has the two ends of each band, and `widths` the width of each single step's 80% band.
+    Attributes
+    ----------
+    centre, ends
+        What was asked for: the centre, and the two ends of each interval.
+    mean, deviation
+        Those of each single step.
+    cumulative
+        Whether `centre` and `ends` are those of running totals.
     """
 
     tree: Tree
     stamps: Array
     centre: Array
     ends: Array
-    widths: Array
+    mean: Array
+    deviation: Array
+    cumulative: bool
 
-
-@attrs.frozen(eq=False)
-class Balance:
-    """Each level's weight, as a variance, and the `stretch` of its bands; none if not tried.
-
-    `signed` names the nodes that have been negative.
-    """
-
-    weight: dict[str, float] = attrs.Factory(dict)
-    stretch: dict[str, float] = attrs.Factory(dict)
-    signed: tuple[str, ...] = ()
-
-    @classmethod
-    def of(cls, base: Base, actual: Array, floored: NDArray[np.bool_]) -> "Balance":
-        """Learn from forecasts with an 80% band, and the values that then came."""
-        tree, errors = base.tree, np.nan_to_num(actual - base.centre)
-        squares = np.mean(tree.by_level(errors / (np.abs(errors).max() or 1)) ** 2, axis=1)
-        ratios = (squares / np.median(squares)) if np.median(squares) else np.ones(len(squares))
-        weights = (ratios**_BELIEVED).clip(1 / _WIDEST, _WIDEST)
-        weighed = cls(dict(zip(tree.levels, weights.tolist(), strict=True)))
-
-        centre = weighed._centre(base, base.centre, floored)
-        told = ~np.isnan(actual) & (base.ends[..., 1] > base.ends[..., 0])
-        misses = []
-        for stretch in _STRETCHES:
-            ends = moved(base.ends, base.centre, centre, np.full(len(centre), stretch), floored)
-            held = (ends[..., 0] <= actual) & (actual <= ends[..., 1])
-            misses.append(np.abs(tree.by_level((told * (held - 0.8)).sum(axis=1))))
-        sizes = np.bincount(tree.level)
-        best = _STRETCHES[np.argmin(misses, axis=0)] ** (_BELIEVED * sizes / (sizes + _HALF_SURE))
-        return attrs.evolve(weighed, stretch=dict(zip(tree.levels, best.tolist(), strict=True)))
-
-    @property
-    def notes(self) -> Iterator[str]:
-        """What a user should know of it."""
-        if not self.weight:
-            yield "the history is too short for a trial, so the levels are weighed by size alone"
-
-    def signed_with(self, panel: "Summed") -> tuple[str, ...]:
-        """Name the nodes that have been negative, before or in `panel`."""
-        return tuple(dict.fromkeys([*self.signed, *panel.tree.labels.index[panel.signed]]))
-
-    def reconciled(self, base: Base, cumulative: bool = False) -> Array:
-        """Return the centre and the ends of the bands, for each node and step."""
-        tree = base.tree
-        floored = ~tree.labels.index.isin(self.signed)
-        if cumulative:
-            centre = self._centre(base, np.diff(base.centre, prepend=0), floored).cumsum(axis=1)
-        else:
-            centre = self._centre(base, base.centre, floored)
-        stretch = np.array([self.stretch.get(level, 1.0) for level in tree.levels])[tree.level]
-        ends = moved(base.ends, base.centre, centre, stretch, floored)
-        if cumulative:
+    def reconciled(self, floored: NDArray[np.bool_]) -> Array:
+        """Return the centre and the ends of the intervals, for each node and step."""
+        steps = np.diff(self.centre, prepend=0) if self.cumulative else self.centre
+        unit = np.nanmax(np.abs([steps, self.deviation])) or 1.0  # so that no square overflows
+        variance = (self.deviation / unit) ** 2
+        weights = _weights(self.tree, steps / unit, self.mean / unit, variance)
+        centre = reconcile(self.tree, steps, weights, floored)
+        widened = _widened(self.tree, steps / unit, variance)
+        if self.cumulative:
+            centre, variance, widened = (one.cumsum(axis=1) for one in (centre, variance, widened))
+        stretch = np.sqrt(_ratio(widened, variance, otherwise=1))
+        ends = moved(self.ends, self.centre, centre, stretch, floored)
+        if self.cumulative:
             ends[floored] = np.maximum.accumulate(ends[floored], axis=1)
         return np.dstack([centre, ends])
 
-    def _centre(self, base: Base, centre: Array, floored: NDArray[np.bool_]) -> Array:
-        tree, widths = base.tree, np.nan_to_num(base.widths)
-        variances = (widths / (widths.max() or 1)) ** 2
-        sums = tree.by_level(variances)
-        weights = np.array([self.weight.get(level, 1.0) for level in tree.levels])
-        weights *= np.bincount(tree.level) ** _MANY
-        shares = np.divide(weights[:, None], sums, out=np.zeros_like(sums), where=sums > 0)
-        return reconcile(tree, centre, variances * shares[tree.level], floored)
+
+def _weights(tree: Tree, centre: Array, mean: Array, variance: Array) -> Array:
+    """Return the diagonal of W, for each node and step.
+
+    Medians of skewed sales add up to too little, so a total that lies between their sum and the
+    sum of the means is believed the more. One that lies far from both has missed what its series
+    know, such as a promotion, and is believed the less.
+    """
+    totals, bottom = slice(tree.totals), slice(tree.totals, None)
+    skew = (mean - centre)[bottom]
+    own = variance[bottom] + skew**2
+    gap, summed_skew = centre[totals] - tree.summing @ centre[bottom], tree.summing @ skew
+    explained = np.clip(gap, np.minimum(summed_skew, 0), np.maximum(summed_skew, 0))
+
+    def factor(part: Array) -> Array:
+        far = _ratio((part**2).mean(axis=1), _FAR**2 * variance[totals].mean(axis=1), otherwise=0)
+        return np.asarray(1 + far.clip(max=1e6)[:, None] ** 2)
+
+    doubt = np.maximum(factor(gap - explained) / factor(explained), 1 / _MOST_FACTOR)
+    multiple = (1 / _SHARE - 1) * (len(tree.levels) - 1)
+    return np.vstack([multiple * doubt * (tree.summing @ own), own])
+
+
+def _widened(tree: Tree, centre: Array, variance: Array) -> Array:
+    """Return the variance of each reconciled forecast.
+
+    A total's own variance allows for series that err together, but it is no less than if they
+    were independent. A mixture of two forecasts adds a part of their squared distance.
+    """
+    totals, bottom = slice(tree.totals), slice(tree.totals, None)
+    gap = centre[totals] - tree.summing @ centre[bottom]
+    own = np.maximum(variance[totals], tree.summing @ variance[bottom])
+    return np.vstack([own + _SHARE * (1 - _SHARE) * gap**2, variance[bottom]])
+
+
+def _ratio(above: Array, below: Array, otherwise: float) -> Array:
+    with np.errstate(over="ignore"):
+        return np.divide(above, below, out=np.full_like(above, otherwise), where=below > 0)

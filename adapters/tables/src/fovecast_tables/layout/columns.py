@@ -10,7 +10,7 @@ from fovecast_tables.layout import guard
 from fovecast_tables.layout.across import find_across
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.down import find_time, parts_of
-from fovecast_tables.layout.keys import find_ids
+from fovecast_tables.layout.keys import find_ids, numbers_orders
 from fovecast_tables.layout.measures import CONSTANT, find_values
 from fovecast_tables.layout.melting import melt
 from fovecast_tables.layout.outline import filled_down, with_years
@@ -47,9 +47,13 @@ def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
         table = attrs.evolve(table, frame=frame, roles=roles)
     unused = defaultdict(list)
     for name in found.skip or ():
-        if name in table.roles and census.content(name) in NUMERIC and options.skip is None:
+        if name == found.order or options.skip is not None:
+            continue
+        if name in table.roles and census.content(name) in NUMERIC:
             unused[table.roles[name][1]].append(name)
     notes = tuple(f"not forecast: {listed(names)} ({why})" for why, names in unused.items())
+    if not across:
+        notes += tuple(guard.mixed_units(census, found))
     return attrs.evolve(table, notes=table.notes + notes), found
 
 
@@ -101,6 +105,11 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
             against, ids = against | dict.fromkeys(ids, CONSTANT), ()
     take("id", dict.fromkeys(ids, "tells the series apart"))
     take("value", dict.fromkeys(values, "numbers"))
+    if options.every and not settled and not options.order:
+        orders = (name for name in free if numbers_orders(census, name))
+        given["order"] = next(orders, None)
+    if (order := given.get("order", options.order)) in free:
+        roles[order] = "order", "tells a revised order from a new one"
     skip = (options.skip or ()) + take("skipped", against)
     take("skipped", {name: _UNUSED[content] for name, content in free.items()})
 

@@ -1,6 +1,7 @@
 """Refuse a reading that is implausible, rather than forecast what the file does not mean."""
 
 import re
+from collections.abc import Iterator
 
 from fovecast import InputError
 from fovecast_tables.layout.across import MANY
@@ -17,6 +18,7 @@ from fovecast_tables.reading.table import listed
 
 _LEAST_HEADINGS = 4  # April, May and June may be three people
 _LONGEST_CYCLE = 366  # no part of a time has more values than the day of the year
+_UNIT_NAME = re.compile(r"(?i)units?([ _]of[ _]measure(ment)?)?|uom|einheit|unité|currency|währung")
 _THING_NAME = re.compile(
     r"(?i).*(branch|region|dept|department|site|zone|area|group|category|plant|unit|customer"
     r"|sensor|meter|machine|location|channel|line|district|state|code).*"
@@ -33,6 +35,17 @@ def check(census: Census, asked: Options, found: Options) -> None:
         _check_ids(census, found)
     if found.id and len(found.value) > 1 and not asked.value:
         raise InputError(f"{listed(found.value)} all hold numbers; choose with --value")
+
+
+def mixed_units(census: Census, found: Options) -> Iterator[str]:
+    """Point out a column of units that changes within a series."""
+    for name in filter(_UNIT_NAME.fullmatch, census.table.frame):
+        unused = name not in (*found.id, *found.regressors) and census.content(name) == "text"
+        if unused and not census.determines(found.id, name):
+            yield (
+                f"the unit in {name!r} changes within a series ({listed(census.cells(name))}), and "
+                f"the values were not converted; use one unit, or give --id {name!r}"
+            )
 
 
 def _check_header(census: Census, found: Options) -> None:

@@ -15,7 +15,7 @@ from fovecast_tables.layout.names import series_codes
 from fovecast_tables.layout.outline import filled_down
 from fovecast_tables.options import Options
 from fovecast_tables.reading.numbers import Numbers, read_values
-from fovecast_tables.reading.table import Table, as_text, column_names
+from fovecast_tables.reading.table import STACKED, Table, as_text, column_names
 
 
 @attrs.frozen(eq=False)
@@ -61,6 +61,7 @@ def melt(census: Census, across: Across, options: Options) -> tuple[Table, Optio
 
     notes, keys = table.notes + grid.notes, rows.loc[cells.kept.any(axis=1), labels]
     melted = Table(frame, table.unit, table.delimiter, notes, True, roles=roles, keys=keys)
+    melted = attrs.evolve(melted, notations={STACKED: grid.notation})
     return melted, attrs.evolve(
         options,
         time=[time if name == HEADER else name for name in across.parts],

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from fovecast import InputError
+from fovecast_tables.layout.names import alike
 from fovecast_tables.reading.table import Table, as_text
 
 Chains: TypeAlias = tuple[tuple[str, ...], ...]
@@ -88,3 +89,21 @@ def check_nesting(labels: pd.DataFrame, hierarchy: str) -> None:
                     f"{inner!r} does not nest in {outer!r}: {'; '.join(faults)}. Correct these "
                     f"rows, or write {outer}*{inner} if the two cross"
                 )
+
+
+def in_one_spelling(labels: Labels, keys: tuple[str, ...]) -> tuple[Labels, tuple[str, ...]]:
+    """Write 'north' as 'North' if that came first, unless two series would become one.
+
+    Returns the labels under their new names, in the same order, and a note.
+    """
+    frame, notes = pd.DataFrame(list(labels.values()), columns=list(keys), dtype=object), []
+    for key in keys:
+        if groups := alike(frame[key].unique()):
+            first = {label: group[0] for group in groups for label in group[1:]}
+            respelt = frame.assign(**{key: [first.get(label, label) for label in frame[key]]})
+            apart = respelt.duplicated().any()
+            frame, verdict = (frame, "are kept apart") if apart else (respelt, "are taken as one")
+            more = f"; so are {len(groups) - 1:,} more such labels" * (len(groups) > 1)
+            notes.append(f"in {key!r}, {' and '.join(map(repr, groups[0]))} {verdict}{more}")
+    rows = frame.itertuples(index=False, name=None)
+    return {"/".join(row): row for row in rows}, tuple(notes)

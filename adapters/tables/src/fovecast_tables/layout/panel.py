@@ -1,6 +1,8 @@
 """Many series in one set of arrays, with offsets."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import compress
 from typing import Any
 
 import attrs
@@ -17,6 +19,7 @@ from fovecast_tables.layout.regressors import holds_words
 from fovecast_tables.layout.times import Axis, Times, read_times
 from fovecast_tables.layout.values import ending, read_columns
 from fovecast_tables.options import Options
+from fovecast_tables.reading.notation import Notation
 from fovecast_tables.reading.table import Table, as_text
 
 
@@ -68,6 +71,10 @@ class Panel:
         The role of each of the file's columns, and the reason for it.
     keys, labels
         The columns of a hierarchy, and what each series has in them.
+    orders
+        The number of each row's order, in a list of orders that has such a column.
+    notations
+        How the numbers of each column were written.
     """
 
     names: list[Any]
@@ -83,6 +90,8 @@ class Panel:
     roles: Roles = attrs.field(factory=dict)
     keys: tuple[str, ...] = ()
     labels: Labels = attrs.field(factory=dict)
+    orders: pd.Series | None = None
+    notations: dict[str, Notation] = attrs.field(factory=dict)
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
@@ -92,7 +101,12 @@ class Panel:
             options = attrs.evolve(options, id=key_columns(table, options.hierarchy, options.id))
         table, options = assign_roles(table, options)
         pa.default_memory_pool().release_unused()  # the text of a melted table is gone by now
-        words = [n for n in options.regressors if n in options.words or holds_words(table.frame[n])]
+        words = [
+            name
+            for name in options.regressors
+            if name in options.words
+            or (name not in table.notations and holds_words(table.frame[name]))
+        ]
         options = attrs.evolve(options, words=words)
         panel = cls.of(table, options, read_times(table, options))
         if by_column:
@@ -133,10 +147,11 @@ class Panel:
         offsets = np.append(starts, len(codes))
         kept, offsets = ending(table, options, rows.values, rows.numbers, offsets)
         found = attrs.evolve(options, decimal=columns.mark)
+        rows = rows.at(kept)
         return cls(
             names,
             offsets,
-            rows.at(kept),
+            rows,
             times.axis,
             attrs.evolve(found, date_order=times.order or options.date_order),
             table.unit,
@@ -144,6 +159,8 @@ class Panel:
             table.melted,
             regressors=columns.regressors,
             roles=table.roles,
+            orders=_orders(table, options.order, rows),
+            notations=columns.notations,
         )
 
     def __len__(self) -> int:
@@ -156,10 +173,34 @@ class Panel:
         """Return the rows of series `i`."""
         return self.rows.at(slice(self.offsets[i], self.offsets[i + 1]), self.names[i])
 
+    def select(self, kept: NDArray[np.bool_]) -> "Panel":
+        """Return the rows that are `kept`, and the series that have any of them."""
+        offsets = np.searchsorted(np.flatnonzero(kept), self.offsets)
+        names = list(compress(self.names, np.diff(offsets)))
+        return attrs.evolve(
+            self,
+            names=names,
+            offsets=np.unique(offsets),
+            rows=self.rows.at(kept),
+            labels={name: self.labels[name] for name in names if self.labels},
+            orders=None if self.orders is None else self.orders[kept],
+        )
+
+    def without(self, names: Collection[Any]) -> "Panel":
+        """Return the other series."""
+        if not names:
+            return self
+        unwanted = set(names)
+        return self.select(
+            np.repeat([n not in unwanted for n in self.names], np.diff(self.offsets))
+        )
+
     def extent(self) -> Extent:
         """Measure the table that these series belong to."""
+        if self.whole:
+            return self.whole
         longest = self.series(int(np.diff(self.offsets).argmax()))
-        return self.whole or Extent(len(self.rows.stamps), len(self), longest.stamps)
+        return Extent(len(self.rows.stamps), len(self), longest.stamps)
 
     def describe(self) -> str:
         """Say which columns were used, and how many series they hold."""
@@ -187,6 +228,13 @@ class Panel:
         if self.axis.zone:
             words.append(f"zone {self.axis.zone}")
         return f"{', '.join(words)}; {len(self):,} series"
+
+
+def _orders(table: Table, column: str | None, rows: Rows) -> pd.Series | None:
+    if column:
+        with suppress(InputError):  # a later file may lack the column
+            return table.frame[table.find(column)].loc[rows.numbers].reset_index(drop=True)
+    return None
 
 
 def _without_untimed(table: Table, times: Times) -> tuple[Table, Times]:

@@ -42,6 +42,10 @@ class Axis:
             return zones.to_dates(stamps, self.zone)
         return stamps.round(9) if (stamps % 1).any() else stamps.astype(np.int64)
 
+    def stamps(self, column: pd.Series) -> Array:
+        """Undo `column`."""
+        return zones.to_stamps(column) if self.dated else np.asarray(column, dtype=np.float64)
+
     def show(self, stamp: float) -> str:
         """Write one stamp for a message."""
         return str(self.column(np.array([stamp]))[0]).removesuffix(" 00:00:00")

@@ -10,7 +10,8 @@ from fovecast import Array, Regressor
 from fovecast_tables.layout.regressors import read_words
 from fovecast_tables.options import Options
 from fovecast_tables.reading.marks import NULLS
-from fovecast_tables.reading.numbers import read_numbers, read_values
+from fovecast_tables.reading.notation import Notation
+from fovecast_tables.reading.numbers import read_column, read_values
 from fovecast_tables.reading.table import Table, as_text
 
 
@@ -23,6 +24,7 @@ class Columns:
     regressors: tuple[Regressor, ...]
     mark: str | None
     notes: tuple[str, ...]
+    notations: dict[str, Notation]
 
 
 def read_columns(table: Table, options: Options) -> Columns:
@@ -30,13 +32,15 @@ def read_columns(table: Table, options: Options) -> Columns:
     frame, decimal = table.frame, options.decimal
     read = [read_values(frame[name], table, decimal) for name in options.value]
     marks, exog, regressors = {numbers.mark for numbers in read}, [], []
+    notations = {name: one.notation for name, one in zip(options.value, read, strict=True)}
     for name in options.regressors:
         words: tuple[str, ...] = ()
         if name in options.words:
             numbers, words = read_words(frame[name])
         else:
-            numbers, mark = read_numbers(frame[name], table, decimal)
-            marks.add(mark)
+            column = read_column(frame[name], table, decimal)
+            numbers, notations[name] = column.values, column.notation
+            marks.add(column.mark)
         exog.append(numbers)
         regressors.append(Regressor(name, words, name in options.exog))
     marks.discard(None)
@@ -46,6 +50,7 @@ def read_columns(table: Table, options: Options) -> Columns:
         tuple(regressors),
         marks.pop() if len(marks) == 1 else decimal,
         tuple(dict.fromkeys(note for one in read for note in one.notes)),
+        table.notations | notations,
     )
 
 

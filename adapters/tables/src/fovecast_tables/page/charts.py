@@ -4,12 +4,12 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fovecast import Array, InputError
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.digits import rounded_within
 from fovecast_tables.layout.zones import to_wall
+from fovecast_tables.page.comparison import Comparison
 from fovecast_tables.page.review import Review, rows_by_name
 from fovecast_tables.running.forecasting import output_columns
 
@@ -20,7 +20,7 @@ _LONGEST = 1500  # values of a history; a screen shows no more
 class Charts:
     """Makes each series' chart. The first with some times holds them for the later ones."""
 
-    def __init__(self, review: Review) -> None:
+    def __init__(self, review: Review, comparison: Comparison | None) -> None:
         made, panel = review.made, review.panel
         self.review, self.layout, self.horizon = review, Layout.of(panel), len(made.stamps)
         self.cells = made.table[output_columns(made.levels)].to_numpy()
@@ -28,6 +28,7 @@ class Charts:
         self.found = rows_by_name(review.anomalies.table)
         room = _NUMBERS // len(panel) - self.horizon * self.cells.shape[1]
         self.length = int(min(max(room, 2 * self.horizon, review.watched), _LONGEST))
+        self.before = comparison.lines() if comparison else {}
         self._holders: dict[bytes, int] = {}
         self._count = 0
 
@@ -39,7 +40,7 @@ class Charts:
             history = self.layout.history(self.review.panel.series(self.places[name]))
             past = slice(max(history.known - self.length, 0), history.known)
             stamps, values = history.calendar.stamps(history.positions[past]), history.values[past]
-        ahead = self._stamps(self.review.made.table["ds"].iloc[rows])
+        ahead = self.layout.axis.stamps(self.review.made.table["ds"].iloc[rows])
         chart = {
             **self._axis(np.append(stamps, ahead)),
             "past": short_numbers(values, 5),
@@ -47,14 +48,12 @@ class Charts:
         }
         if name in self.found:
             found = self.review.anomalies.table.iloc[self.found[name]]
-            times, cells = self._times(self._stamps(found["ds"])), found.iloc[:, -5:-1].to_numpy()
-            chart["odd"] = [times, *short_numbers(cells.T, 5)]
+            times = self._times(self.layout.axis.stamps(found["ds"]))
+            chart["odd"] = [times, *short_numbers(found.iloc[:, -5:-1].to_numpy().T, 5)]
+        if name in self.before:
+            stamps, centres = self.before[name]
+            chart["before"] = [self._times(stamps), short_numbers(centres, 4)]
         return chart
-
-    def _stamps(self, times: pd.Series) -> Array:
-        if self.layout.axis.dated:
-            times = pd.DatetimeIndex(times).as_unit("us").asi8
-        return np.asarray(times, dtype=np.float64)
 
     def _times(self, stamps: Array) -> list[Any]:
         """Return numbers, or what the local clock showed."""

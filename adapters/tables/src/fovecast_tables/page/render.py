@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fovecast import __version__
-from fovecast_tables.hierarchy.sums import Summed
+from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.layout.nesting import ALL
 from fovecast_tables.page.charts import Charts, short_numbers
+from fovecast_tables.page.comparison import Comparison
 from fovecast_tables.page.review import MOST_SUSPECTS, Review
 from fovecast_tables.running.anomalies import DEFAULT_ALARM
 from fovecast_tables.running.backtesting import Ranking
@@ -22,7 +23,7 @@ _MOST_LISTED, _LONGEST_TEXT = 500, 300  # failures and columns, and the characte
 _COLUMNS = ["why", "total", "relative", "coverage", "anomalies", "values"]
 
 
-def render(review: Review, source: str) -> str:
+def render(review: Review, source: str, comparison: Comparison | None = None) -> str:
     """Return the page. Nothing from the data is markup: it is escaped, or stays JSON."""
     import jinja2
     import plotly.offline
@@ -30,13 +31,15 @@ def render(review: Review, source: str) -> str:
     pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     pages.filters["number"] = "{:,.0f}".format
+    pages.filters["amount"] = lambda number: f"{number:,.{0 if abs(number) >= 100 else 2}f}"
     pages.filters["cut"] = lambda text: str(text)[:_LONGEST_TEXT]
 
     def size(data: Any) -> int:
         return len(jinja2.utils.htmlsafe_json_dumps(data, separators=(",", ":")))
 
-    made, panel, series, charts = review.made, review.panel, review.series(), Charts(review)
-    tree = panel.tree if isinstance(panel, Summed) else None
+    made, panel, series = review.made, review.panel, review.series()
+    charts = Charts(review, comparison)
+    tree = panel.tree if isinstance(panel, Hierarchy) else None
     series = series.assign(rank=range(len(series)))
     if tree:  # the top levels are kept before all else, so that there is a way down
         few = np.bincount(tree.level).cumsum()[tree.level[series["place"]]] <= _MOST_LISTED
@@ -54,6 +57,7 @@ def render(review: Review, source: str) -> str:
         series=len(series),
         flagged=int((series["urgency"] > 0).sum()),
         trial=_trial(review, series),
+        comparison=comparison,
         alarm=DEFAULT_ALARM,
         suspects=MOST_SUSPECTS,
         length=charts.length,
@@ -85,7 +89,7 @@ def _within(room: int, items: Iterable[Any], size: Callable[[Any], int]) -> Iter
 def _rows(review: Review, series: pd.DataFrame) -> Iterator[list[Any]]:
     """Yield each series' rank, its name or its labels, and its cells in the table."""
     panel = review.panel
-    labels = panel.tree.labels.to_numpy() if isinstance(panel, Summed) else None
+    labels = panel.tree.labels.to_numpy() if isinstance(panel, Hierarchy) else None
     for name, place, rank, why, *numbers in series[["place", "rank", *_COLUMNS]].itertuples():
         title = panel.options.value[0] if name is None else str(name)
         short = [short_numbers(np.array([number], np.float64), 4)[0] for number in numbers]

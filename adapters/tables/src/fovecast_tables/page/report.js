@@ -28,7 +28,7 @@ function link(one, text = one.name) {
 
 // The chart
 
-function traces({ past, ahead: [centre, ...ends], odd }, { times, holidays }) {
+function traces({ past, ahead: [centre, ...ends], odd, before }, { times, holidays }) {
   const x = times.slice(past.length), yaxis = data.cumulative ? "y2" : "y", single = x.length === 1;
   const list = [{ name: "history", x: times.slice(0, past.length), y: past,
                   mode: past.length > 1 ? "lines" : "markers", line: { color: "#39424e", width: 1.3 } }];
@@ -42,6 +42,10 @@ function traces({ past, ahead: [centre, ...ends], odd }, { times, holidays }) {
   });
   list.push({ name: data.cumulative ? "running total" : "forecast", x, y: centre, yaxis,
               mode: single ? "markers" : "lines", line: { color: `rgb(${BLUE})`, width: 2 } });
+  if (before) {
+    list.push({ name: "previous forecast", x: before[0], y: before[1], mode: "lines+markers",
+                line: { color: "#b8741a", width: 1.5, dash: "dot" }, marker: { size: 5 } });
+  }
   if (odd) {
     const [when, value, ...expected] = odd;
     list.push({ name: "anomaly", x: when, y: value, mode: "markers",

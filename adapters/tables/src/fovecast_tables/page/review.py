@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError, Predictor, spec_of
-from fovecast_tables.hierarchy.sums import Summed
+from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.running.anomalies import DEFAULT_ALARM, Anomalies, find_anomalies
 from fovecast_tables.running.backtesting import BASELINE, Ranking
 from fovecast_tables.running.forecasting import Forecasts
+from fovecast_tables.running.report import names_in
 
 # A review costs a few forecasts of each series; these bound it for a large table.
 _WINDOWS, _MANY_SERIES = 3, 3000
@@ -71,6 +72,11 @@ class Review:
         anomalies = find_anomalies(panel, model, DEFAULT_ALARM, jobs, watched, among)
         return cls(panel, made, spec_of(model), trial, windows, steps, anomalies, watched)
 
+    @property
+    def pretrained(self) -> bool:
+        """Whether the model came pretrained, so that it may have seen what it is tried on."""
+        return "pretrained" in self.model.lower()
+
     def series(self) -> pd.DataFrame:
         """Return a row for each series that has a forecast, those that need a look first."""
         table, horizon = self.made.table, len(self.made.stamps)
@@ -104,7 +110,7 @@ class Review:
 
     def _ended(self) -> set[str]:
         panel = self.panel
-        return set(panel.tree.labels.index[panel.ended]) if isinstance(panel, Summed) else set()
+        return set(panel.tree.labels.index[panel.ended]) if isinstance(panel, Hierarchy) else set()
 
     def _reasons(self, row: Any, anomalies: Any) -> Iterator[tuple[int, str]]:
         """Yield why a series needs a look, and the weight of each reason."""
@@ -119,7 +125,8 @@ class Review:
             found.ages[at] <= horizon and found.table["score"].iat[at] > _GROSS for at in anomalies
         ):
             yield 2, "an odd value lately"
-        if row.mase > _LARGE and row.coverage < _SELDOM:
+        summed = (self.steps + 1) / 2 if self.made.answer.cumulative else 1  # steps in a total
+        if row.mase > _LARGE * summed and row.coverage < _SELDOM:
             yield 3, "large errors"
         if row.values < max(2 * horizon, _LEAST_HISTORY):
             yield 1, "too little history"
@@ -131,11 +138,6 @@ def _suspects(panel: Panel, trial: Ranking | str, model: str) -> list[Any]:
         return panel.names[:MOST_SUSPECTS]
     scores = trial.by_series.loc[model]
     return list((scores["rmse"] * scores["mase"] / scores["mae"]).nlargest(MOST_SUSPECTS).index)
-
-
-def names_in(table: pd.DataFrame) -> list[Any]:
-    """Return the name of each row's series."""
-    return table["unique_id"].tolist() if "unique_id" in table else [None] * len(table)
 
 
 def rows_by_name(table: pd.DataFrame) -> dict[Any, list[int]]:

@@ -48,10 +48,13 @@ def blanked(column: pd.Series, marks: Sequence[str]) -> pd.Series:
     return column.mask(marked.to_numpy(dtype=bool), "") if marked.any() else column
 
 
-def nines_in(values: Array) -> float | None:
-    """Return the number such as -999 that instruments write for no reading, if there is one."""
+def nines_in(values: Array, before: float = np.inf) -> float | None:
+    """Return the number such as -999 that instruments write for no reading, if there is one.
+
+    `before` is the lowest of the column's earlier values.
+    """
     lowest = float(np.fmin.reduce(values, initial=np.inf))
     if lowest not in _NINES:
         return None
-    others = values[values > lowest]
-    return lowest if len(others) and others.min() > lowest / _FAR else None
+    others = values[values > lowest].min(initial=before)
+    return lowest if lowest / _FAR < others < np.inf else None

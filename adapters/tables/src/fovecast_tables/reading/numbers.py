@@ -14,22 +14,28 @@ from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast_tables.reading.marks import MISSING, is_missing, is_withheld, nines_in
+from fovecast_tables.reading.notation import Notation
 from fovecast_tables.reading.numerals import Numeral, read_numeral
 from fovecast_tables.reading.suffixes import settled, singular
-from fovecast_tables.reading.table import Table, as_text, to_arrow
+from fovecast_tables.reading.table import STACKED, Table, as_text, to_arrow
 
 _MAYBE_GROUPED = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}|[-+]?[0-9]{1,3}|"
 _MOST_SPELLINGS = 10_000  # a column with more holds no numbers, and these show it
+_EXAMPLES = 100  # of one spelling; they tell the usual one from a rare one
 _USUAL_MARKS = pa.array(sorted({*MISSING, *map(str.upper, MISSING)}), pa.large_string())
 
 
 @attrs.frozen(eq=False)
 class Numbers:
-    """Floats, their decimal mark if the text shows one, and what was assumed of the text."""
+    """Floats, their decimal mark if the text shows one, and what was assumed of the text.
+
+    The `notation` is that of these cells and of the column's earlier ones.
+    """
 
     values: Array
     mark: str | None = None
     notes: tuple[str, ...] = ()
+    notation: Notation = attrs.Factory(Notation)
 
 
 def looks_like_number(cell: str) -> bool:
@@ -40,34 +46,40 @@ def looks_like_number(cell: str) -> bool:
 
 def read_numbers(column: pd.Series, table: Table, decimal: str | None) -> tuple[Array, str | None]:
     """Return the column as floats, and its decimal mark if the text shows one."""
-    numbers = _read(column, table, decimal)
+    numbers = read_column(column, table, decimal)
     return numbers.values, numbers.mark
 
 
 def read_values(column: pd.Series, table: Table, decimal: str | None) -> Numbers:
     """Read measurements, among which a text file may have -999 for a missing one."""
-    numbers = _read(column, table, decimal)
-    if table.unit == "row" or (nines := nines_in(numbers.values)) is None:
-        return numbers
-    values = np.where(numbers.values == nines, np.nan, numbers.values)
-    return Numbers(values, numbers.mark, (*numbers.notes, f"{nines:g} was read as missing"))
+    numbers = read_column(column, table, decimal)
+    values, notes, before = numbers.values, numbers.notes, numbers.notation.lowest
+    if table.unit != "row" and (nines := nines_in(values, before)) is not None:
+        values = np.where(values == nines, np.nan, values)
+        notes += (f"{nines:g} was read as missing",)
+    lowest = float(np.fmin.reduce(values, initial=before))
+    return Numbers(values, numbers.mark, notes, attrs.evolve(numbers.notation, lowest=lowest))
 
 
 def spellings(column: pd.Series) -> pd.Series:
-    """Return one cell for each way in which numbers are written, which show the decimal mark."""
-    text = as_text(column[~_are_numbers(column)])
-    shapes = {"digits": text.str.replace("[0-9]", "1", regex=True), "zero": text.str.match(r"\D*0")}
-    return text[~pd.DataFrame(shapes).duplicated()].head(_MOST_SPELLINGS)
+    """Return some cells for each way in which numbers are written, which show the notation."""
+    text = as_text(column[~_are_numbers(column)]).drop_duplicates()
+    shapes = [text.str.replace("[0-9]", "1", regex=True), text.str.match(r"\D*0")]
+    rank = text.groupby(shapes).cumcount().to_numpy()
+    chosen = np.argsort(rank, kind="stable")[: min(np.sum(rank < _EXAMPLES), _MOST_SPELLINGS)]
+    return text.iloc[np.sort(chosen)]
 
 
-def _read(column: pd.Series, table: Table, decimal: str | None) -> Numbers:
+def read_column(column: pd.Series, table: Table, decimal: str | None) -> Numbers:
     """Read text. Cells that already are numbers keep their value, whatever the mark is."""
+    earlier = table.notations.get(column.name or STACKED, Notation())
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_complex_dtype(column):
-        return Numbers(column.to_numpy(dtype=np.float64, na_value=np.nan))
+        values = column.to_numpy(dtype=np.float64, na_value=np.nan)
+        return Numbers(values, notation=earlier.or_bare(values))
     typed = _are_numbers(column)
     if not typed.any():
-        return _from_text(as_text(column), table, decimal)
-    written = _from_text(as_text(column[~typed]), table, decimal)
+        return _from_text(as_text(column), table, decimal, earlier)
+    written = _from_text(as_text(column[~typed]), table, decimal, earlier)
     values = np.full(len(column), np.nan)
     values[typed], values[~typed] = column[typed].to_numpy(dtype=np.float64), written.values
     return attrs.evolve(written, values=values)
@@ -80,14 +92,18 @@ def _are_numbers(column: pd.Series) -> NDArray[np.bool_]:
     return np.array([isinstance(cell, kinds) for cell in column], dtype=bool)
 
 
-def _from_text(text: pd.Series, table: Table, decimal: str | None) -> Numbers:
-    if decimal != "," and not text.head(1000).str.fullmatch(_MAYBE_GROUPED).all():
+def _from_text(text: pd.Series, table: Table, decimal: str | None, earlier: Notation) -> Numbers:
+    plain = decimal != "," and not any(form.unit for form, _ in earlier.forms)
+    if plain and not text.head(1000).str.fullmatch(_MAYBE_GROUPED).all():
         with suppress(pa.ArrowInvalid):
-            return Numbers(_cast(to_arrow(text)))
+            values = _cast(to_arrow(text))
+            return Numbers(values, notation=earlier.or_bare(values))
 
     encoded = to_arrow(text).dictionary_encode().combine_chunks()
     codes, cells = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
-    numerals = settled([read_numeral(cell) for cell in cells])
+    written = [read_numeral(cell) for cell in cells]
+    together = settled(written + earlier.examples())
+    numerals, before = together[: len(cells)], together[len(cells) :]
     withheld = list(filter(is_withheld, cells))
     present = np.array([not (is_missing(cell) or cell in withheld) for cell in cells], dtype=bool)
     readings = {
@@ -105,14 +121,16 @@ def _from_text(text: pd.Series, table: Table, decimal: str | None) -> Numbers:
         )
     for odd, problem in _mixed_units(numerals):
         raise table.fault(text, np.array(odd)[codes], problem)
-    notes = tuple(_assumptions(cells, numerals, withheld))
+    if present.any() and (any(_mixed_units(together)) or before != settled(earlier.examples())):
+        raise table.fault(text, present[codes], f"is not in the unit of earlier rows ({earlier})")
+    notes, notation = tuple(_assumptions(cells, numerals, withheld)), earlier.including(written)
     if len(fitting) == 1:
-        return Numbers(readings[fitting[0]][codes], fitting[0], notes)
+        return Numbers(readings[fitting[0]][codes], fitting[0], notes, notation)
     differs = present & (readings["."] != readings[","])
     if differs.any() and not _point_is_likely(cells, table.delimiter):
         remedy = "can be read in two ways; give the decimal mark with --decimal . or --decimal ,"
         raise table.fault(text, differs[codes], remedy)
-    return Numbers(readings["."][codes], "." if differs.any() else None, notes)
+    return Numbers(readings["."][codes], "." if differs.any() else None, notes, notation)
 
 
 def _cast(cells: pa.ChunkedArray) -> Array:

@@ -12,6 +12,10 @@ import pyarrow.compute as pc
 
 from fovecast import InputError
 from fovecast_tables.reading.dtypes import TEXT, plain
+from fovecast_tables.reading.notation import Notation
+
+STACKED = ""
+"""Stands for the columns under a header of times, which are read as one."""
 
 _YEARS = 1500, 2199  # whole numbers in this range are more likely years than row numbers
 
@@ -40,6 +44,8 @@ class Table:
         Once they are known, the role of each of the file's columns, and the reason for it.
     keys
         Of a melted table, the columns that named its series.
+    notations
+        How the numbers of each column were written in earlier files, or in other partitions.
     """
 
     frame: pd.DataFrame
@@ -51,6 +57,7 @@ class Table:
     aliases: dict[str, str] = attrs.field(factory=dict)
     roles: dict[str, tuple[str, str]] = attrs.field(factory=dict)
     keys: pd.DataFrame | None = None
+    notations: dict[str, Notation] = attrs.field(factory=dict)
 
     @classmethod
     def from_frame(cls, data: Any, years: bool | None = None) -> "Table":
@@ -180,3 +187,8 @@ def rewritten(column: pd.Series, rewrite: Callable[[str], str]) -> pd.Series:
 def listed(names: Sequence[Any]) -> str:
     """Write as many names as a message has room for."""
     return ", ".join(map(repr, names[:8])) + ", ..." * (len(names) > 8)
+
+
+def some_of(names: Sequence[Any]) -> str:
+    """Write the first three names, and count the others."""
+    return ", ".join(map(repr, names[:3])) + f" and {len(names) - 3:,} more" * (len(names) > 3)

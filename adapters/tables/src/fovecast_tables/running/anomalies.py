@@ -11,6 +11,7 @@ from fovecast_tables.calendars.history import Layout
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.batch import run_all
 from fovecast_tables.running.forecasting import check_level, output_columns
+from fovecast_tables.running.recurrence import occasions_of
 from fovecast_tables.running.report import Facts, Report, long_frame
 from fovecast_tables.running.surprise import find_surprises
 
@@ -69,7 +70,7 @@ def find_anomalies(
     notes = (
         *Facts.describe(panel, [found.facts for found in results.values()]),
         f"anomalies: {len(table):,} of {count:,} values; by chance, "
-        f"about {count * (1 - level / 100):,.0f} fall outside a {level:g}% band",
+        f"about {count * (1 - level / 100):,.0f} fall outside a {level:g}% interval",
         *[f"series that are too short to judge: {short:,}"] * bool(short),
     )
     shifts = {name: found.shifts[-1] for name, found in results.items() if found.shifts}
@@ -94,7 +95,8 @@ class _Job:
             != ""
         )
         start = len(series) - (self.latest or len(series))
-        found = find_surprises(self.model, series, self.level, exempt, start)
+        occasions = occasions_of(history, self.layout.axis.zone)
+        found = find_surprises(self.model, series, self.level, exempt, occasions, start)
         stamps = history.calendar.stamps(history.positions)
         cells = np.column_stack([series.values[found.places], found.cells])
         judged = np.count_nonzero((~np.isnan(series.values) & ~exempt)[found.start :])

@@ -10,6 +10,7 @@ from fovecast import Array, FittedPredictor, Forecast, kit
 
 _MIDPOINTS = (np.arange(200) + 0.5) / 200  # their quantiles' mean is finite, whatever the tails
 _PATHS = 1000  # an end of an 80% band is then off by about a twentieth of a deviation
+_WIDTH_80 = 2.563  # of a normal 80% interval, in deviations
 _FEWEST = 3  # values; with fewer, the tails are so wide that their mean is many times any value
 
 
@@ -24,13 +25,13 @@ class Answer:
         the mean.
     cumulative
         Give running totals, with bands from sample paths.
-    spread
-        Add a column with the width of each single step's 80% band.
+    moments
+        Add columns with the mean and the deviation of each single step, to reconcile by.
     """
 
     point: str | None = attrs.field(default=None, validator=kit.settings.one_of("mean", "median"))
     cumulative: bool = attrs.field(default=False, validator=kit.settings.flag)
-    spread: bool = False
+    moments: bool = False
 
     def columns(
         self,
@@ -46,15 +47,16 @@ class Answer:
             median, *ends = np.quantile(totals, [0.5, *tails], axis=0)
         else:
             median, *ends = forecast.quantile([0.5, *tails])[:, shown]
-        if self.point == "median":
-            centre = median
-        elif self.point or self.cumulative:
-            centre = _mean(fitted, forecast)[shown]
-            centre = centre.cumsum() if self.cumulative else centre
+        shows_mean = self.point == "mean" or (self.cumulative and not self.point)
+        mean = _mean(fitted, forecast)[shown] if shows_mean or self.moments else np.empty(0)
+        if shows_mean:
+            centre = mean.cumsum() if self.cumulative else mean
         else:
-            centre = forecast.point[shown]
-        widths = np.diff(forecast.interval(0.8), axis=0)[:, shown] if self.spread else ()
-        return np.column_stack([centre, *ends, *widths])
+            centre = median if self.point else forecast.point[shown]
+        if not self.moments:
+            return np.column_stack([centre, *ends])
+        lower, upper = forecast.interval(0.8)
+        return np.column_stack([centre, *ends, mean, (upper - lower)[shown] / _WIDTH_80])
 
 
 def _mean(fitted: FittedPredictor, forecast: Forecast) -> Array:

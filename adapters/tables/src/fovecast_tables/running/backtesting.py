@@ -12,6 +12,8 @@ import fovecast
 from fovecast import Array, Backtest, FovecastError, InputError, Predictor, Series, kit, uses
 from fovecast_tables.calendars.history import History, Layout
 from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.running.answer import Answer
+from fovecast_tables.running.answering import Answering, end_to_end
 from fovecast_tables.running.batch import run_all
 from fovecast_tables.running.forecasting import check_level
 from fovecast_tables.running.learning import pretrain_panel
@@ -33,6 +35,7 @@ class Rules:
     level: float = attrs.field(default=80, converter=check_level)
     jobs: int = 1
     alone: bool = False
+    answer: Answer = attrs.Factory(Answer)
 
 
 @attrs.frozen(eq=False)
@@ -147,10 +150,13 @@ class _Job:
 
     def _score(self, model: Predictor, given: Series, series: Series) -> Array:
         rules = self.rules
+        if rules.answer != Answer():
+            model = Answering(model, rules.answer, rules.level)
         test = fovecast.backtest(
             model, given, rules.horizon, rules.windows, step=rules.step, refit=rules.refit
         )
-        return scores_of(attrs.evolve(test, series=series), rules.level)
+        past = plain(series)[: test.origins[0]]
+        return scores_of(end_to_end(past, test.actual, test.forecasts, rules.answer), rules.level)
 
 
 def plain(series: Series) -> Series:

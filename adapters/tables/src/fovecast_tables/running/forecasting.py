@@ -1,6 +1,5 @@
 """Forecast every series of a panel, from scratch or from where a saved run left off."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any, TypeAlias
@@ -10,12 +9,11 @@ import numpy as np
 
 from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, kit, spec_of, uses
 from fovecast_tables.calendars.history import History, Layout
-from fovecast_tables.calendars.patterns import Calendar
-from fovecast_tables.hierarchy.balance import Balance
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.ahead import Ahead
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.batch import run_all
+from fovecast_tables.running.learnt import Learnt, digest_of, history_since
 from fovecast_tables.running.report import Facts, Report, long_frame
 
 Lines: TypeAlias = dict[str, Array]
@@ -24,23 +22,10 @@ _PLAIN = Answer()
 
 
 @attrs.frozen(eq=False)
-class Learnt:
-    """A fitted model, and the position and the value of the last row that it has learnt.
-
-    A series with closed days also remembers the holidays on which it has `worked`.
-    """
+class _Ready:
+    """A `fitted` model, what is to be saved of it, and the steps that it is to forecast."""
 
     fitted: FittedPredictor
-    calendar: Calendar
-    position: float
-    value: float
-    worked: tuple[str, ...] = ()
-
-
-@attrs.frozen(eq=False)
-class _Ready:
-    """A model, and the steps that it is to forecast."""
-
     learnt: Learnt
     facts: Facts
     ahead: Ahead
@@ -61,7 +46,8 @@ class Forecasts(Report):
     """A report whose table holds the forecasts of a `model`, with intervals of these `levels`.
 
     `learnt` has each series' fitted model, if they were kept, and `stamps` the times of the first
-    one's forecast. The forecasts of a hierarchy were reconciled by a `balance`.
+    one's forecast. `untrained` is the model as it was given, and `alone` says that it was to learn
+    nothing from the table.
     """
 
     learnt: dict[Any, Learnt]
@@ -70,7 +56,8 @@ class Forecasts(Report):
     levels: tuple[float, ...]
     answer: Answer = _PLAIN
     stamps: Array = attrs.Factory(lambda: np.empty(0))
-    balance: Balance | None = None
+    untrained: Predictor | None = None
+    alone: bool = False
 
 
 def check_levels(levels: float | Iterable[float]) -> tuple[float, ...]:
@@ -106,7 +93,7 @@ def forecast_panel(
     views: Sequence[str] = (),
     answer: Answer = _PLAIN,
 ) -> Forecasts:
-    """Forecast each series; one that is in `earlier` learns its new rows, and is not refitted.
+    """Forecast each series; one that is in `earlier` and has only grown is not refitted.
 
     With `keep`, each new model takes its place in `earlier` at once, so that memory never holds
     two whole states. `views` may ask for the ``'components'`` and the ``'weights'`` of the first
@@ -116,23 +103,18 @@ def forecast_panel(
     horizon, levels = kit.check_horizon(horizon), check_levels(levels)
     first = next(iter(panel.names), None)
     job = _Job(Layout.of(panel), model, horizon, levels, answer, keep, tuple(views), first)
-    names = list({**dict.fromkeys(learnt), **dict.fromkeys(panel.names)})
-    places = {name: i for i, name in enumerate(panel.names)}
-    tasks = (
-        (name, (panel.series(places[name]) if name in places else None, learnt.get(name)))
-        for name in names
-    )
+    tasks = ((rows.name, (rows, learnt.get(rows.name))) for rows in panel)
 
     def take_in(results: dict[Any, _Result]) -> None:
         learnt.update({name: result.learnt for name, result in results.items() if result.learnt})
 
     stages = job.learn, job.forecast, job.tabulate
-    outcome = run_all(stages, tasks, len(names), jobs, take_in)
+    outcome = run_all(stages, tasks, len(panel), jobs, take_in)
     results = outcome.results
     table = long_frame(
         {name: (result.stamps, result.columns) for name, result in results.items()},
         panel.axis,
-        output_columns(levels) + ["spread"] * answer.spread,
+        output_columns(levels) + ["mean", "deviation"] * answer.moments,
     )
     notes = Facts.describe(panel, [result.facts for result in results.values()])
     seen = results[job.viewed].views if job.viewed in results else {}
@@ -151,67 +133,57 @@ class _Job:
     views: tuple[str, ...]
     viewed: Any
 
-    def learn(self, task: tuple[Rows | None, Learnt | None]) -> _Ready:
-        """Fit or update a series' model, and work out the steps to forecast."""
+    def learn(self, task: tuple[Rows, Learnt | None]) -> _Ready:
+        """Fit or advance a series' model, and work out the steps to forecast."""
         (rows, before), layout, able = task, self.layout, uses(self.model)
-        if before is None:
-            assert rows is not None
-            history = layout.history(rows)
-            fitted = self.model.fit(layout.series(history, able), self.horizon)
-            learnt, facts = self._learnt(fitted, history, ()), Facts.of(history, fitted.summary())
+        history = history_since(layout, rows, before)
+        if before and (before.is_old or before.digest == self._digest(history, before.length)):
+            fitted, summary = before.fitted, {}
+            if history.known > before.length:
+                fitted = fitted.update(layout.series(history, able, start=before.length))
         else:
-            learnt, (history, facts) = before, self._news(rows, before)
-            if history.known:
-                fitted = before.fitted.update(layout.series(history, able))
-                learnt = self._learnt(fitted, history, before.worked)
+            fitted = self.model.fit(layout.series(history, able), self.horizon)
+            summary = fitted.summary()
+        facts = Facts.of(history, summary, refitted=bool(before and summary))
+        facts = facts.without_effects(layout.exog.constant(history.exog[: history.known]))
+        learnt = self._learnt(fitted, history, before)
         ahead = Ahead.of(layout, history, learnt.position, self.horizon, able, learnt.worked)
-        views = self.views if rows and rows.name == self.viewed else ()
-        return _Ready(learnt, facts, ahead, views)
+        kept = before if before and before.is_old else learnt
+        views = self.views if rows.name == self.viewed else ()
+        return _Ready(fitted, kept, facts, ahead, views)
 
     def forecast(self, ready: _Ready) -> tuple[_Ready, Forecast]:
         """Forecast those steps."""
-        return ready, ready.learnt.fitted.forecast(ready.ahead.steps, **ready.ahead.known)
+        return ready, ready.fitted.forecast(ready.ahead.steps, **ready.ahead.known)
 
     def tabulate(self, made: tuple[_Ready, Forecast]) -> _Result:
         """Take the columns of the table from a forecast, and any views from its model."""
         ready, forecast = made
         ahead = ready.ahead
-        columns = self.answer.columns(ready.learnt.fitted, forecast, ahead.shown, self.levels)
+        columns = self.answer.columns(ready.fitted, forecast, ahead.shown, self.levels)
         views = {}
         for name in ready.views:
-            if not hasattr(ready.learnt.fitted, name):
+            if not hasattr(ready.fitted, name):
                 raise InputError(f"{spec_of(self.model)} has no {name} to show")
-            view = getattr(ready.learnt.fitted, name)
+            view = getattr(ready.fitted, name)
             views[name] = view() if name == "weights" else view(ahead.steps, **ahead.known)
         learnt = ready.learnt if self.keep else None
         facts = attrs.evolve(ready.facts, notes=ready.facts.notes + forecast.notes)
         return _Result(ahead.stamps, columns, facts, learnt, views)
 
-    def _learnt(self, fitted: FittedPredictor, history: History, worked: tuple[str, ...]) -> Learnt:
-        positions, values = history.positions[: history.known], history.values[: history.known]
-        worked = self.layout.almanac.worked(history.calendar, positions, values, worked)
-        return Learnt(fitted, history.calendar, positions[-1], values[-1], worked)
+    def _learnt(self, fitted: FittedPredictor, history: History, before: Learnt | None) -> Learnt:
+        if before and before.is_old and not history.known:
+            return before
+        calendar, known = history.calendar, history.known
+        positions, values = history.positions[:known], history.values[:known]
+        worked = before.worked if before and before.is_old else ()
+        worked = self.layout.almanac.worked(calendar, positions, values, worked)
+        digest = self._digest(history, known) if self.keep else ""
+        return Learnt(fitted, calendar, positions[-1], values[-1], worked, known, digest)
 
-    def _news(self, rows: Rows | None, before: Learnt) -> tuple[History, Facts]:
-        """Return the rows that come after those already learnt."""
-        if rows is None:
-            nothing = np.empty(0)
-            history = History(before.calendar, nothing, nothing, np.empty((0, 0)), 0, 0, 0)
-            return history, Facts.of(history, {"notes": ["no rows in this file"]})
-        history = self.layout.history(rows, before.calendar, after=before.position)
-        positions = before.calendar.positions(rows.stamps)
-        overlap = rows.values[positions == before.position]
-        same = len(overlap) == 1 and np.isclose(overlap[0], before.value, rtol=1e-9, atol=0)
-        if self.layout.axis.kind == "rows" and not same:
-            raise InputError(
-                "with no time column, the file must hold the whole series, old rows first, "
-                "so that the new rows can be told apart"
-            )
-        revised = ["its last learnt value has changed since; refit to take revisions in"]
-        facts = Facts.of(history, {"notes": revised if len(overlap) == 1 and not same else []})
-        skipped = int(np.count_nonzero(positions <= before.position))
-        return history, attrs.evolve(
-            facts,
-            counts=facts.counts
-            + Counter({"new rows": history.known, "rows already learnt": skipped}),
-        )
+    def _digest(self, history: History, length: int) -> str:
+        """Include the seasons that the series spans, since a fresh fit would use one more."""
+        if "long_seasons" in uses(self.model):  # such a model judges them as it goes
+            return digest_of(history, length, self.layout.seasons(history, long=True))
+        seasons = self.layout.seasons(history)
+        return digest_of(history, length, tuple(p for p in seasons if p <= history.known))

@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 import fovecast
-from fovecast import Array, Backtest, Forecast, FovecastError, InputError, Predictor, Series, kit
-from fovecast_tables.calendars.history import Layout
-from fovecast_tables.hierarchy.balance import Balance
-from fovecast_tables.hierarchy.sums import Summed
+from fovecast import Array, Forecast, FovecastError, InputError, Predictor, Series, kit
+from fovecast_tables.calendars.history import Layout, values_at
+from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.hierarchy.tree import Tree
-from fovecast_tables.running.answer import Answer
+from fovecast_tables.running.answering import as_forecast, end_to_end
 from fovecast_tables.running.backtesting import (
     BASELINE,
     Ranking,
@@ -24,9 +23,9 @@ from fovecast_tables.running.backtesting import (
     scores_of,
     with_baseline,
 )
-from fovecast_tables.running.coherent import as_of, find_balance, forecast_nodes
-from fovecast_tables.running.forecasting import Learnt
+from fovecast_tables.running.coherent import Models, base_forecasts
 from fovecast_tables.running.learning import pretrain_panel
+from fovecast_tables.running.learnt import Learnt
 
 MEAN = "(mean)"
 """The level of the rows that average over the levels."""
@@ -34,7 +33,7 @@ MEAN = "(mean)"
 
 @attrs.frozen(eq=False)
 class _Window:
-    """The forecasts from one origin: for each node by name, its centres and its band."""
+    """The forecasts from one origin: for each node by name, its centres and its interval."""
 
     stamps: Array
     cells: dict[str, Array]
@@ -42,25 +41,12 @@ class _Window:
     def forecast(self, name: str) -> Forecast:
         if name not in self.cells:
             raise InputError("it has no value before an origin")
-        return _forecast(self.cells[name])
+        return as_forecast(self.cells[name])
 
 
-@attrs.frozen(eq=False)
-class _Band:
-    """Of a distribution, the two quantiles that are known."""
-
-    ends: Array
-
-    def quantile(self, _: Array) -> Array:
-        return self.ends
-
-    def sample(self, n: int, rng: np.random.Generator) -> Array:
-        raise InputError("a band has no paths")
-
-
-def backtest_hierarchy(panel: Summed, predictors: Sequence[Predictor], rules: Rules) -> Ranking:
+def backtest_hierarchy(panel: Hierarchy, predictors: Sequence[Predictor], rules: Rules) -> Ranking:
     """Score each level. Every origin sees the table as it then stood, and makes its own totals."""
-    models, newest, start = with_baseline(predictors), panel.newest, panel.tally.start
+    models, newest, start = with_baseline(predictors), panel.newest, panel.start
     counts = kit.origins_of(int(newest - start) + 1, rules.horizon, rules.windows, rules.step)
     origins, failures = [start + count - 1 for count in counts], dict[Any, str]()
     tested = {name: model for name, model in models.items() if name != BASELINE} or models
@@ -70,19 +56,21 @@ def backtest_hierarchy(panel: Summed, predictors: Sequence[Predictor], rules: Ru
     }
     stamps = np.concatenate([window.stamps for window in next(iter(windows.values()))])
     ahead = panel.common.calendar.positions(stamps).reshape(len(origins), -1)
-    actual, layout, scores = panel.values_at(stamps), Layout.of(panel), {}
+    actual = values_at(panel, dict.fromkeys(panel.names, stamps))
+    layout, scores = Layout.of(panel), {}
     for rows in panel:
         history = layout.history(rows)
         series = plain(history.series(layout.seasons(history)))
         pasts = [series[: max(int(origin - history.positions[0]) + 1, 0)] for origin in origins]
-        came = actual.loc[rows.name].to_numpy().reshape(ahead.shape)
+        came = actual[rows.name].reshape(ahead.shape)
         tried = [k for k, past in enumerate(pasts) if len(past) > 1 and np.isfinite(came[k]).any()]
         if rows.name in failures or not tried:
             continue
         try:
             made = {n: [each[k].forecast(rows.name) for k in tried] for n, each in windows.items()}
-            made[BASELINE] = [_naive(pasts[k], ahead[k] - origins[k], rules.level) for k in tried]
-            tests = (_test(pasts[tried[0]], came[tried], made[name]) for name in models)
+            made[BASELINE] = [_naive(pasts[k], ahead[k] - origins[k], rules) for k in tried]
+            first = pasts[tried[0]]
+            tests = (end_to_end(first, came[tried], made[name], rules.answer) for name in models)
             scores[rows.name] = np.array([scores_of(test, rules.level) for test in tests])
         except FovecastError as cause:
             failures[rows.name] = str(cause)
@@ -91,41 +79,29 @@ def backtest_hierarchy(panel: Summed, predictors: Sequence[Predictor], rules: Ru
 
 
 def _windows(
-    panel: Summed, model: Predictor, origins: list[float], rules: Rules, failures: dict[Any, str]
+    panel: Hierarchy, model: Predictor, origins: list[float], rules: Rules, failures: dict[Any, str]
 ) -> Iterator[_Window]:
     """Forecast at the first origin, and update at the others, as a routine would."""
     learnt: dict[Any, Learnt] = {}
-    balance, horizon = Balance(), rules.horizon
+    models, horizon = Models(model, model), rules.horizon
+    settings: dict[str, Any] = {"earlier": learnt, "keep": not rules.refit, "jobs": rules.jobs}
     for origin in origins:
-        past = as_of(panel, origin, horizon, learnt)
-        if origin == origins[0]:
-            balance = find_balance(past, model, horizon, Answer(), rules.jobs, rules.alone)
-            model = model if rules.alone else pretrain_panel(past.running(), model, horizon)
-        settings: dict[str, Any] = {"earlier": learnt, "keep": not rules.refit, "jobs": rules.jobs}
-        made, base = forecast_nodes(past, model, horizon, [rules.level], Answer(), **settings)
+        past = panel.as_of(origin, horizon)
+        if origin == origins[0] and not rules.alone:
+            models = Models(pretrain_panel(past.bottom, model, horizon), model)
+        made, base = base_forecasts(past, models, horizon, [rules.level], rules.answer, **settings)
         made.require_some()
         assert base is not None
         failures |= made.failures
-        balance = attrs.evolve(balance, signed=balance.signed_with(past))
-        cells = zip(past.tree.labels.index, balance.reconciled(base), strict=True)
+        cells = zip(past.names, base.reconciled(floored=~past.signed()), strict=True)
         yield _Window(base.stamps, dict(cells))
 
 
-def _forecast(cells: Array) -> Forecast:
-    return Forecast(cells[:, 0], _Band(cells[:, 1:].T))
-
-
-def _naive(past: Series, steps: Array, level: float) -> Forecast:
+def _naive(past: Series, steps: Array, rules: Rules) -> Forecast:
     """Forecast some steps ahead by seasonal naive, which adds up by itself."""
-    forecast = fovecast.SeasonalNaive().fit(past, len(steps)).forecast(int(steps[-1]))
-    cells = np.column_stack([forecast.point, *forecast.interval(level / 100)])
-    return _forecast(cells[steps.astype(np.intp) - 1])
-
-
-def _test(past: Series, actual: Array, forecasts: list[Forecast]) -> Backtest:
-    """Lay the windows end to end after the `past`, on which their errors are scaled."""
-    series = Series(np.append(past.values, actual), past.season)
-    return Backtest(series, tuple(range(len(past), len(series), actual.shape[1])), tuple(forecasts))
+    fitted, shown = fovecast.SeasonalNaive().fit(past, len(steps)), steps.astype(np.intp) - 1
+    forecast = fitted.forecast(int(steps[-1]))
+    return as_forecast(rules.answer.columns(fitted, forecast, shown, [rules.level]))
 
 
 def _by_level(whole: Ranking, tree: Tree, scores: dict[str, Array], rules: Rules) -> Ranking:

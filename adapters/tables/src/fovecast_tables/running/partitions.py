@@ -21,7 +21,8 @@ from fovecast_tables.layout.regressors import TELLING_CELLS, holds_words
 from fovecast_tables.layout.times import Times, read_times
 from fovecast_tables.options import Options
 from fovecast_tables.reading.dtypes import plain
-from fovecast_tables.reading.numbers import read_numbers, spellings
+from fovecast_tables.reading.notation import Notation
+from fovecast_tables.reading.numbers import Numbers, read_column, read_numbers, spellings
 from fovecast_tables.reading.table import Table, as_text, holds_years
 
 KEY, ROW, _STAMP = "__series__", "__row__", "__stamp__"
@@ -110,8 +111,8 @@ class Reading:
     ----------
     options
         With every role filled in.
-    marks
-        The decimal mark of each column of numbers.
+    marks, notations
+        The decimal mark of each column of numbers, and how they are written otherwise.
     written, times
         The distinct times as they are written, and as they were read. Typed times can be read in
         one way only, so that `written` is None and `times` holds just the first.
@@ -121,6 +122,7 @@ class Reading:
 
     options: Options
     marks: dict[str, str]
+    notations: dict[str, Notation]
     written: pd.MultiIndex | None
     times: Times
     renamed: dict[Any, Any] = attrs.field(factory=dict)
@@ -137,18 +139,20 @@ class Reading:
         words = [n for n in roles.regressors if n in roles.words or _holds_words(census, n)]
         roles = attrs.evolve(roles, words=words)
         numeric = [name for name in roles.value + roles.regressors if name not in words]
-        marks = {name: _mark(census, name, roles.decimal) for name in numeric}
+        examples = {name: _examples(census, name, roles.decimal) for name in numeric}
+        marks = {name: one.mark or roles.decimal or "." for name, one in examples.items()}
+        notations = {name: one.notation for name, one in examples.items()}
         if all(map(pd.api.types.is_datetime64_any_dtype, first.frame[list(roles.time)].dtypes)):
-            reading = cls(roles, marks, None, read_times(first, roles))
+            reading = cls(roles, marks, notations, None, read_times(first, roles))
         else:
             written = census.distinct(*roles.time)
             times = read_times(Table(written), roles)
-            reading = cls(roles, marks, pd.MultiIndex.from_frame(written), times)
+            reading = cls(roles, marks, notations, pd.MultiIndex.from_frame(written), times)
         return attrs.evolve(reading, renamed=reading._respellings(census))
 
     def rows(self, table: Table) -> pd.DataFrame:
         """Read a partition into columns that can be shuffled by `KEY`."""
-        table = without_marks(table, self.options)
+        table = attrs.evolve(without_marks(table, self.options), notations=self.notations)
         frame, options = table.frame, self.options
         if self.written is None:
             stamps = read_times(table, options).stamps
@@ -186,8 +190,9 @@ def _holds_words(census: Partitions, name: str) -> bool:
     return holds_words(cells[name])
 
 
-def _mark(census: Partitions, name: str, decimal: str | None) -> str:
-    if decimal is None and not pd.api.types.is_numeric_dtype(census.table.frame[name]):
-        examples = census.gather(lambda frame: spellings(frame[name]).to_frame())[name]
-        _, decimal = read_numbers(examples, census.table, None)
-    return decimal or "."
+def _examples(census: Partitions, name: str, decimal: str | None) -> Numbers:
+    """Read cells of each spelling from all partitions together."""
+    if pd.api.types.is_numeric_dtype(census.table.frame[name]):
+        return Numbers(np.empty(0))
+    cells = census.gather(lambda frame: spellings(frame[name]).to_frame())[name]
+    return read_column(cells, census.table, decimal)

@@ -1,7 +1,7 @@
 """What a run over a table gives back: a table, the failures, and notes for the user."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -45,13 +45,19 @@ class Facts:
     effects: tuple[tuple[str, float], ...] = ()
 
     @classmethod
-    def of(cls, history: History, summary: Summary) -> "Facts":
+    def of(cls, history: History, summary: Summary, refitted: bool = False) -> "Facts":
         """Collect them from a series and the summary of its model."""
         counts = Counter({"missing values": history.gaps, "closed times": history.closed})
+        counts["series fitted again"] = int(refitted)
         sizes = summary.get("effect_sizes", {})
         effects = tuple(islice(sizes.items(), _MOST_EFFECTS))
         notes = tuple(summary.get("notes", ()))
         return cls(str(history.calendar), summary.get("seasons"), +counts, notes, effects)
+
+    def without_effects(self, names: Collection[str]) -> "Facts":
+        """Leave out the effects of regressors that this series has never seen at work."""
+        effects = tuple((name, size) for name, size in self.effects if size or name not in names)
+        return attrs.evolve(self, effects=effects)
 
     @staticmethod
     def describe(panel: Panel, facts: Sequence["Facts"]) -> tuple[str, ...]:
@@ -108,3 +114,8 @@ def long_frame(
         lengths = [len(stamps) for stamps, _ in parts.values()]
         frame.insert(0, "unique_id", pd.Index(list(parts)).repeat(lengths))
     return frame
+
+
+def names_in(table: pd.DataFrame) -> list[Any]:
+    """Return the name of each row's series."""
+    return table["unique_id"].tolist() if "unique_id" in table else [None] * len(table)

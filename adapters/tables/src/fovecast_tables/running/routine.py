@@ -1,33 +1,61 @@
-"""The saved state of a table's models, from which the next run goes on."""
+"""A saved run: how its first file was read, all rows so far, and the fitted models."""
 
 import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import attrs
-import pandas as pd
+import numpy as np
 
 import fovecast
 from fovecast import InputError, Predictor
-from fovecast_tables.calendars.patterns import calendar_from_data, calendar_to_data
-from fovecast_tables.calendars.totals import Totals
-from fovecast_tables.hierarchy.balance import Balance
-from fovecast_tables.layout.names import plain_name
-from fovecast_tables.layout.nesting import Labels, chains_of, check_nesting
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.patterns import Calendar
+from fovecast_tables.calendars.span import Span, ends_of
+from fovecast_tables.calendars.totals import Totals, totalled, wants_totals
+from fovecast_tables.layout.nesting import Labels, chains_of
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
-from fovecast_tables.reading.table import Table
+from fovecast_tables.reading.notation import Notation
+from fovecast_tables.reading.table import Table, some_of
 from fovecast_tables.running.answer import Answer
-from fovecast_tables.running.forecasting import Learnt
-from fovecast_tables.running.ledger import Ledger
+from fovecast_tables.running.learnt import Learnt, history_since
+from fovecast_tables.updates import guards
+from fovecast_tables.updates.merging import describe, merge
+from fovecast_tables.updates.migration import after_old_models
+from fovecast_tables.updates.naming import saved_names, with_new_labels
+from fovecast_tables.updates.previous import PreviousForecast
+from fovecast_tables.updates.rows import SavedRows
+from fovecast_tables.updates.state import from_state, to_state
 
 
 @attrs.frozen(eq=False)
 class Routine:
-    """The fitted model of each series, and how their table is read and their forecasts written.
+    """A saved run. An update merges new rows into it, and then goes the way of a fresh run.
 
-    A table of transactions also has a `ledger`. A hierarchy has the `labels` of its series, and
-    the `balance` by which it is reconciled.
+    Attributes
+    ----------
+    model, untrained, alone
+        The model with what it learnt from the table, the model as it was given, and whether it
+        was to learn nothing.
+    levels, answer
+        The intervals and the centre that were asked for.
+    options, axis, notations, labels, own_totals
+        What the reading has settled: the columns' roles, the kind of times, the units, each
+        series' keys in a hierarchy, and which series are the file's own totals.
+    ledger
+        All rows so far.
+    learnt
+        The fitted model of each series and total. One is fitted again if its past has changed.
+    balance
+        Not used, since reconciliation weights follow from each forecast.
+    previous
+        The latest forecast.
+    span, signed
+        Where an earlier release did not save the rows: the periods of its table of orders, and
+        the nodes of its hierarchy that have been negative.
     """
 
     model: Predictor
@@ -35,10 +63,17 @@ class Routine:
     options: Options
     axis: Axis
     learnt: dict[Any, Learnt]
-    ledger: Ledger | None = None
+    ledger: SavedRows | None = None
     answer: Answer = attrs.Factory(Answer)
     labels: Labels = attrs.Factory(dict)
-    balance: Balance | None = None
+    balance: None = None
+    notations: dict[str, Notation] = attrs.Factory(dict)
+    own_totals: dict[str, bool] = attrs.Factory(dict)
+    untrained: Predictor | None = None
+    alone: bool = False
+    previous: PreviousForecast | None = None
+    span: Span | None = None
+    signed: tuple[str, ...] = ()
 
     @classmethod
     def start(
@@ -57,19 +92,63 @@ class Routine:
             options = attrs.evolve(options, value=asked.value)
         return cls(model, levels, options, panel.axis, {}).including(panel, learnt)
 
-    def including(self, panel: Panel, learnt: dict[Any, Learnt]) -> "Routine":
-        """Return the routine once its models have `learnt` from `panel`."""
-        ledger = Ledger.of(panel, learnt) if isinstance(panel, Totals) else None
-        return attrs.evolve(self, learnt=learnt, ledger=ledger, labels=panel.labels)
+    @property
+    def old_calendar(self) -> Calendar | None:
+        """The calendar of the models that an earlier release saved, if there are any."""
+        return next((one.calendar for one in self.learnt.values() if one.is_old), None)
 
-    def read(self, table: Table, asked: Options) -> Panel:
-        """Read new rows as the first ones were read, but for what is `asked` now."""
+    def including(
+        self, panel: Panel, learnt: dict[Any, Learnt], failed: Iterable[Any] = ()
+    ) -> "Routine":
+        """Return the run once its models have `learnt` from `panel`.
+
+        A series that `failed` for a fault in its new rows keeps its earlier ones.
+        """
+        rows = SavedRows.of(panel.source if isinstance(panel, Totals) else panel)
+        if self.ledger:
+            rows = rows.reverted(list(_faulty(panel, learnt, set(failed))), self.ledger)
+        span = panel.span if self.span and isinstance(panel, Totals) else None
+        settled: dict[str, Any] = {"labels": panel.labels, "notations": panel.notations}
+        return attrs.evolve(self, learnt=learnt, ledger=rows, span=span, **settled)
+
+    def read(self, table: Table, asked: Options, *later: Table) -> Panel:
+        """Return all rows so far, with those of a table and of any `later` ones merged in.
+
+        They are read as the first ones were, but for what is `asked` now.
+        """
         options = asked.over(attrs.evolve(self.options, timezone=self.axis.zone))
         if _meaning(options) != _meaning(self.options):
             raise InputError(
                 "the saved models learnt with another --every, --absent or --hierarchy; leave "
                 "these options out, or forecast anew"
             )
+        assert self.ledger
+        run, rows, changes = self, self.ledger, Counter[str]()
+        notes, named = list[str](), set[Any]()
+        for one in (table, *later):
+            file = run._file(attrs.evolve(one, notations=run.notations), options, rows)
+            rows, counts = self._merged(rows, SavedRows.of(file), options)
+            run = attrs.evolve(run, labels=file.labels, notations=file.notations)
+            changes, notes, named = changes + counts, [*notes, *file.notes], {*named, *file.names}
+        guards.refuse_far_times(self.ledger, rows, self.axis, self._step())
+
+        panel = rows.as_panel(file)
+        notes += [
+            *describe(changes),
+            *_left_out(changes, [n for n in panel.names if n not in named]),
+        ]
+        labels = {name: run.labels[name] for name in panel.names if run.labels}
+        panel = attrs.evolve(
+            panel, axis=self.axis, labels=labels, notes=tuple(dict.fromkeys(notes))
+        )
+        if wants_totals(options):
+            panel = totalled(panel, self.span and self.span.including(ends_of(panel), self.axis))
+        if wants_totals(options) or options.hierarchy:
+            guards.refuse_ending_most(self.ledger, panel)
+        return panel
+
+    def _file(self, table: Table, options: Options, saved: SavedRows) -> Panel:
+        """Read one file, with the names that its series were saved under."""
         panel = Panel.from_table(table, options)
         if panel.axis.dated != self.axis.dated or bool(panel.axis.zone) != bool(self.axis.zone):
             raise InputError(
@@ -80,74 +159,36 @@ class Routine:
                 f"the saved models learnt with {len(self.options.regressors)} regressors, not "
                 f"{len(panel.regressors)}; leave --exog and --past-exog out, or forecast anew"
             )
-        names = self._names(panel, options)
-        panel = attrs.evolve(panel, names=names, labels=self._labels(panel, names))
-        return self.ledger.totals(panel, self.learnt) if self.ledger else panel
+        panel = attrs.evolve(panel, names=saved_names(panel, list(self.labels) or saved.names))
+        return attrs.evolve(panel, labels=with_new_labels(self.labels, panel))
 
-    def _labels(self, panel: Panel, names: list[Any]) -> Labels:
-        """Add the labels of new series to the saved ones, with which they must nest."""
-        if not panel.options.hierarchy:
-            return {}
-        labels = self.labels | {n: panel.labels[n] for n in names if n not in self.labels}
-        if {len(row) for row in labels.values()} != {len(panel.keys)}:
-            raise InputError("the saved series have other keys; leave --id out, or forecast anew")
-        sources = ["saved" if name in self.labels else "in this file" for name in labels]
-        keys = pd.DataFrame(list(labels.values()), sources, list(panel.keys))
-        check_nesting(keys, panel.options.hierarchy)
-        return labels
+    def _merged(
+        self, saved: SavedRows, file: SavedRows, options: Options
+    ) -> tuple[SavedRows, Counter[str]]:
+        if self.axis.kind == "rows":
+            guards.refuse_partial_series(saved, file)
+        usable = after_old_models(file, self.learnt, self.span)
+        rows, changes = merge(saved, usable, options)
+        return rows, changes + Counter(unchecked=len(file.frame) - len(usable.frame))
 
-    def _names(self, panel: Panel, options: Options) -> list[Any]:
-        """Return the names under which the panel's series were saved."""
-        if panel.names == [None] and None not in self.learnt:
-            if options.id or panel.options.value[0] not in self.learnt:
-                raise InputError(
-                    "this file does not say which of the saved series its rows belong to"
-                )
-            return [panel.options.value[0]]
-        if None in self.learnt and panel.names != [None]:
-            if len(panel) > 1:
-                raise InputError(f"one series was saved, but this file holds {len(panel):,}")
-            return [None]
-        names = self.labels or (self.ledger.names if self.ledger else self.learnt)
-        saved = {str(name): name for name in names}  # 7 in Parquet is "7" in a text file
-        exact = [saved.get(str(name)) for name in panel.names]
-        if None not in exact:
-            return exact
-        taken = set(exact)  # a saved name that the file lacks may be there in another spelling
-        free = {plain_name(name): name for name in names if name not in taken}
-        return [
-            free.pop(plain_name(name), name) if match is None else match
-            for name, match in zip(panel.names, exact, strict=True)
-        ]
+    def _step(self) -> float:
+        """Return the time between two steps of the saved series."""
+        one = next(iter(self.learnt.values()), None)
+        return float(np.ptp(one.calendar.stamps(one.position + np.arange(2.0)))) if one else 0.0
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the state atomically, as plain data around the fitted models."""
-        series = {
-            name: {**attrs.asdict(one, recurse=False), "calendar": calendar_to_data(one.calendar)}
-            for name, one in self.learnt.items()
-        }
-        options, axis = (attrs.asdict(part, recurse=False) for part in (self.options, self.axis))
-        state = {"model": self.model, "levels": self.levels, "options": options, "axis": axis}
-        ledger = self.ledger and self.ledger.to_data()
-        balance = self.balance and attrs.asdict(self.balance, recurse=False)
-        state |= {"answer": attrs.asdict(self.answer), "labels": self.labels, "balance": balance}
-        fovecast.save({**state, "series": series, "ledger": ledger}, path)
+        fovecast.save(to_state(attrs.asdict(self, recurse=False)), path)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Routine":
-        """Read what `save` wrote."""
+        """Read what `save` wrote, in this release or an earlier one."""
         state = fovecast.load(path)
         try:
-            learnt = {
-                name: Learnt(**{**one, "calendar": calendar_from_data(one["calendar"])})
-                for name, one in state["series"].items()
-            }
-            options, axis = Options(**{"skip": ()} | state["options"]), Axis(**state["axis"])
-            ledger = Ledger.from_data(state["ledger"]) if state.get("ledger") else None
-            balance = Balance(**state["balance"]) if state.get("balance") else None
-            later = Answer(**state.get("answer", {})), state.get("labels", {}), balance
-            return cls(state["model"], state["levels"], options, axis, learnt, ledger, *later)
-        except (TypeError, KeyError, AttributeError, IndexError):
+            return cls(**from_state(state))
+        except InputError as cause:
+            raise InputError(f"cannot load {path}: {cause}") from None
+        except (TypeError, KeyError, AttributeError, IndexError, ValueError):
             raise InputError(
                 f"{path} holds no calendar; it was not saved by `fovecast forecast --save`, "
                 "so open it with fovecast.load"
@@ -158,3 +199,25 @@ def _meaning(options: Options) -> tuple[object, ...]:
     """Return the period of a row, what an absent one stands for, and what is added up."""
     absent = options.absent or ("zero" if options.every else "gap")
     return options.every, absent, options.hierarchy and chains_of(options.hierarchy.casefold())
+
+
+def _faulty(panel: Panel, learnt: dict[Any, Learnt], failed: set[Any]) -> Iterator[Any]:
+    """Name the saved series among the `failed` whose rows no longer fit on a calendar."""
+    layout = Layout.of(panel)
+    for place, name in enumerate(panel.names):
+        if name in failed and name in learnt:
+            try:
+                history_since(layout, panel.series(place), learnt[name])
+            except InputError:
+                yield name
+
+
+def _left_out(changes: Counter[str], unnamed: list[Any]) -> Iterator[str]:
+    if unnamed:
+        yield f"series with no rows in this update keep their saved ones: {some_of(unnamed)}"
+    if count := changes["unchecked"]:
+        yield (
+            f"an earlier release saved this state without its values, so {count:,} rows of the "
+            "past were skipped, with any revision in them; to take revisions in, forecast anew "
+            "with --save"
+        )

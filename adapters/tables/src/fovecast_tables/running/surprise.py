@@ -14,6 +14,7 @@ import scipy
 from numpy.typing import NDArray
 
 from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, Series, kit
+from fovecast_tables.running.recurrence import Earlier
 
 _ODDS = np.arange(0, 16.5, 0.5)  # where u is looked up; beyond, probabilities round to 1
 _EDGE = np.log(9)
@@ -42,18 +43,24 @@ class Surprises:
 
 
 def find_surprises(
-    model: Predictor, series: Series, level: float, exempt: NDArray[np.bool_], start: int = 0
+    model: Predictor,
+    series: Series,
+    level: float,
+    exempt: NDArray[np.bool_],
+    occasions: list[Earlier],
+    start: int = 0,
 ) -> Surprises:
     """Judge the values from `start` on, or as soon as there are enough; `level` is a share.
 
     An anomaly is hidden from the model, so it neither echoes nor widens the band. One that
-    becomes a habit, from step to step or from season to season, is learnt after all. Values that
-    are `exempt` are not judged.
+    recurs, from step to step, from season to season or on one of the `occasions`, is learnt after
+    all. Values that are `exempt` are not judged.
     """
     periods = [round(period) for period in series.season if period % 1 == 0]
     first = int(np.argmax(~np.isnan(series.values)))
     t = start = max(start, first + _FEWEST, first + 2 * min(periods, default=0))
     shown, sides = series.values.copy(), np.zeros(len(series), dtype=np.intp)
+    patterns = [np.arange(len(series)) - lag for lag in (1, *periods)] + occasions
     odds, cells, shifts = np.empty(0), {}, []
     fitted: FittedPredictor | None = None
     due = t
@@ -76,7 +83,7 @@ def find_surprises(
         last = t + count - 1
         if rows[count - 1, 3] > 1:
             sides[last] = np.sign(series.values[last] - rows[count - 1, 0])
-            run = max((_run(sides, last, lag) for lag in (1, *periods)), key=len)
+            run = max((_run(sides, last, earlier) for earlier in patterns), key=len)
             if len(run) <= _HABIT:
                 cells[last] = rows[count - 1]
             if len(run) >= _HABIT:
@@ -124,9 +131,9 @@ def _judge(forecast: Forecast, values: Array, reach: float, whole: bool) -> tupl
     return np.array(u), np.column_stack([median, lower, upper, miss / room])
 
 
-def _run(sides: NDArray[np.intp], last: int, lag: int) -> list[int]:
-    """List the anomalies on one side that end at `last`, `lag` apart, the latest first."""
+def _run(sides: NDArray[np.intp], last: int, earlier: Earlier) -> list[int]:
+    """List the anomalies on one side that end at `last` and follow a pattern, the latest first."""
     run = [last]
-    while run[-1] >= lag and sides[run[-1] - lag] == sides[last]:
-        run.append(run[-1] - lag)
+    while (before := int(earlier[run[-1]])) >= 0 and sides[before] == sides[last]:
+        run.append(before)
     return run

@@ -1,0 +1,56 @@
+"""The occasions on which a peak may recur: days of the month, and marked promotions."""
+
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fovecast import Array
+from fovecast_tables.calendars.history import History
+from fovecast_tables.calendars.patterns import Steps, month_numbers
+from fovecast_tables.layout.zones import DAY, WEEK, to_wall
+
+Earlier: TypeAlias = NDArray[np.intp]
+"""For each step, the last one before it on the same occasion, or a negative number."""
+
+_LATELY = 28  # steps whose median is a regressor's usual value
+_LONGEST_MONTH = 31 * DAY
+
+
+def occasions_of(history: History, zone: str | None) -> list[Earlier]:
+    """List the patterns, other than its seasons, in which a series' peaks may recur."""
+    columns = history.exog[: history.known].T
+    keys = [*_places_in_month(history, zone), *map(_departures, columns), *map(_marks, columns)]
+    return [_earlier(key[: history.known]) for key in keys]
+
+
+def _places_in_month(history: History, zone: str | None) -> list[Array]:
+    """Count each step from its month's start and from its end, and by the date."""
+    calendar = history.calendar
+    if not (isinstance(calendar, Steps) and calendar.dated and DAY / 96 <= calendar.step <= WEEK):
+        return []
+    margin = int(_LONGEST_MONTH / calendar.step) + 1
+    first, last = history.positions[[0, -1]]
+    wall = to_wall(calendar.stamps(np.arange(first - margin, last + margin + 1)), zone)
+    months = month_numbers(wall // DAY)
+    steps = pd.Series(wall).groupby(months)
+    dates = wall - months.astype(np.int64).astype("M8[M]").astype("M8[us]").astype(np.int64)
+    keys = steps.cumcount(), steps.cumcount(ascending=False), dates
+    return [np.asarray(key, np.float64)[margin:-margin] for key in keys]
+
+
+def _departures(regressor: Array) -> Array:
+    """Mark the steps at which a regressor is above or below its usual value, as a discount is."""
+    usual = pd.Series(regressor).rolling(_LATELY, min_periods=1).median().to_numpy()
+    return np.where(regressor == usual, np.nan, np.sign(regressor - usual))
+
+
+def _marks(regressor: Array) -> Array:
+    """Keep a regressor's unusual values, so that each kind of campaign is an occasion."""
+    return np.where(np.isnan(_departures(regressor)), np.nan, regressor)
+
+
+def _earlier(keys: Array) -> Earlier:
+    steps = pd.Series(np.arange(len(keys)))
+    return np.asarray(steps.groupby(keys).shift().fillna(-1), dtype=np.intp)
