@@ -1,99 +1,148 @@
-"""Reconciled forecasts and running totals: on the suite's sales, and at the size of M5."""
+"""Reconciled forecasts and running totals: on real sales, and at the size of M5."""
 
+import functools
 import resource
 import tracemalloc
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from fovecast_tables.hierarchy.sums import Summed
 
 import fovecast
 import fovecast_tables
 import suite
 from common import Row, main, timed
 from fovecast import Array
+from fovecast_tables.calendars.history import Layout, values_at
+from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.hierarchy.reconciling import reconcile
+from fovecast_tables.hierarchy.weights import BaseForecasts
 from fovecast_tables.running.answer import Answer
-from fovecast_tables.running.coherent import find_balance, forecast_nodes
+from fovecast_tables.running.coherent import Models, base_forecasts
+from fovecast_tables.running.learning import pretrain_panel
 
 HIERARCHIES = {
     "none/tourism_regions": "state/region*purpose",
     "none/pbs": "concession*type*atc1/atc2",
     "none/aus_retail": "state*industry",
     "none/pasta_promotions": "brand/item",
+    "none/orange_juice": "store*brand",
+    "none/m5_items": "state_id/store_id*cat_id/dept_id/item_id",
+    "none/avocado": "geography*type",
+    "none/ambulance": "board*category",
+    "none/stallion": "agency*sku",
 }
 SALES = "hierarchical_sales_D", "hierarchical_sales_W", "car_parts"
-ENOUGH = 200  # values; with fewer, chance alone moves a level's coverage by several points
+WINDOWS, TOP = 6, 12  # a top level has at most so many series
+RESIDUALS = 100  # one-step errors of each node, from which MinTrace estimates its weights
 AUTO = fovecast.create("auto")
 
 
-def _nodes(frame: pd.DataFrame, **options: object) -> tuple[fovecast_tables.Dataset, Summed]:
-    data = fovecast_tables.Dataset.from_frame(frame, fovecast_tables.Options(**options))
-    return data, data._nodes
+def _nodes(frame: pd.DataFrame, **options: object) -> Hierarchy:
+    return fovecast_tables.Dataset.from_frame(frame, fovecast_tables.Options(**options))._nodes
 
 
-def _peer(nodes: Summed, past: Array, season: int, horizon: int) -> dict[str, Array]:
-    """Return hierarchicalforecast's MinTrace on statsforecast's AutoETS, with two weightings."""
+def _models(nodes: Hierarchy, horizon: int) -> Models:
+    return Models(pretrain_panel(nodes.bottom, AUTO, horizon), AUTO)
+
+
+def _values(nodes: Hierarchy, names: list[str], stamps: Array) -> Array:
+    return np.array(list(values_at(nodes, dict.fromkeys(names, stamps)).values()))
+
+
+def _residuals(nodes: Hierarchy, models: Models) -> Array:
+    """Return the one-step errors of our own models on each node's latest values."""
+    count = int(min(RESIDUALS, (nodes.newest - nodes.start) // 2))
+    errors = pd.DataFrame(0.0, nodes.names, np.arange(nodes.newest - count, nodes.newest) + 1)
+    for panel, model in zip(nodes.running(), (models.totals, models.bottom), strict=True):
+        layout = Layout.of(panel)
+        for rows in panel:
+            history = layout.history(rows)
+            series = layout.series(history, fovecast.uses(model))
+            cut = max(np.searchsorted(history.positions, errors.columns[0]), len(series) // 2)
+            with suppress(fovecast.InputError, IndexError):  # it is too short
+                missed = (
+                    series.values[cut:] - model.fit(series[:cut]).forecast_each(series[cut:]).point
+                )
+                errors.loc[rows.name, history.positions[cut : len(series)]] = np.nan_to_num(missed)
+    return errors.to_numpy()
+
+
+def _mintrace(nodes: Hierarchy, base: Array, errors: Array) -> dict[str, Array]:
+    """Return hierarchicalforecast's MinTrace on our own base forecasts, with three weightings."""
     from hierarchicalforecast.methods import MinTrace
-    from statsforecast.models import AutoETS
 
-    past = pd.DataFrame(past.T).ffill().fillna(0).to_numpy().T
-    made = [AutoETS(season).forecast(y, horizon, fitted=True) for y in past]
-    base, fitted = (np.array([one[part] for one in made]) for part in ("mean", "fitted"))
     summing = np.vstack([nodes.tree.summing.toarray(), np.eye(len(nodes.tree.parents))])
-    given = {"S": summing, "y_hat": base, "y_insample": past, "y_hat_insample": fitted}
+    given = {"S": summing, "y_hat": base, "y_insample": errors, "y_hat_insample": 0 * errors}
     return {
-        f"MinTrace {name}": MinTrace(name).fit_predict(**given)["mean"]
-        for name in ("mint_shrink", "wls_var")
+        name: MinTrace(name).fit_predict(**given)["mean"]
+        for name in ("wls_struct", "wls_var", "mint_shrink")
     }
 
 
-def _window(folder: Path, task: suite.Task, cutoff: int) -> Iterator[pd.DataFrame]:
-    """Yield each node's scaled errors by each method, and how many values its band held."""
-    table = pd.read_parquet(folder / "sets" / f"{task['set']}.parquet").drop(columns="unique_id")
-    times, horizon, season = np.sort(table["ds"].unique()), task["horizon"], task["season"]
-    table = table[table["ds"] <= times[cutoff + horizon - 1]]
-    hidden = table["ds"] >= times[cutoff]
-    options = {"hierarchy": HIERARCHIES[task["name"]], "value": "y", "exog": task["known"]}
-    whole = _nodes(table, **options)[1]
-    stamps = np.unique(whole.source.rows.stamps)
-    past, actual = np.split(whole.values_at(stamps).to_numpy(), [-horizon], axis=1)
-    given = table.assign(y=table["y"].mask(hidden)) if task["known"] else table[~hidden]
-    data, nodes = _nodes(given, **options)
+def _window(whole: Hierarchy, task: suite.Task, back: int) -> pd.DataFrame:
+    """Return each node's MASE by each method, and how many values its 80% interval held."""
+    horizon, season = task["horizon"], task["season"]
+    nodes = whole.as_of(whole.newest - back * horizon, horizon)
+    models, tree = _models(nodes, horizon), nodes.tree
+    base = base_forecasts(nodes, models, horizon, [80], Answer())[1]
+    centre, lower, upper = np.moveaxis(base.reconciled(~nodes.signed()), 2, 0)
+    bottom = base.centre[tree.totals :]
+    summed = np.vstack([tree.summing @ bottom, bottom])
+    own = np.where(np.isnan(base.centre), summed, base.centre)
+    methods = {"sum": summed, "ours": centre, **_mintrace(nodes, own, _residuals(nodes, models))}
 
-    made = data.forecast(AUTO, horizon, [80])
-    centre, lower, upper = made.table.iloc[:, -3:].to_numpy().T.reshape(3, -1, horizon)
-    base = forecast_nodes(nodes, made.model, horizon, [80], Answer())[1]
-    scale = np.nanmean(np.abs(past[:, season:] - past[:, :-season]), axis=1)
-    methods = {"reconciled": centre, "auto": base.centre, **_peer(nodes, past, season, horizon)}
+    stamps = nodes.common.calendar.stamps(np.arange(nodes.start, nodes.newest + 1))
+    past, actual = _values(nodes, nodes.names, stamps), _values(whole, nodes.names, base.stamps)
+    scale = pd.DataFrame(np.abs(past[:, season:] - past[:, :-season])).mean(axis=1)
     errors = {
-        name: np.nanmean(np.abs(actual - point), axis=1) / np.where(scale, scale, np.nan)
+        name: pd.DataFrame(np.abs(actual - point)).mean(axis=1) / scale.where(scale > 0)
         for name, point in methods.items()
     }
-    counts = {
-        "held": ((lower <= actual) & (actual <= upper)).sum(1),
-        "n": np.isfinite(actual).sum(1),
-    }
-    yield pd.DataFrame(errors | counts, np.take(nodes.tree.levels, nodes.tree.level))
+    held, known = (lower <= actual) & (actual <= upper), np.isfinite(actual)
+    top = np.bincount(tree.level)[tree.level] <= TOP
+    counts = {"held": held.sum(1), "n": known.sum(1), "top": top}
+    return pd.DataFrame(errors | counts).assign(level=tree.level, back=back)
+
+
+def _against_sums(scores: pd.DataFrame, method: str) -> str:
+    levels = scores.groupby("level")[[method, "sum"]].mean()
+    worst = (levels[method] / levels["sum"]).max()
+    return f"{levels[method].mean() / levels['sum'].mean():.3f} ({worst:.3f})"
+
+
+def _coverage(scores: pd.DataFrame) -> str:
+    return f"{scores['held'].sum() / scores['n'].sum():.1%} of {scores['n'].sum():,}"
+
+
+def _table(folder: Path, task: suite.Task) -> Hierarchy:
+    columns = [*task["keys"], "ds", "y", *task["known"]]
+    frame = pd.read_parquet(folder / "sets" / f"{task['set']}.parquet", columns=columns)
+    return _nodes(frame, hierarchy=HIERARCHIES[task["name"]], value="y", exog=task["known"])
 
 
 def accuracy(options: Namespace) -> Iterator[Row]:
-    """MASE, averaged over levels, and the coverage of the 80% band in each large enough level."""
+    """MASE over that of the summed bottom forecasts: the mean of the levels, and the worst."""
     for task in suite.read_tasks(options.data):
         if task["name"] in HIERARCHIES:
-            cutoffs = task["cutoffs"][-1:] if options.quick else task["cutoffs"]
-            parts = [part for cutoff in cutoffs for part in _window(options.data, task, cutoff)]
-            levels = pd.concat(parts).groupby(level=0, sort=False)
-            held, count = levels["held"].sum(), levels["n"].sum()
-            shares = (100 * held / count).map("{:.0f}".format)
+            whole, count = _table(options.data, task), max(WINDOWS, task["windows"])
+            backs = range(1, 2 if options.quick else count + 1)
+            scores = pd.concat([_window(whole, task, back) for back in backs])
             yield {
                 "set": task["set"],
-                **levels.mean().mean().drop(["held", "n"]),
-                "coverage": ", ".join(shares[count >= ENOUGH]),
-                "in smaller levels": ", ".join(shares[count < ENOUGH]),
+                **{
+                    m: _against_sums(scores, m)
+                    for m in ("ours", "wls_struct", "wls_var", "mint_shrink")
+                },
+                "ours, the task's windows": _against_sums(
+                    scores[scores["back"] <= task["windows"]], "ours"
+                ),
+                "80%, grand total": _coverage(scores[scores["level"] == 0]),
+                "top levels": _coverage(scores[scores["top"]]),
+                "bottom": _coverage(scores[scores["level"] == scores["level"].max()]),
             }
 
 
@@ -147,34 +196,47 @@ def _like_m5(items: int, days: int) -> pd.DataFrame:
 def m5(options: Namespace) -> Iterator[Row]:
     """CPU seconds for 30,490 daily series of 26 weeks in twelve levels, 28 days ahead."""
     frame = _like_m5(100 if options.quick else 3049, 182)
-    keys = fovecast_tables.Options(hierarchy="state/store*category/department/item")
-    data = fovecast_tables.Dataset.from_frame(frame, keys)
-    del frame
-    nodes, summing = timed(lambda: data._nodes)
+    nodes, reading = timed(lambda: _nodes(frame, hierarchy="state/store*category/department/item"))
     base, forecasting = timed(
-        lambda: forecast_nodes(nodes, data.pretrain(AUTO, 28), 28, [80, 95], Answer())[1]
+        lambda: base_forecasts(nodes, _models(nodes, 28), 28, [80, 95], Answer())[1]
     )
-    balance, trial = timed(lambda: find_balance(nodes, AUTO, 28, Answer(), 1, False))
-    solving = timed(lambda: balance.reconciled(base))[1]
+    floored = ~nodes.signed()
+    solving = timed(lambda: base.reconciled(floored))[1]
     tracemalloc.start()
-    balance.reconciled(base)
+    base.reconciled(floored)
     yield {
         "nodes": len(nodes),
+        "reading": reading,
         "forecasts": forecasting,
-        "totals": summing,
-        "trial": trial,
         "solving": solving,
-        "ratio": (summing + trial + solving) / forecasting,
+        "ratio": solving / forecasting,
         "solving MB": tracemalloc.get_traced_memory()[1] / 1e6,
         "peak MB of all": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000,
     }
+
+
+def crossed(_: Namespace) -> Iterator[Row]:
+    """CPU seconds to reconcile 28 steps of series with four keys that cross."""
+    rng, keys = np.random.default_rng(0), list("abcd")
+    for count in (2000, 7000, 24_000):
+        labels = pd.DataFrame(rng.integers(0, 30, (count, 4)), columns=keys).drop_duplicates()
+        frame = labels.merge(pd.DataFrame({"ds": range(3)}), how="cross")
+        tree = _nodes(frame.assign(y=1), hierarchy="*".join(keys)).tree
+        bottom = rng.exponential(1, (len(labels), 28))
+        sums = np.vstack([tree.summing @ bottom, bottom])
+        centre = sums * rng.lognormal(0, 0.3, sums.shape)
+        base = BaseForecasts(
+            tree, np.arange(28), centre, centre[..., None] * [0.5, 2], centre, sums**0.5, False
+        )
+        seconds = timed(functools.partial(base.reconciled, np.ones(len(sums), bool)), 3)[1]
+        yield {"nodes": f"{len(sums):,}", "CPU s": seconds, "ms a node": 1000 * seconds / len(sums)}
 
 
 def algebra(_: Namespace) -> Iterator[Row]:
     """The largest difference from hierarchicalforecast's MinTrace with the same weights."""
     from hierarchicalforecast.methods import MinTrace
 
-    tree = _nodes(_like_m5(14, 20), hierarchy="state/store*category/department/item")[1].tree
+    tree = _nodes(_like_m5(14, 20), hierarchy="state/store*category/department/item").tree
     summing = np.vstack([tree.summing.toarray(), np.eye(len(tree.parents))])
     sizes = summing.sum(axis=1, keepdims=True).repeat(4, axis=1)
     base = sizes * np.random.default_rng(0).exponential(1, sizes.shape) ** 2
@@ -185,4 +247,4 @@ def algebra(_: Namespace) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main(accuracy, totals, m5, algebra)
+    main(accuracy, totals, m5, crossed, algebra)

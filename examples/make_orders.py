@@ -34,7 +34,8 @@ def main() -> None:
     table.insert(0, "Order", [f"SO-{100_000 + number}" for number in range(len(table))])
     later = table["Date"] > DAYS[-8]
     table[~later].to_csv("orders.csv", index=False)
-    table[later].to_csv("next_week.csv", index=False)
+    revised = table[~later].tail(1).assign(Tins=12)  # a customer has raised the last order
+    pd.concat([revised, table[later]]).to_csv("next_week.csv", index=False)
 
 
 if __name__ == "__main__":

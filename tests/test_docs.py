@@ -8,6 +8,7 @@ import sys
 import types
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from fovecast_cli import main
@@ -52,3 +53,16 @@ def test_links_lead_somewhere(page):
         target = (page.parent / path if path else page).read_text("utf-8").lower()
         headings = re.findall(r"^#+ (.*)", target, re.MULTILINE)
         assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in headings], path
+
+
+def test_the_planners_week_takes_its_revised_order(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(str(ROOT / "examples/make_orders.py"), run_name="__main__")
+    options = "-H 1 -m seasonal_naive --every week --hierarchy Region/Shop*Tea --season 2"
+    main(f"forecast orders.csv {options} --save tea".split())
+    assert main(["update", "tea", "next_week.csv", "-H", "1", "-o", "plan.csv"]) == 0
+    assert "1 past value changed: 1 revised" in capsys.readouterr().err
+    orders = pd.concat(map(pd.read_csv, ["orders.csv", "next_week.csv"]))
+    orders = orders.drop_duplicates("Order", keep="last")
+    last_week = orders["Tins"][orders["Date"].between("2024-10-28", "2024-11-03")].sum()
+    assert pd.read_csv("plan.csv")["forecast"][0] == pytest.approx(last_week)

@@ -9,6 +9,7 @@ from sktime.transformations.detrend import Detrender
 
 from fovecast import InputError
 from fovecast_sktime import FovecastForecaster, FovecastTransformer
+from fovecast_sktime.indices import Ruler
 
 DAYS = pd.bdate_range("2024-01-01", periods=70)
 CLOSED = pd.offsets.CustomBusinessDay(holidays=DAYS[[10, 31, 57, 61]])
@@ -108,3 +109,9 @@ def test_a_detrender_gives_every_residual_and_inverts_them(kind):
 def test_a_transformer_takes_labels_that_are_no_times_row_by_row(labels):
     found = FovecastTransformer("lags(2)").fit_transform(pd.Series([1.0, 2, 3, 4], labels))
     assert_allclose(found, [[1, 1], [2, 1], [3, 2], [4, 3]])
+
+
+def test_labels_in_another_zone_leave_the_local_clock_alone():
+    hours = pd.date_range("2024-03-01", periods=6, freq="h", tz="Europe/Paris")
+    ruler = Ruler.of(hours[:3]).including(hours[3:].tz_convert("Asia/Tokyo"))
+    assert ruler.marks[-1].hour == 5

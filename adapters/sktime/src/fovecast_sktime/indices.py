@@ -55,7 +55,10 @@ class Ruler:
 
     def including(self, index: pd.Index) -> "Ruler":
         """Return the ruler of the series once it holds these labels too."""
-        marks = self.marks.union(index)
+        zones = [getattr(one, "tz", None) for one in (self.marks, index)]
+        marks = self.marks.union(
+            index.tz_convert(zones[0]) if all(zones) else index
+        )  # or it is UTC
         return attrs.evolve(self, marks=marks if self.grid is None else marks[-1:])
 
     def labels(self, origin: pd.Index, steps: Any) -> pd.Index:

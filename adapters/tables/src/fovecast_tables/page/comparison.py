@@ -59,7 +59,7 @@ class Comparison:
         frame = frame.assign(name=self.previous.names, miss=frame["forecast"] - frame["actual"])
         frame, bottom = frame[came.any(axis=1)], self.bottom[came.any(axis=1)]
         largest = frame["miss"][bottom].abs().nlargest(_MOST_MISSES).index
-        top = frame[~bottom & (frame.index == 0)]
+        top = frame[~bottom & (frame.index == 0)].assign(name="Total")
         return list(pd.concat([top, frame.loc[largest]]).to_dict("records"))
 
     def lines(self) -> dict[Any, tuple[Array, Array]]:

@@ -20,6 +20,8 @@ from fovecast_tables.running.backtesting import Ranking
 # In bytes. With the 5 MB of the charting library, a page stays under 15 MB.
 _FOR_DATA, _FOR_ROWS = 9_000_000, 2_500_000
 _MOST_LISTED, _LONGEST_TEXT = 500, 300  # failures and columns, and the characters of each
+# A total's errors persist, so one forecast of it tells as much as about so many independent values.
+_TELLING = 8
 _COLUMNS = ["why", "total", "relative", "coverage", "anomalies", "values"]
 
 
@@ -31,7 +33,6 @@ def render(review: Review, source: str, comparison: Comparison | None = None) ->
     pages = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     pages.filters["number"] = "{:,.0f}".format
-    pages.filters["amount"] = lambda number: f"{number:,.{0 if abs(number) >= 100 else 2}f}"
     pages.filters["cut"] = lambda text: str(text)[:_LONGEST_TEXT]
 
     def size(data: Any) -> int:
@@ -97,7 +98,10 @@ def _rows(review: Review, series: pd.DataFrame) -> Iterator[list[Any]]:
 
 
 def _trial(review: Review, series: pd.DataFrame) -> dict[str, Any] | None:
-    """Sum up the trial; of a hierarchy, the last row is the mean of its levels."""
+    """Sum up the trial; of a hierarchy, the last row is the mean of its levels.
+
+    ``chance`` is two standard errors of one series' coverage, in percent.
+    """
     if not isinstance(review.trial, Ranking):
         return None
     table = review.trial.table
@@ -107,6 +111,7 @@ def _trial(review: Review, series: pd.DataFrame) -> dict[str, Any] | None:
         **rows.iloc[-1],
         "known": bool(np.isfinite(rows.iloc[-1]["relative"])),
         "levels": rows.to_dict("records")[:-1],
+        "chance": 2 * 100 * np.sqrt(0.8 * 0.2 / (review.windows * min(review.steps, _TELLING))),
         "tested": int(series["coverage"].notna().sum()),
         "compared": len(compared),
         "won": int((compared < 1).sum()),

@@ -64,7 +64,8 @@ class Facts:
         """Write one line on what was understood, and one for each of the commonest remarks."""
         words = [panel.describe(), _commonest(Counter(fact.calendar for fact in facts))]
         seasons = Counter(fact.seasons for fact in facts if fact.seasons is not None)
-        words.append(_commonest(Counter({_seasons(s): n for s, n in seasons.items()})))
+        if 2 * seasons.total() > len(facts):  # an update says nothing of those that only grew
+            words.append(_commonest(Counter({_seasons(s): n for s, n in seasons.items()})))
         counts: Counter[str] = Counter()
         for fact in facts:
             counts.update(fact.counts)

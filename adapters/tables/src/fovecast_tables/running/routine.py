@@ -130,7 +130,7 @@ class Routine:
             rows, counts = self._merged(rows, SavedRows.of(file), options)
             run = attrs.evolve(run, labels=file.labels, notations=file.notations)
             changes, notes, named = changes + counts, [*notes, *file.notes], {*named, *file.names}
-        guards.refuse_far_times(self.ledger, rows, self.axis, self._step())
+        guards.refuse_far_times(self.ledger, rows, self.axis, self._step(), not self.old_calendar)
 
         panel = rows.as_panel(file)
         notes += [

@@ -15,15 +15,21 @@ from fovecast_tables.updates.matching import CELL, among
 from fovecast_tables.updates.rows import SavedRows
 
 _MISTYPED_YEAR = 360 * DAY  # a little under a year, since the right date may be the next one
+_LONG_GAP = 100  # steps, where times are plain numbers
 _USUAL_GAPS = 3  # a gap is believed up to so many times the longest one so far
 
 
-def refuse_far_times(saved: SavedRows, merged: SavedRows, axis: Axis, step: float) -> None:
-    """Refuse rows that lie years from all others. `step` is the time between two steps."""
-    before = np.sort(saved.frame["time"].unique())
-    times = np.sort(merged.frame["time"].unique())
+def refuse_far_times(
+    saved: SavedRows, merged: SavedRows, axis: Axis, step: float, whole: bool
+) -> None:
+    """Refuse rows that lie years from all others. `step` is the time between two steps.
+
+    Earlier rows can be judged only if the saved ones are the `whole` past.
+    """
+    before, times = (np.sort(rows.frame["time"].unique()) for rows in (saved, merged))
+    times = times if whole else times[times >= before[-1]]
     longest = _USUAL_GAPS * np.diff(before).max(initial=step)
-    far = _MISTYPED_YEAR if axis.dated else max(np.ptp(before), 100 * step * (len(before) == 1))
+    far = {"dates": _MISTYPED_YEAR, "years": 0}.get(axis.kind, _LONG_GAP * step + np.ptp(before))
     for gap in np.flatnonzero(np.diff(times) > max(longest, far)):
         since, until = map(axis.show, times[gap : gap + 2])
         raise InputError(

@@ -12,24 +12,30 @@ import pandas as pd
 
 from fovecast import Array, Regressor
 from fovecast_tables.calendars.span import Span
-from fovecast_tables.layout.nesting import Labels
 from fovecast_tables.options import Options
 from fovecast_tables.running.learnt import Learnt
 from fovecast_tables.updates.rows import SavedRows, exog_columns
 
 
 def rows_of_old_state(
-    learnt: dict[Any, Learnt], labels: Labels, options: Options, ledger: dict[str, Any] | None
+    learnt: dict[Any, Learnt], names: list[Any], options: Options, ledger: dict[str, Any] | None
 ) -> SavedRows:
-    """Return each bottom series' last value, and the orders of its `ledger` that follow it."""
+    """Return the last value of each series in `names`, and the `ledger`'s orders that follow it.
+
+    A series that had ended before any model was fitted gets an empty row.
+    """
     regressors = tuple(Regressor(name, (), name in options.exog) for name in options.regressors)
-    bottom = {name: one for name, one in learnt.items() if not labels or name in labels}
-    times = [one.calendar.stamps(np.array([one.position]))[0] for one in bottom.values()]
-    frame = pd.DataFrame({"series": range(len(bottom)), "time": times, "line": 0})
-    frame["value"] = [one.value for one in bottom.values()]
-    last = SavedRows(
-        list(bottom), frame.assign(**dict.fromkeys(exog_columns(regressors), np.nan)), regressors
-    )
+    ends = [
+        (code, one.calendar.stamps(np.array([one.position]))[0], one.value)
+        for code, one in enumerate(map(learnt.get, names))
+        if one
+    ]
+    frame = pd.DataFrame(ends, columns=["series", "time", "value"])
+    if not ledger:
+        frame = frame.set_index("series").reindex(range(len(names))).reset_index()
+        frame = frame.fillna({"time": frame["time"].max()})
+    frame = frame.assign(**dict.fromkeys(exog_columns(regressors), np.nan), line=0)
+    last = SavedRows(names, frame, regressors)
     if not ledger:
         return last
     entries = pd.DataFrame(

@@ -15,7 +15,10 @@ def pack(frame: pd.DataFrame) -> NDArray[np.uint8]:
     import pyarrow.parquet as pq
 
     table, file = pa.Table.from_pandas(frame, preserve_index=False), io.BytesIO()
-    pq.write_table(table.replace_schema_metadata(), file, compression="zstd")
+    numbers = list(frame.select_dtypes("number"))
+    text = dict.fromkeys(frame.columns.difference(numbers), "DELTA_BYTE_ARRAY")  # as in SO-1041
+    encodings = {"use_dictionary": numbers, "column_encoding": text}
+    pq.write_table(table.replace_schema_metadata(), file, compression="zstd", **encodings)
     return np.frombuffer(file.getvalue(), np.uint8)
 
 

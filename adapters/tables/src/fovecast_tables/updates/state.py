@@ -67,10 +67,12 @@ def _from_old_state(
     """Work out what an earlier release did not save."""
     labels, ledger, balance = state.get("labels", {}), state.get("ledger"), state.get("balance")
     suspects = (name for name, row in labels.items() if any(map(looks_like_total, row)))
+    own_totals = {name: name not in learnt for name in suspects}
+    names = [name for name in labels or learnt if not own_totals.get(name)]
     return {
-        "ledger": rows_of_old_state(learnt, labels, options, ledger),
+        "ledger": rows_of_old_state(learnt, names, options, ledger),
         "notations": {name: Notation() for name in options.regressors if name not in options.words},
-        "own_totals": {name: name not in learnt for name in suspects},
+        "own_totals": own_totals,
         "signed": balance["signed"] if balance else (),
         "span": Span.from_data(ledger["span"]) if ledger else None,
     }
