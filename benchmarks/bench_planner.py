@@ -25,8 +25,8 @@ def _write(folder: Path, count: int) -> None:
     """Write the table as it is today, as it is tomorrow, and tomorrow's new rows alone."""
     rng, shape = np.random.default_rng(0), (count, len(DAYS))
     discount = np.where(rng.random(shape) < 0.1, rng.uniform(0.6, 0.9, shape), 1)
-    year = 1 + rng.uniform(0, 0.4, (count, 1)) * np.sin(DAYS.dayofyear.to_numpy() / 58.1)
-    week = np.array([1, 0.9, 0.9, 1, 1.2, 1.5, 0.7])[DAYS.dayofweek]
+    year = 1 + rng.uniform(0, 0.4, (count, 1)) * np.sin(DAYS.day_of_year.to_numpy() / 58.1)
+    week = np.array([1, 0.9, 0.9, 1, 1.2, 1.5, 0.7])[DAYS.day_of_week]
     christmas = np.where((DAYS.month == 12) & (DAYS.day == 25), 0.1, 1)
     rates = rng.lognormal(2, 1.2, (count, 1)) * year * week * christmas * discount**-2
     names = pd.Categorical.from_codes(

@@ -14,7 +14,9 @@ import typer
 
 import fovecast
 from fovecast_cli import forecasting, generating, inspecting, plugins, watching
-from fovecast_cli.terminal import note, silence
+from fovecast_cli.helping import GroupedCommand, command_line
+from fovecast_cli.terminal import note, printable, say, silence
+from fovecast_tables import UnclearTableError
 
 app = typer.Typer(
     add_completion=False,
@@ -22,12 +24,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command()(forecasting.forecast)
-app.command()(forecasting.update)
-app.command()(forecasting.backtest)
-app.command()(watching.anomalies)
-app.command()(watching.filter)
-app.command()(inspecting.inspect)
+app.command(cls=GroupedCommand)(forecasting.forecast)
+app.command(cls=GroupedCommand)(forecasting.update)
+app.command(cls=GroupedCommand)(forecasting.backtest)
+app.command(cls=GroupedCommand)(watching.anomalies)
+app.command(cls=GroupedCommand)(watching.filter)
+app.command(cls=GroupedCommand)(inspecting.inspect)
 app.command()(generating.generate)
 app.command()(plugins.plugins)
 app.command()(plugins.new_plugin)
@@ -72,6 +74,10 @@ def main(args: Sequence[str] | None = None) -> int:
         return 130
     except MemoryError:
         note("there is not enough memory for this input and these options", "error")
+    except UnclearTableError as question:
+        note(question.cause, "error")
+        for one in question.suggestions:
+            say(f"  # {printable(one.meaning)}\n  {command_line([*args, *one.flags])}")
     except (fovecast.FovecastError, OSError) as cause:
         note(str(cause), "error")
     except Exception as cause:

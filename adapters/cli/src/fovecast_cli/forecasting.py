@@ -10,10 +10,10 @@ import fovecast
 from fovecast import InputError, kit
 from fovecast_cli import plots
 from fovecast_cli.delivery import Drawings, conclude, deliver
-from fovecast_cli.outputs import claiming
+from fovecast_cli.outputs import claiming, inputs
 from fovecast_cli.parameters import (
     Alone,
-    File,
+    Files,
     Horizon,
     Jobs,
     Levels,
@@ -37,7 +37,7 @@ from fovecast_tables import (
 
 @with_table_options
 def forecast(
-    file: File,
+    files: Files,
     horizon: Horizon,
     options: Options,
     model: Model = DEFAULT_MODEL,
@@ -72,16 +72,33 @@ def forecast(
             raise InputError(
                 "--scheduler needs -o FOLDER, and takes no plots, --report, --save or --jobs"
             )
+        if files[1:]:
+            raise InputError("--scheduler reads one Parquet file or folder; put the files in one")
         done, failures, roles = forecast_parquet(
-            scheduler, file, output, options, predictor, horizon, levels, alone, point, cumulative
+            scheduler,
+            files[0],
+            output,
+            options,
+            predictor,
+            horizon,
+            levels,
+            alone,
+            point,
+            cumulative,
         )
         note(f"{roles}; {done:,} series were written to {output}")
         return report_failures(failures)
 
     wanted = {"components": plot_components, "weights": plot_weights}
     views = [name for name, path in wanted.items() if path]
-    with claiming([file], table=output, page=page, pictures=[plot, *wanted.values()], state=save):
-        data = Dataset.read(file, options)
+    with claiming(
+        inputs(files, options),
+        table=output,
+        page=page,
+        pictures=[plot, *wanted.values()],
+        state=save,
+    ):
+        data = Dataset.read(files, options)
         with progress_bars():
             report = data.forecast(
                 predictor,
@@ -138,7 +155,7 @@ def update(
     A series that has only grown is not fitted again.
     """
     horizon, options = kit.check_horizon(horizon), attrs.evolve(options, overlap=overlap)
-    with claiming(files, table=output, page=page, pictures=[plot], state=state):
+    with claiming(inputs(files, options), table=output, page=page, pictures=[plot], state=state):
         routine = Routine.load(state)
         data, levels = Dataset.read(files, options, after=routine), level or routine.levels
         point = point or routine.answer.point
@@ -158,7 +175,7 @@ def update(
 
 @with_table_options
 def backtest(
-    file: File,
+    files: Files,
     horizon: Horizon,
     options: Options,
     model: Annotated[
@@ -176,8 +193,8 @@ def backtest(
 ) -> int:
     """Rank models against seasonal naive, by their errors at rolling origins."""
     predictors = [fovecast.create(spec, "predictor") for spec in model or [DEFAULT_MODEL]]
-    with claiming([file], table=output, pictures=[plot]):
-        data = Dataset.read(file, options)
+    with claiming(inputs(files, options), table=output, pictures=[plot]):
+        data = Dataset.read(files, options)
         with progress_bars():
             report = data.backtest(
                 predictors,

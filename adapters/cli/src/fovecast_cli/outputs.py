@@ -8,7 +8,13 @@ from pathlib import Path
 from fovecast import InputError, files
 from fovecast_cli import audio, plots
 from fovecast_cli.terminal import STANDARD, note
-from fovecast_tables import check_page_path, check_table_path, locked
+from fovecast_tables import Options, check_page_path, check_table_path, locked
+
+
+def inputs(paths: list[Path], options: Options) -> list[Path]:
+    """List all files that a command reads, so that none is overwritten."""
+    joined = (Path(name) for given in options.join for name in (given, given.rpartition("#")[0]))
+    return [*paths, *joined]
 
 
 @contextmanager

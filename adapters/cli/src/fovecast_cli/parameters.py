@@ -12,9 +12,13 @@ from typer import Argument, Option
 from fovecast_tables import Options
 
 Command = Callable[..., int]
-File = Annotated[
-    Path,
-    Argument(help="A CSV, JSON, Excel or Parquet file, perhaps gzipped; - reads standard input."),
+Files = Annotated[
+    list[Path],
+    Argument(
+        metavar="FILE...",
+        help="CSV, JSON, Excel or Parquet files with the same columns, or a folder of them; "
+        "- reads standard input.",
+    ),
 ]
 Horizon = Annotated[int, Option("--horizon", "-H", help="The number of steps to forecast.")]
 Model = Annotated[str, Option("--model", "-m", metavar="SPEC", help="See `fovecast plugins`.")]
@@ -36,10 +40,14 @@ Point = Annotated[
 
 _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "time": (list[str], "COL", "The column of times; repeat for year and month, or date and time."),
-    "value": (list[str], "COL", "The column to forecast; repeat for several."),
+    "value": (list[str], "COL", "The column to forecast, or 'Quantity * Price'; repeatable."),
+    "count": (bool, "", "Forecast the number of rows in each period of --every."),
+    "where": (list[str], "TEST", "Keep rows, as by 'Status != Cancelled'; also = < <= > >= ~ !~."),
+    "total": (bool, "", "Make one series of all rows."),
     "id": (list[str], "COL", "The column that names the series; repeatable."),
     "exog": (list[str], "COL", "A regressor, with its future in rows with no value; repeatable."),
     "past_exog": (list[str], "COL", "A regressor whose future is not known; repeatable."),
+    "join": (list[str], "FILE[#SHEET]", "Add a table's columns, matched on times and names."),
     "holidays": (str, "PLACE", "The public holidays of a country or region, such as US or DE-BY."),
     "season": (list[float], "P", "A period in steps, or 1 for none; repeatable."),
     "duplicates": (str, "RULE", "Merge repeated times by sum, mean or last."),
@@ -49,6 +57,8 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "encoding": (str, "NAME", "The encoding of a text file, such as cp1250."),
     "sheet": (str, "NAME", "The sheet of a workbook, or the list in a JSON file."),
     "every": (str, "PERIOD", "Add rows up by hour, day, week, month, quarter or year."),
+    "aggregate": (str, "RULE", "Combine a period's values by sum, mean, min, max or last."),
+    "through": (str, "DATE", "The data are complete up to this date."),
     "absent": (str, "MEANING", "What an absent row means: zero or gap."),
     "hierarchy": (str, "KEYS", "Add totals, as by 'state/region*purpose': / nests, * crosses."),
     "header_row": (int, "N", "The line that holds the names of the columns, or 0 for none."),

@@ -30,9 +30,14 @@ def printable(text: object) -> str:
 
 
 def note(text: str, label: str = "note") -> None:
-    """Write one line to standard error, if anything there takes it."""
+    """Write one line to standard error."""
+    say(f"{label}: {printable(text)}")
+
+
+def say(lines: str) -> None:
+    """Write printable lines to standard error, if anything there takes them."""
     try:
-        print(f"{label}: {printable(text)}", file=sys.stderr, flush=True)
+        print(lines, file=sys.stderr, flush=True)
     except OSError:
         silence(sys.stderr)
 

@@ -7,15 +7,15 @@ from typer import Option
 import fovecast
 from fovecast_cli import plots
 from fovecast_cli.delivery import conclude, deliver
-from fovecast_cli.outputs import claiming
-from fovecast_cli.parameters import File, Jobs, Model, Output, Plot, with_table_options
+from fovecast_cli.outputs import claiming, inputs
+from fovecast_cli.parameters import Files, Jobs, Model, Output, Plot, with_table_options
 from fovecast_cli.terminal import progress_bars
 from fovecast_tables import DEFAULT_ALARM, DEFAULT_MODEL, Dataset, Options
 
 
 @with_table_options
 def anomalies(
-    file: File,
+    files: Files,
     options: Options,
     model: Model = DEFAULT_MODEL,
     level: Annotated[
@@ -27,8 +27,8 @@ def anomalies(
 ) -> int:
     """List the values that fell outside what their own past predicted."""
     predictor = fovecast.create(model, "predictor")
-    with claiming([file], table=output, pictures=[plot]):
-        data = Dataset.read(file, options)
+    with claiming(inputs(files, options), table=output, pictures=[plot]):
+        data = Dataset.read(files, options)
         with progress_bars():
             report = data.anomalies(predictor, level, jobs)
         deliver(report, output, [(plot, lambda: plots.anomalies(data, report.table, level))])
@@ -37,7 +37,7 @@ def anomalies(
 
 @with_table_options
 def filter(
-    file: File,
+    files: Files,
     options: Options,
     model: Model = "entropy_filter",
     output: Output = None,
@@ -46,8 +46,8 @@ def filter(
 ) -> int:
     """Remove noise from every series in a file with a causal filter."""
     component = fovecast.create(model, "filter")
-    with claiming([file], table=output, pictures=[plot]):
-        data = Dataset.read(file, options)
+    with claiming(inputs(files, options), table=output, pictures=[plot]):
+        data = Dataset.read(files, options)
         with progress_bars():
             report = data.filter(component, jobs)
         deliver(report, output, [(plot, lambda: plots.filtered(report.table, model))])

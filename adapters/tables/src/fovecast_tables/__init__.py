@@ -1,12 +1,13 @@
 """Fovecast on tables: files, calendars, data frames and many series.
 
-Data goes through the sub-packages in this order: `reading`, `layout`, `calendars`, `hierarchy`,
-`running`, `page`. `read`, `forecast`, `backtest`, `anomalies` and `pretrain` work on frames. A
-program that wants more, as the command does, reads a `Dataset`, gets a `Report` from it, and keeps
-a `Routine` between runs.
+Data goes through the sub-packages in this order: `reading`, `preparing`, `layout`, `calendars`,
+`hierarchy`, `running`, `page`. `read`, `forecast`, `backtest`, `anomalies` and `pretrain` work on
+frames. A program that wants more, as the command does, reads a `Dataset`, gets a `Report` from it,
+and keeps a `Routine` between runs.
 """
 
 from fovecast import kit
+from fovecast_tables.advice import UnclearTableError
 from fovecast_tables.dataset import Dataset
 from fovecast_tables.frames import (
     DEFAULT_LEVELS,
@@ -40,6 +41,7 @@ __all__ = [
     "Options",
     "Report",
     "Routine",
+    "UnclearTableError",
     "anomalies",
     "backtest",
     "check_page_path",

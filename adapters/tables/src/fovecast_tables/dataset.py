@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fovecast import Filter, InputError, Predictor, Series, kit, spec_of
+from fovecast_tables.advice import advising, sample_of
 from fovecast_tables.calendars.exog import Exog
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
@@ -20,7 +21,8 @@ from fovecast_tables.options import Options
 from fovecast_tables.page.comparison import Comparison
 from fovecast_tables.page.render import render
 from fovecast_tables.page.review import Review
-from fovecast_tables.reading.formats import read_table
+from fovecast_tables.preparing.stacking import read_source, read_sources, sources_of
+from fovecast_tables.preparing.steps import read_panel
 from fovecast_tables.reading.table import Table
 from fovecast_tables.running.anomalies import Anomalies, find_anomalies
 from fovecast_tables.running.answer import Answer
@@ -36,6 +38,8 @@ from fovecast_tables.updates.previous import PreviousForecast
 
 File: TypeAlias = str | os.PathLike[str]
 
+_MOST_NAMED = 3  # files, in the title of a report
+
 
 @attrs.frozen(eq=False, repr=False)
 class Dataset:
@@ -48,37 +52,47 @@ class Dataset:
     _asked: Options
     _after: Routine | None = None
     _source: str = ""
+    _sample: Table | None = None
 
     @classmethod
     def read(
         cls, path: File | Sequence[File], options: Options, after: Routine | None = None
     ) -> "Dataset":
-        """Read a file, or standard input for ``'-'``.
+        """Read a file, standard input for ``'-'``, or several files as one table.
 
-        `after` a saved run there may be several files. The dataset then has all rows so far.
+        `after` a saved run, later files override earlier rows, and the dataset has all rows so far.
         """
-        paths = [path] if isinstance(path, str | os.PathLike) else list(path)
-        if not paths or (paths[1:] and not after):
-            raise InputError("one file is needed; only an update takes several")
-        settled = options.over(after.options) if after else options
-        table, *later = (read_table(one, settled) for one in paths)
-        if after:
-            panel = after.read(table, options, *later)
-        else:
-            panel = as_steps(Panel.from_table(table, options))
-        return cls(panel, options, after, ", ".join(Path(one).name.strip("-") for one in paths))
+        paths = sources_of(path)
+        source = ", ".join(Path(one).name.strip("-") for one in paths[:_MOST_NAMED])
+        source += ", ..." * (len(paths) > _MOST_NAMED)
+        if not after:
+            return cls._of(read_sources(paths, options), options, source)
+        table, *later = (read_source(one, options.over(after.options)) for one in paths)
+        return cls(after.read(table, options, *later), options, after, source)
 
     @classmethod
     def from_frame(cls, frame: Any, options: Options) -> "Dataset":
-        """Take a pandas or polars frame, or an Arrow table."""
-        return cls(as_steps(Panel.from_table(Table.from_frame(frame), options)), options)
+        """Take a pandas or polars frame, an Arrow table, or a list of them or of paths."""
+        return cls._of(read_sources(sources_of(frame), options), options, "")
+
+    @classmethod
+    def _of(cls, table: Table, options: Options, source: str) -> "Dataset":
+        sample = sample_of(table)
+        with advising(sample, options):
+            panel = as_steps(read_panel(table, options))
+        return cls(panel, options, None, source, sample)
+
+    def _require_steps(self, models: Sequence[object]) -> None:
+        """Refuse a list of orders that is not added up, with advice."""
+        with advising(self._sample, self._asked, models):
+            refuse_orders(self._panel, models)
 
     @functools.cached_property
     def _nodes(self) -> Panel:
         """The series, after the totals of any hierarchy."""
         if not self.options.hierarchy:
             return self._panel
-        refuse_orders(self._panel, [])
+        self._require_steps([])
         if not (after := self._after):
             return Hierarchy.above(self._panel)
         worked = (day for one in after.learnt.values() if one.is_old for day in one.worked)
@@ -123,7 +137,7 @@ class Dataset:
 
     def pretrain(self, model: Predictor, horizon: int) -> Predictor:
         """Return what `model` becomes by learning from the series."""
-        refuse_orders(self._panel, [model])
+        self._require_steps([model])
         nodes = self._nodes.bottom if isinstance(self._nodes, Hierarchy) else self._nodes
         return pretrain_panel(nodes, model, kit.check_horizon(horizon))
 
@@ -149,7 +163,7 @@ class Dataset:
         levels, answer = check_levels(levels), Answer(point, cumulative)
         learnt = model if after or alone else self.pretrain(model, horizon)
         if alone and not after:
-            refuse_orders(self._panel, [model])
+            self._require_steps([model])
         how: dict[str, Any] = {"jobs": jobs, "keep": keep, "views": views}
         how["earlier"] = after.learnt if after else None
         untrained, alone = (after.untrained, after.alone) if after else (model, alone)
@@ -181,14 +195,14 @@ class Dataset:
 
     def backtest(self, models: Sequence[Predictor], horizon: int, **settings: Any) -> Ranking:
         """Rank the models against seasonal naive; in a hierarchy, level by level."""
-        refuse_orders(self._panel, [model for model in models if spec_of(model) != BASELINE])
+        self._require_steps([model for model in models if spec_of(model) != BASELINE])
         if isinstance(self._nodes, Hierarchy):
             return backtest_hierarchy(self._nodes, models, Rules(horizon, **settings))
         return backtest_panel(self._panel, models, horizon, **settings)
 
     def anomalies(self, model: Predictor, level: float, jobs: int = 1) -> Anomalies:
         """List the values that fell outside what their own past predicted."""
-        refuse_orders(self._panel, [model])
+        self._require_steps([model])
         found = find_anomalies(self._nodes, model, level, jobs)
         if isinstance(self._nodes, Hierarchy):
             return attrs.evolve(found, table=self._nodes.tree.with_keys(found.table))
@@ -216,5 +230,5 @@ class Dataset:
 
     def filter(self, model: Filter, jobs: int = 1) -> Report:
         """Fit the filter to each series and apply it; the table has ``y`` and ``filtered``."""
-        refuse_orders(self._panel, [model])
+        self._require_steps([model])
         return filter_panel(self._panel, model, jobs)

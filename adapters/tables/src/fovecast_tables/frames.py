@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 
 from fovecast import InputError, Predictor, kit
-from fovecast_tables.dataset import Dataset
+from fovecast_tables.dataset import Dataset, File
 from fovecast_tables.options import Options
+from fovecast_tables.preparing.stacking import is_path, sources_of
 from fovecast_tables.reading.dtypes import times_like
 from fovecast_tables.reading.table import is_polars, time_dtype
 from fovecast_tables.running.anomalies import DEFAULT_ALARM
@@ -24,8 +25,8 @@ DEFAULT_MODEL = "auto"
 DEFAULT_LEVELS = (80.0, 95.0)
 
 
-def read(path: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
-    """Read a file, or standard input for ``'-'``, as the command does; see `Options`.
+def read(path: File | Sequence[File], **options: Any) -> pd.DataFrame:
+    """Read a file, several as one table, or standard input for ``'-'``; see `Options`.
 
     Returns a long frame with ``unique_id`` (where series have names), ``ds``, ``y`` and any
     regressors, sorted by time. ``attrs["notes"]`` says what was understood.
@@ -51,7 +52,7 @@ def forecast(
     Parameters
     ----------
     frame
-        A pandas, polars or Dask frame, or an Arrow table.
+        A pandas, polars or Dask frame, or an Arrow table. A list of frames or paths is one table.
     horizon
         The number of steps.
     model
@@ -185,8 +186,8 @@ def _is_dask(frame: Any) -> bool:
 
 def _like(frame: Any, report: Report, time: tuple[str, ...]) -> Any:
     """Return the report's table as the kind of `frame`, with times of the type that it had."""
-    table = report.table
-    if time:
+    table, frame = report.table, sources_of(frame)[0]
+    if time and not is_path(frame):
         table["ds"] = times_like(table["ds"], time_dtype(frame, time))
     if is_polars(frame):
         import polars

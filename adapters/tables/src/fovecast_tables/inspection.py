@@ -1,6 +1,5 @@
 """Show how a table is understood, without forecasting it."""
 
-import os
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
@@ -10,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError
+from fovecast_tables.advice import advising, flags_of, sample_of
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
 from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.layout.stamps import UNIX
 from fovecast_tables.options import Options
-from fovecast_tables.reading.formats import read_table
-from fovecast_tables.reading.table import Table
+from fovecast_tables.preparing.stacking import read_sources, sources_of
+from fovecast_tables.preparing.steps import read_panel
 
 _SERIES = ["name", "calendar", "from", "to", "values", "gaps", "first", "last"]
 _MOST_SERIES = 20  # so many fit on a screen beside the rest
@@ -39,6 +40,8 @@ class Inspection:
         Why each of the other series cannot be laid on a calendar.
     notes
         What was understood, skipped and assumed.
+    options
+        The keywords that pin this reading, so that it depends on no guess.
     """
 
     layout: str
@@ -46,6 +49,12 @@ class Inspection:
     series: pd.DataFrame
     failures: dict[Any, str]
     notes: tuple[str, ...]
+    options: dict[str, Any] = attrs.Factory(dict)
+
+    @property
+    def flags(self) -> list[str]:
+        """The `options` as words of a command."""
+        return flags_of(self.options)
 
     def lines(self) -> Iterator[str]:
         """Yield the report, with long runs of columns and of series cut short."""
@@ -68,12 +77,12 @@ class Inspection:
 
 
 def inspect(source: Any, **options: Any) -> Inspection:
-    """Say how a file, or a pandas, polars or Arrow frame, is understood; see `Options`."""
+    """Say how a file, a frame, or a list of them is understood; see `Options`."""
     asked = Options(**options)
-    is_path = isinstance(source, str | os.PathLike)
-    table = read_table(source, asked) if is_path else Table.from_frame(source)
-    panel = as_steps(Panel.from_table(table, asked))
-    refuse_orders(panel, [])
+    table = read_sources(sources_of(source), asked)
+    with advising(sample_of(table), asked):
+        panel = as_steps(read_panel(table, asked))
+        refuse_orders(panel, [])
     layout, series, failures = Layout.of(panel), [], {}
     for rows in panel:
         try:
@@ -87,7 +96,29 @@ def inspect(source: Any, **options: Any) -> Inspection:
         pd.DataFrame(series, columns=_SERIES),
         failures,
         (panel.describe(), *panel.notes),
+        table.guessed | _pinned(panel, asked),
     )
+
+
+def _pinned(panel: Panel, asked: Options) -> dict[str, Any]:
+    """Return what was asked, and the roles and conventions that were worked out."""
+    found = panel.options
+    roles: dict[str, Any] = {"time": found.time, "id": found.id, "value": found.value}
+    if panel.melted:
+        own = {role: [n for n, (has, _) in panel.roles.items() if has == role] for role in roles}
+        roles = {"across": True, "time": tuple(own["time"]), "id": tuple(own["id"])}
+    if found.count:
+        del roles["value"]
+    if found.hierarchy:
+        roles["id"] = asked.id
+    elif found.every and not found.id and len(found.value) == 1:
+        roles["total"] = True
+    if UNIX in found.parts:  # only its numbers show that; by name it would be a count of steps
+        del roles["time"]
+    zone = panel.axis.zone if panel.axis.zone and "/" in panel.axis.zone else None
+    conventions = {"date_order": found.date_order, "decimal": found.decimal, "timezone": zone}
+    said = attrs.asdict(asked, recurse=False, filter=lambda field, v: v != field.default)
+    return {name: one for name, one in (roles | conventions).items() if one} | said
 
 
 def _describe(rows: Rows, layout: Layout) -> tuple[Any, ...]:

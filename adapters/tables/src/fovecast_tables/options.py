@@ -1,11 +1,12 @@
 """What a caller may say about a table; whatever is left out is worked out from it."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import attrs
 
-from fovecast import kit
+from fovecast import InputError, kit
 
 _choice = kit.settings.one_of
 
@@ -19,6 +20,21 @@ def _periods(given: Any) -> tuple[float, ...]:
     return () if given is None else kit.settings.numbers(given)
 
 
+def _sources(given: Any) -> tuple[Any, ...]:
+    return () if given is None else tuple(given) if isinstance(given, list | tuple) else (given,)
+
+
+def _date(given: Any) -> str | None:
+    if given is None:
+        return None
+    text = str(given).removesuffix(" 00:00:00")
+    try:
+        datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"--through takes a date like 2024-01-31, not {text[:40]!r}") from None
+    return text
+
+
 @kit.grown
 @attrs.frozen(kw_only=True)
 class Options:
@@ -29,7 +45,8 @@ class Options:
     time
         The column of dates or steps, or several that make them up: year and month, date and time.
     value
-        The column to forecast. Several make a wide table, with a series in each.
+        The column to forecast, or arithmetic on columns such as ``'Quantity * Price'``. Several
+        make a wide table, with a series in each.
     id
         The column or columns that name the series.
     exog
@@ -73,6 +90,20 @@ class Options:
     overlap
         What an update does with orders in the time that is saved already: ``'replace'`` the saved
         ones, or ``'add'`` to them. By default it tells by the rows that the file repeats.
+    where
+        Conditions that the rows must meet, such as ``'Status != Cancelled'``.
+    count
+        Forecast the number of rows in each period of `every`.
+    aggregate
+        How `every` combines a period's values: ``'sum'``, ``'mean'``, ``'min'``, ``'max'`` or
+        ``'last'``. With any but the sum, a period with no rows is a gap.
+    total
+        Make one series of all rows, so that no column names series.
+    through
+        The date up to which the data are complete, though the last row may be earlier.
+    join
+        Files, ``'FILE#SHEET'`` or frames, whose columns are added on the times and the names that
+        both have. Their later rows are the future of the regressors.
     """
 
     time: tuple[str, ...] = attrs.field(default=(), converter=_names)
@@ -115,6 +146,14 @@ class Options:
     )
     order: str | None = None
     overlap: str | None = attrs.field(default=None, validator=_choice("replace", "add"))
+    where: tuple[str, ...] = attrs.field(default=(), converter=_names)
+    count: bool = attrs.field(default=False, validator=kit.settings.flag)
+    aggregate: str | None = attrs.field(
+        default=None, validator=_choice("sum", "mean", "min", "max", "last")
+    )
+    total: bool = attrs.field(default=False, validator=kit.settings.flag)
+    through: str | None = attrs.field(default=None, converter=_date)
+    join: tuple[Any, ...] = attrs.field(default=(), converter=_sources)
 
     @property
     def regressors(self) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from fovecast_tables.calendars.public_holidays import holidays_between, holidays
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.layout.zones import DAY, WEEK, to_wall
 
-_WEEK_ENDS = (1, 2, 3)  # from a Thursday; Friday to Sunday name the week that they end
+WEEK_ENDS = (1, 2, 3)  # from a Thursday; Friday to Sunday name the week that they end
 
 
 @attrs.frozen
@@ -62,7 +62,7 @@ class Almanac:
         if not (self.place and isinstance(calendar, Steps) and calendar.step <= WEEK):
             return names
         days, length = self._days(calendar, positions)[0], np.ceil(calendar.step / DAY)
-        if length > 1 and calendar.origin // DAY % 7 in _WEEK_ENDS:
+        if length > 1 and calendar.origin // DAY % 7 in WEEK_ENDS:
             days = days - length + 1
         for day, name in holidays_between(self.place, days[0], days[-1] + length):
             names[days.searchsorted(day - length, "right") : days.searchsorted(day, "right")] = name

@@ -19,6 +19,7 @@ from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
 
+_SURE_STEPS = 6  # fewer may be alike by chance, unless they are exactly so
 _MOST_ABSENT = 100_000  # absent rows allowed beyond ten for each row that is there
 # The series of a table share these, and so many for each of its rows, since each costs time.
 _SHARED_ABSENT, _ABSENT_PER_ROW = 1_000_000, 100
@@ -194,13 +195,30 @@ class Layout:
 
     def _calendar(self, rows: Rows) -> Calendar:
         if len(rows.stamps) > 1 and not self.shared:
-            return infer_calendar(rows.stamps, self.axis.zone, self.axis.dated)
+            own = infer_calendar(rows.stamps, self.axis.zone, self.axis.dated)
+            if self.usual is None or own == self.usual or _shows(own, rows.stamps):
+                return own
+            fits = self.usual.even and _lie_on(self.usual, rows.stamps)  # a rarely sold item
+            return self.usual if fits else own
         if self.usual is None:
             raise InputError("one date does not show the frequency; at least 2 rows are needed")
         return self.usual
 
     def _fault(self, rows: Rows, at: int | np.intp, what: str) -> InputError:
         return InputError(f"{place_of(rows, int(at), self.axis, self.unit)} {what}")
+
+
+def _lie_on(calendar: Calendar, stamps: Array) -> bool:
+    positions = calendar.positions(stamps)
+    return not np.isnan(positions).any() and np.array_equal(calendar.stamps(positions), stamps)
+
+
+def _shows(calendar: Calendar, stamps: Array) -> bool:
+    """Tell whether a series has enough times on a calendar for that to be no chance."""
+    if not calendar.even:
+        return False
+    adjacent = np.count_nonzero(np.diff(calendar.positions(stamps)) == 1)
+    return bool(adjacent >= _SURE_STEPS or (adjacent > 1 and _lie_on(calendar, stamps)))
 
 
 def values_at(panel: Panel, wanted: Mapping[Any, Array]) -> dict[Any, Array]:

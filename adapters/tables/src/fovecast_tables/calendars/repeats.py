@@ -10,12 +10,13 @@ from fovecast import InputError, Regressor
 from fovecast_tables.layout.panel import Rows
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.layout.zones import DAY
+from fovecast_tables.reading.table import place_of_row
 
 
 def merged(
     rows: Rows, fresh: NDArray[np.bool_], rule: str, regressors: Sequence[Regressor]
 ) -> Rows:
-    """Merge each `fresh` row with those up to the next, by ``'sum'``, ``'mean'`` or ``'last'``.
+    """Merge each `fresh` row with those up to the next, by a `rule` such as ``'sum'``.
 
     Regressors take their mean, or else their last value if they are words or the rule says so.
     """
@@ -39,12 +40,13 @@ def repeated(rows: Rows, fresh: NDArray[np.bool_], axis: Axis, unit: str) -> Inp
         remedies.insert(0, "--every day, week or month to add up a list of orders")
     if axis.dated and not axis.zone and rows.stamps[at] % DAY:
         remedies.append("--timezone if the clocks went back")
+    earlier = place_of_row(unit, rows.numbers[at - 1])
     return InputError(
-        f"{place_of(rows, at, axis, unit)} repeats the time of {unit} {rows.numbers[at - 1]}; "
+        f"{place_of(rows, at, axis, unit)} repeats the time of {earlier}; "
         f"give {', or '.join(remedies)}"
     )
 
 
 def place_of(rows: Rows, at: int, axis: Axis, unit: str) -> str:
     """Point to a row in a message."""
-    return f"{unit} {rows.numbers[at]} ({axis.show(rows.stamps[at])})"
+    return f"{place_of_row(unit, rows.numbers[at])} ({axis.show(rows.stamps[at])})"

@@ -1,5 +1,6 @@
 """The periods that a table covers wholly, judged by the times at its two ends."""
 
+from datetime import datetime
 from typing import Any
 
 import attrs
@@ -17,13 +18,21 @@ from fovecast_tables.calendars.patterns import (
 )
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
-from fovecast_tables.layout.zones import DAY, HOUR, from_wall, to_wall
+from fovecast_tables.layout.zones import DAY, HOUR, SECOND, from_wall, to_stamps, to_wall
+from fovecast_tables.options import Options
 
 _TELLING = 5000  # distinct times at each end; in minutes, more than a week of opening hours
 _FEWEST = 6  # fewer times may fall on a calendar by chance
 _FILLED = 0.9  # readings leave few times of their calendar out, whereas orders leave many
 _USUAL_WAITS = 0.9  # not all, since a day may have one order, and that in the evening
 _LONG_GAP = 100  # periods; a shorter gap is believed, however few the others are
+
+
+def end_of(date: str, zone: str | None) -> float:
+    """Return the stamp that follows a day, or a time of day."""
+    moment = datetime.fromisoformat(date)
+    wall = to_stamps([moment.replace(tzinfo=None)]) + (DAY if len(date) <= 10 else 60 * SECOND)
+    return float(from_wall(wall, zone)[0])
 
 
 def ends_of(panel: Panel) -> Array:
@@ -47,8 +56,9 @@ class Span:
     latest: Array
 
     @classmethod
-    def of(cls, ends: Array, axis: Axis, every: str | None) -> "Span":
+    def of(cls, ends: Array, axis: Axis, options: Options) -> "Span":
         """Measure a table from its `ends_of`."""
+        every = options.every
         if not len(ends):
             raise InputError("no row has a value")
         early, late = ends[:_TELLING], ends[-_TELLING:]
@@ -57,6 +67,8 @@ class Span:
         if every:
             first += span.periods(_before(early, axis.zone, every))[0] == first
             last = span._last_whole(axis.zone)
+        if options.through:
+            last = span._last_through(options.through, axis, last - first)
         if first > last:
             raise InputError(
                 f"the rows, from {axis.show(ends[0])} to {axis.show(ends[-1])}, cover no whole "
@@ -67,10 +79,11 @@ class Span:
         span._refuse_slips(late, axis)
         return span
 
-    def including(self, ends: Array, axis: Axis) -> "Span":
+    def including(self, ends: Array, axis: Axis, through: str | None) -> "Span":
         """Return the span once the table has grown by rows with these `ends_of`."""
         span = attrs.evolve(self, latest=np.union1d(self.latest, ends)[-_TELLING:])
         last = span._last_whole(axis.zone) if self.every else span.periods(span.latest[-1:])[0]
+        last = span._last_through(through, axis, last - self.first) if through else last
         span = attrs.evolve(span, last=max(self.last, float(last)))
         span._refuse_slips(span.latest, axis)
         return span
@@ -99,6 +112,23 @@ class Span:
     def _last_whole(self, zone: str | None) -> float:
         own, following = self.periods(np.append(self.latest[-1], _after(self.latest, zone)))
         return float(own if following > own else own - 1)
+
+    def _last_through(self, date: str, axis: Axis, length: float) -> float:
+        """Return the last period that is whole at the end of a `date`."""
+        if not axis.dated:
+            raise InputError(
+                "--through needs dates, and this table has none; name them with --time"
+            )
+        end, calendar = end_of(date, axis.zone), self.calendar
+        if self.every:
+            last = float(self.periods(np.array([end]))[0]) - 1
+        else:
+            known = self.periods(self.latest[-1:])[0]
+            near = known + np.arange(-length, _LONG_GAP + 10 * length + 2)
+            last = float(near[calendar.stamps(near) < end].max(initial=-np.inf))
+        if last - self.periods(self.latest[-1:])[0] > _LONG_GAP + 10 * length:
+            raise InputError(f"--through {date} lies far beyond the last row; is it a slip?")
+        return last
 
     def _refuse_slips(self, stamps: Array, axis: Axis) -> None:
         """Refuse a mistyped year, which would give every series decades of zeros."""

@@ -11,12 +11,14 @@ from fovecast import Array, InputError
 from fovecast_tables.calendars.repeats import merged, place_of, repeated
 from fovecast_tables.calendars.span import Span, ends_of
 from fovecast_tables.layout.panel import Extent, Panel, Rows
+from fovecast_tables.layout.zones import to_dates
 from fovecast_tables.options import Options
 
 Codes: TypeAlias = NDArray[np.intp]
 
 # A table may grow to so many periods in all, plus so many for each row, since each takes memory.
 _MOST_PERIODS, _PERIODS_PER_ROW = 10_000_000, 1000
+_INCOMPLETE = "is incomplete and was left out"
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -44,7 +46,7 @@ def totalled(panel: Panel, span: Span | None = None) -> Totals:
     the whole table, if the panel is only a part of it.
     """
     options = panel.options
-    span = span or Span.of(ends_of(panel), panel.axis, options.every)
+    span = span or Span.of(ends_of(panel), panel.axis, options)
     periods = span.periods(panel.rows.stamps)
     if np.isnan(periods).any():
         place = place_of(panel.rows, int(np.isnan(periods).argmax()), panel.axis, panel.unit)
@@ -91,7 +93,7 @@ def _sums(panel: Panel, periods: Array) -> tuple[Codes, Rows]:
     fresh = _fresh(codes, periods)
     values = _without_unfinished(rows, codes, fresh)
     rows = attrs.evolve(rows, stamps=periods, values=values)
-    return codes[fresh], merged(rows, fresh, "sum", panel.regressors)
+    return codes[fresh], merged(rows, fresh, options.aggregate or "sum", panel.regressors)
 
 
 def _without_unfinished(rows: Rows, codes: Codes, fresh: NDArray[np.bool_]) -> Array:
@@ -121,14 +123,31 @@ def _grid(first: Array, last: Array, rows: int) -> tuple[Codes, Array]:
 
 
 def _notes(panel: Panel, span: Span, periods: Array, zeros: int) -> Iterator[str]:
-    every, empty = span.every, np.isnan(panel.rows.values)
-    if not every:
+    every, empty, rule = span.every, np.isnan(panel.rows.values), panel.options.aggregate or "sum"
+    if every:
+        how = "added up" if rule == "sum" else f"combined into their {rule}"
+        how = "counted" if panel.options.count else how
+        yield f"rows were {how} by {every}" + f"; {every}s taken as zero: {zeros:,}" * bool(zeros)
+    else:
         yield f"absent rows taken as zero: {zeros:,}"
-        return
-    yield f"rows were added up by {every}" + f"; {every}s taken as zero: {zeros:,}" * bool(zeros)
-    for end, period in (("first", span.first - 1), ("last", span.last + 1)):
-        if (periods[~empty] == period).any():
-            start = panel.axis.show(span.calendar.stamps(np.array([period]))[0])
-            yield f"the {end} {every}, from {start}, is incomplete and was left out"
-    if count := np.count_nonzero(empty & (periods >= span.first) & (periods <= span.last)):
+
+    early, late = (
+        np.count_nonzero(~empty & out) for out in (periods < span.first, periods > span.last)
+    )
+    first, last, following = span.calendar.stamps(
+        np.array([span.first - 1, span.last + 1, span.last + 2])
+    )
+    show, zone = panel.axis.show, panel.axis.zone
+    if early:
+        yield f"the first {every}, from {show(first)}, {_INCOMPLETE} ({early:,} rows)"
+    if late and panel.options.through:
+        yield f"rows after the periods through {panel.options.through} were left out: {late:,}"
+    elif late:
+        final = to_dates(np.array([following - 1]), zone)[0]
+        through = f"{final:%Y-%m-%dT%H:%M}" if every == "hour" else f"{final:%Y-%m-%d}"
+        yield (
+            f"the last {every}, from {show(last)}, {_INCOMPLETE} ({late:,} rows); "
+            f"if it is complete, give --through {through}"
+        )
+    if every and (count := np.count_nonzero(empty & (periods <= span.last))):
         yield f"rows with no value in the whole periods: {count:,}"

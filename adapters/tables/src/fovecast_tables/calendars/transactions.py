@@ -8,7 +8,9 @@ import numpy as np
 from fovecast import InputError, spec_of, uses
 from fovecast.kit.intake import cannot_use
 from fovecast_tables.calendars.frequency import infer_calendar, sparse_calendar
+from fovecast_tables.calendars.lookups import with_lookups
 from fovecast_tables.calendars.repeats import repeated
+from fovecast_tables.calendars.span import Span
 from fovecast_tables.calendars.totals import totalled, wants_totals
 from fovecast_tables.layout.panel import Panel, Rows
 
@@ -19,11 +21,26 @@ _EXAMINED = 50_000  # rows; enough to judge by, at a cost that does not grow wit
 _MANY_ABSENT = 0.1  # more than the holidays of any calendar
 
 
-def as_steps(panel: Panel) -> Panel:
-    """Return the totals that the options ask for, or else the rows, with any doubt about them."""
+def as_steps(panel: Panel, span: Span | None = None) -> Panel:
+    """Return the totals that the options ask for, or else the rows, with any doubt about them.
+
+    `span` is that of the whole table, if the panel is only a part of it.
+    """
+    panel = attrs.evolve(panel, notes=panel.notes + _merging(panel))
     if wants_totals(panel.options):
-        return totalled(panel)
-    return attrs.evolve(panel, notes=panel.notes + _doubts(panel))
+        return with_lookups(totalled(panel, span))
+    return with_lookups(attrs.evolve(panel, notes=panel.notes + _doubts(panel)))
+
+
+def _merging(panel: Panel) -> tuple[str, ...]:
+    """Count the rows that `duplicates` merges into others."""
+    if not (rule := panel.options.duplicates):
+        return ()
+    repeats = np.diff(panel.rows.stamps) == 0
+    repeats[panel.offsets[1:-1] - 1] = False
+    return (f"rows that repeat a time were merged by {rule}: {repeats.sum():,}",) * bool(
+        repeats.any()
+    )
 
 
 def refuse_orders(panel: Panel, models: Iterable[object]) -> None:

@@ -9,8 +9,9 @@ from fovecast import InputError
 from fovecast_tables.layout import guard
 from fovecast_tables.layout.across import find_across
 from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.doubts import BLANK, believed_ids
 from fovecast_tables.layout.down import find_time, parts_of
-from fovecast_tables.layout.keys import find_ids, numbers_orders
+from fovecast_tables.layout.keys import find_ids, numbers_events
 from fovecast_tables.layout.measures import CONSTANT, find_values
 from fovecast_tables.layout.melting import melt
 from fovecast_tables.layout.outline import filled_down, with_years
@@ -52,6 +53,8 @@ def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
         if name in table.roles and census.content(name) in NUMERIC:
             unused[table.roles[name][1]].append(name)
     notes = tuple(f"not forecast: {listed(names)} ({why})" for why, names in unused.items())
+    blank = [name for name, (_, why) in table.roles.items() if why == BLANK]
+    notes += tuple(f"{name!r} names no series, since it is {BLANK}" for name in blank)
     if not across:
         notes += tuple(guard.mixed_units(census, found))
     return attrs.evolve(table, notes=table.notes + notes), found
@@ -92,10 +95,14 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
         parts = parts_of(census, given["time"]) or find_time(census, free, has_value)
     time = take("time", {name: f"the {kind}" for name, kind in parts.items()})
 
+    take("skipped", {name: "not named in the options" for name in free if name in table.spare})
+
     merging = bool(options.every or options.duplicates)
     ids = given["id"]
-    if not ids and not (merging and settled):
+    if not (ids or options.total or options.count or (merging and settled)):
         ids = find_ids(census, free, time, has_value, merging)
+        ids, doubts = believed_ids(census, ids, time, options)
+        take("skipped", doubts)
     values, against = given["value"], dict[str, str]()
     if not values:
         others = {name: content for name, content in free.items() if name not in ids}
@@ -106,7 +113,7 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     take("id", dict.fromkeys(ids, "tells the series apart"))
     take("value", dict.fromkeys(values, "numbers"))
     if options.every and not settled and not options.order:
-        orders = (name for name in free if numbers_orders(census, name))
+        orders = (name for name in free if numbers_events(census, name))
         given["order"] = next(orders, None)
     if (order := given.get("order", options.order)) in free:
         roles[order] = "order", "tells a revised order from a new one"

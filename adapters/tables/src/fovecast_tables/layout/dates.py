@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from typing import TypeAlias
 
 import attrs
 import numpy as np
@@ -16,9 +17,12 @@ from fovecast_tables.layout.zones import DAY, SECOND
 from fovecast_tables.reading.datewords import DATE_AND_CLOCK, ORDERS, Fields, read_clock, read_date
 from fovecast_tables.reading.table import Table, to_arrow
 
+Readings: TypeAlias = dict[str, list[Fields | None]]
+
 _YEARS_AHEAD = 10  # a two-digit year is placed at most this far after today
 _LEAST_DAYS = 10  # fewer may be years, in a table that is sorted by month
 _MANY_CLOCKS = 12  # fewer may be the times at which a monthly reading happened to be taken
+_LEAST_MONTHS, _MOST_SHORT_YEARS = 13, 27  # with more years, they may be the days of each month
 _NO_DATE = (
     "is not a date with a year; write it like 2024-01-31, or name the columns that make up "
     "the time with --time"
@@ -51,6 +55,8 @@ def read_dates(text: pd.Series, table: Table, order: str | None, hourly: bool = 
 
     written = days.dictionary.to_pylist()
     fields = {o: [read_date(day, o) for day in written] for o in ORDERS}
+    if not any(map(all, fields.values())):
+        fields = _short_months(written) or _with_iso_dates(fields, written)
     fitting = [o for o in ORDERS if all(fields[o])]
     if order and order not in fitting and any(fields[order]):
         fitting = []
@@ -91,6 +97,29 @@ def read_dates(text: pd.Series, table: Table, order: str | None, hourly: bool = 
         chosen if full else order,
         tuple(notes),
     )
+
+
+def _with_iso_dates(fields: Readings, written: list[str]) -> Readings:
+    """Let 2024-02-27 stand among dates of any order, since it has only one reading."""
+    iso = [re.fullmatch(r"\d{4}-\d\d-\d\d", day) and read_date(day, "ymd") for day in written]
+    return {o: [own or sure for own, sure in zip(fields[o], iso, strict=True)] for o in ORDERS}
+
+
+def _short_months(written: list[str]) -> Readings | None:
+    """Read 01-98 as a month, if the cells fill over a year of months, and no days of one year."""
+    pairs = [re.fullmatch(r"(\d\d?)[-/.](\d\d)", day) for day in written]
+    numbers = [(int(pair[1]), int(pair[2])) for pair in pairs if pair]
+    if len(numbers) < max(len(written), _LEAST_MONTHS):
+        return None
+    readings: Readings = {order: [None] * len(written) for order in ORDERS}
+    for order, months in (("mdy", numbers), ("ymd", [pair[::-1] for pair in numbers])):
+        years = {year for _, year in months}
+        like_days = min(years) >= 1 and max(years) <= 31 and len(years) > _MOST_SHORT_YEARS
+        if all(1 <= month <= 12 for month, _ in months) and not like_days:
+            fields = [(year, month, 1) for month, year in months]
+            if _fill(np.unique(_stamps(fields))) == 1:
+                readings[order] = list(fields)
+    return readings if any(map(all, readings.values())) else None
 
 
 def _are_days(fields: list[Fields], example: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fovecast import InputError
 from fovecast_tables.layout.across import MANY
 from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.doubts import THING_NAME
 from fovecast_tables.layout.headings import time_headings
 from fovecast_tables.layout.keys import CODE_NAME, ID_NAME
 from fovecast_tables.layout.parts import FINER, PARTS, holds_years, is_counted, is_named, is_spelt
@@ -19,10 +20,6 @@ from fovecast_tables.reading.table import listed
 _LEAST_HEADINGS = 4  # April, May and June may be three people
 _LONGEST_CYCLE = 366  # no part of a time has more values than the day of the year
 _UNIT_NAME = re.compile(r"(?i)units?([ _]of[ _]measure(ment)?)?|uom|einheit|unité|currency|währung")
-_THING_NAME = re.compile(
-    r"(?i).*(branch|region|dept|department|site|zone|area|group|category|plant|unit|customer"
-    r"|sensor|meter|machine|location|channel|line|district|state|code).*"
-)
 
 
 def check(census: Census, asked: Options, found: Options) -> None:
@@ -33,7 +30,7 @@ def check(census: Census, asked: Options, found: Options) -> None:
         _check_columns(census, found)
     elif not asked.id:
         _check_ids(census, found)
-    if found.id and len(found.value) > 1 and not asked.value:
+    if (found.id or asked.total) and len(found.value) > 1 and not asked.value:
         raise InputError(f"{listed(found.value)} all hold numbers; choose with --value")
 
 
@@ -116,7 +113,7 @@ def _check_ids(census: Census, found: Options) -> None:
     """Refuse series whose names seem to be the missing part of the time."""
     finer = FINER.get(found.parts[-1], ())
     for name in found.id:
-        if any(names.fullmatch(name) for names in (ID_NAME, CODE_NAME, _THING_NAME)):
+        if any(names.fullmatch(name) for names in (ID_NAME, CODE_NAME, THING_NAME)):
             continue
         cells = census.cells(name) if census.variety(name) <= _LONGEST_CYCLE else []
         counted = any(is_counted(cells, kind, fully=True) for kind in finer) and len(cells) > 4
@@ -134,4 +131,7 @@ def _is_timelike(cell: str) -> bool:
     if content_of(cell) in ("date", "clock") or re.search(rf"(?<!\d)({YEAR})(?!\d)", cell):
         return True
     months = any(map(read_month, re.findall(r"[^\W\d]+", cell)[:1]))
-    return months or re.fullmatch(r"(?i)\d\d?[-/.]\d\d?\.?|(q|week |wk ?)\d\d?", cell) is not None
+    return (
+        months
+        or re.fullmatch(r"(?i)\d\d?([-/.]\d\d?\.?|[月월])|(q|week |wk ?)\d\d?", cell) is not None
+    )

@@ -18,10 +18,10 @@ _ORDER_NAME = re.compile(
     rf"|auftrags?|bestell(ung)?|rechnungs?|beleg|facture|commande|pedido)({_NUMBER})?"
 )
 _SERIAL = re.compile(rf"(?i)(.*[ _.-]|.*(?-i:[a-z](?=[A-Z])))?{_NUMBER}")
-_PERSON_NAME = re.compile(r"(?i).*(customer|client|buyer|user|member|payee|e-?mail|kunde).*")
+PERSON_NAME = re.compile(r"(?i).*(customer|client|buyer|user|member|payee|e-?mail|kunde).*")
 
-_STRAY = 1 / 20  # up to this share of rows may repeat a time by mistake
-_DENSE = 0.5  # in a table of series, most have a row at most times
+STRAY = 1 / 20  # up to this share of rows may repeat a time by mistake
+DENSE = 0.5  # in a table of series, most have a row at most times
 _MOST_TIMES = 2  # on average; a name with fewer times names an event, and no series
 _LEAST_SALES = 10  # on average; in a list of sales, a name with fewer rows is a description
 _MOST_CODES = 6  # so many columns of numbers are tried as keys, up to three together
@@ -47,7 +47,7 @@ def find_ids(
     ordered |= merging and any(_SERIAL.fullmatch(n) and variety(n) > rows / 2 for n in free)
     if not time or not census.repeats(*time):
         few = [name for name in named[:1] if variety(name) <= rows / 2]
-        buyers = merging and any(map(_PERSON_NAME.match, few))
+        buyers = merging and any(map(PERSON_NAME.match, few))
         return tuple(name for name in few if variety(name) == 1 or not (ordered or buyers))
 
     words = [name for name in words if free[name] == "text" or spare]
@@ -59,14 +59,14 @@ def find_ids(
     if not chosen:
         return ()
     cells = census.groups(*time, *chosen)[0]
-    parted = rows - cells <= _STRAY * rows
-    dense = cells >= _DENSE * census.groups(*chosen)[0] * census.groups(*time)[0]
+    parted = rows - cells <= STRAY * rows
+    dense = cells >= DENSE * census.groups(*chosen)[0] * census.groups(*time)[0]
     if ordered and not (parted and dense):
         return ()
     first = next(iter(free))
     if not parted and (events or (merging and variety(first) > rows / 2 and counts(census, first))):
         return ()
-    goods = [name for name in chosen if not _PERSON_NAME.match(name)]
+    goods = [name for name in chosen if not PERSON_NAME.match(name)]
     if dense or (parted and (goods == chosen or not merging)):
         return tuple(chosen)
     return tuple(name for name in goods if name in named or rows >= _LEAST_SALES * variety(name))
@@ -76,10 +76,20 @@ def numbers_orders(census: Census, name: str) -> bool:
     """Tell a column of order or invoice numbers, which run with the rows, from one of counts."""
     if not _ORDER_NAME.fullmatch(name):
         return False
-    sample = [cell.removesuffix(".0") for cell in census.sample(name)]
+    sample = [cell.removesuffix(".0") for cell in census.sample(name) if cell]
     codes = all(re.search(r"\d", cell) and not re.search(r"\d[.,]\d", cell) for cell in sample)
     sure = re.search(f"(?i){_NUMBER}$", name) or not all(map(str.isdigit, sample))
     return codes and len(set(sample)) > 1 and bool(sure or sorted(sample) in (sample, sample[::-1]))
+
+
+def numbers_events(census: Census, name: str) -> bool:
+    """Tell order numbers, and others such as 'call_id' that seldom repeat; not row numbers."""
+    if numbers_orders(census, name):
+        return True
+    serial = CODE_NAME.fullmatch(name) and not re.match(
+        r"(?i)(row|line|s|sr|sl|seq)\b", name.replace("_", " ")
+    )
+    return bool(serial and not PERSON_NAME.match(name) and census.variety(name) > len(census) / 2)
 
 
 def _names_events(census: Census, name: str, time: tuple[str, ...]) -> bool:
@@ -99,7 +109,7 @@ def _parting(
     names = sorted(names, key=lambda name: name not in named and census.variety(name) == rows)
     for name in names:
         left = repeats and census.repeats(*time, *chosen, name)
-        if left < repeats and (name in named or repeats - left >= _STRAY * rows):
+        if left < repeats and (name in named or repeats - left >= STRAY * rows):
             chosen, repeats = [*chosen, name], left
     return chosen
 
@@ -107,7 +117,7 @@ def _parting(
 def _codes(census: Census, time: tuple[str, ...], chosen: list[str], names: list[str]) -> list[str]:
     """Find up to three numeric codes that have few values and part all repeats."""
     most = 2 * census.groups(*time)[1]
-    if most >= len(census) or census.repeats(*time, *chosen) < _STRAY * len(census):
+    if most >= len(census) or census.repeats(*time, *chosen) < STRAY * len(census):
         return []
     few = [name for name in names if 1 < census.variety(name) <= most][:_MOST_CODES]
     for codes in (codes for size in (1, 2, 3) for codes in combinations(few, size)):

@@ -16,7 +16,7 @@ _MOST_LABELS = 50  # no series needs more to be named
 def find_labels(census: Census, across: Across, skip: tuple[str, ...] | None) -> list[str]:
     """Take the columns before the times, or else the words after them, but for those to `skip`."""
     table, down = census.table, tuple(across.down)
-    names = [name for name in table.frame if name not in (*down, table.years)]
+    names = [name for name in table.frame if name not in (*down, table.years, *table.spare)]
     labels = names[: names.index(next(iter(across.headings)))]
     if len(labels) > _MOST_LABELS:
         raise InputError(f"{len(labels):,} columns stand before the times; choose with --id")

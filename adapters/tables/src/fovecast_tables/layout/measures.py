@@ -1,18 +1,21 @@
 """Find the columns that hold the values, and say why other columns of numbers do not."""
 
 import re
+from collections import Counter
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from fovecast import Array, InputError
+from fovecast_tables.layout.amounts import against_adding, is_amount
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.down import Free, counts
 from fovecast_tables.layout.keys import CODE_NAME, numbers_orders
 from fovecast_tables.layout.parts import PARTS, is_named
 from fovecast_tables.layout.times import read_times
 from fovecast_tables.options import Options
-from fovecast_tables.reading.cells import NUMERIC, TIME_NAME
+from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, content_of
 from fovecast_tables.reading.numbers import read_numbers
 from fovecast_tables.reading.periods import YEAR
 from fovecast_tables.reading.table import Table, as_text, listed
@@ -26,6 +29,8 @@ _DATE_NAME = re.compile(r"(?i).*(date|time|year|week|day|dow|dec|frac|unix|epoch
 _FIELDS = ("quarter", "month", "day", "day_of_year", "day_of_week", "hour", "minute")
 
 _LEAST_CONSTANT = 8  # a series may well have one value in fewer rows
+_MANY_FIGURES = 3  # so many with no telling name more likely describe an event than measure it
+_MOST_CODES = 4  # distinct cells in a sample
 _IN_STEP = 0.8  # not all, since Sunday may be numbered first or last, and so may a year's end
 
 
@@ -43,10 +48,14 @@ def find_values(census: Census, free: Free, known: Options) -> tuple[list[str], 
         return exact[:1], {name: reason for name in numbers if name != exact[0]}
     if not numbers:
         columns = listed(list(census.table.frame))
-        raise InputError(f"there is no numeric column to forecast among {columns}")
-    if len(numbers) == 1:
-        return numbers, {}
-    against = {name: _against(census, name, free[name] == "amount", known) for name in numbers}
+        counting = "; give --count to forecast the number of rows" * bool(known.time)
+        raise InputError(f"there is no numeric column to forecast among {columns}{counting}")
+    against = dict.fromkeys(numbers, "")
+    if len(numbers) > 1:
+        against = {name: _against(census, name, free[name] == "amount", known) for name in numbers}
+    if _adds_up(census, known):
+        against = {name: against[name] or against_adding(census, name) for name in numbers}
+        _require_amounts(census, against, known)
     values = [name for name in numbers if not against[name]]
     values = values or [name for name in numbers if against[name].startswith(CONSTANT)] or numbers
     plain = [name for name in values if free[name] == "number"]
@@ -56,11 +65,38 @@ def find_values(census: Census, free: Free, known: Options) -> tuple[list[str], 
     return values, {name: against[name] for name in against if name not in values}
 
 
+def _adds_up(census: Census, known: Options) -> bool:
+    """Tell whether values will be added up, in a first file; a later one follows that."""
+    if known.skip is not None:
+        return False
+    if known.every:
+        return known.aggregate in (None, "sum")
+    summed = known.duplicates == "sum" and known.time and census.repeats(*known.time, *known.id)
+    return bool(summed or known.hierarchy)
+
+
+def _require_amounts(census: Census, against: dict[str, str], known: Options) -> None:
+    """Ask, unless a column may be added up. Of many that describe events, one clearly must."""
+    left = [name for name, reason in against.items() if not reason]
+    if not left and not any(is_amount(name) for name in against if CONSTANT in against[name]):
+        reasons = ", ".join(f"{name!r} is {why}" for name, why in islice(against.items(), 4))
+        raise InputError(
+            f"no numeric column is an amount to add up ({reasons}); name one with --value, "
+            "or give --count or --aggregate"
+        )
+    events = known.every and census.repeats(*known.time, *known.id) > len(census) / 4
+    if events and len(left) >= _MANY_FIGURES and not any(map(is_amount, left)):
+        raise InputError(
+            f"no numeric column is clearly an amount among {listed(left)}; name one with --value, "
+            "or give --count or --aggregate"
+        )
+
+
 def _against(census: Census, name: str, dressed: bool, known: Options) -> str:
     sample = census.sample(name)
-    if _ROW_NAME.fullmatch(name) and counts(census, name):
+    if (_ROW_NAME.fullmatch(name) or _leads(census, name, known)) and counts(census, name):
         return "row numbers"
-    whole = all(re.fullmatch(r"(\d+(\.0)?)?", cell) for cell in sample)
+    whole = all(re.fullmatch(r"([A-Z]?\d+(\.0)?)?", cell) for cell in sample)
     if whole and (CODE_NAME.fullmatch(name) or name.lower() == "id"):
         return "a code"
     if known.skip is not None:
@@ -72,12 +108,28 @@ def _against(census: Census, name: str, dressed: bool, known: Options) -> str:
     telling = len(census) >= _LEAST_CONSTANT or PLACE_NAME.fullmatch(name) or is_named(name, "year")
     if telling and (known.id or len(set(sample)) == 1) and census.determines(known.id, name):
         return CONSTANT + " of a series" * (census.variety(name) > 1)
+    if _is_word_code(census, name):
+        return "a code with letters"
     try:
         if dressed:
             read_numbers(pd.Series(sample, name=name), census.table, known.decimal)
     except InputError:
         return "numbers in several units"
     return ""
+
+
+def _leads(census: Census, name: str, known: Options) -> bool:
+    """Tell the first column, before the time, unless it is called an amount."""
+    first = name == census.table.frame.columns[0] and not is_amount(name)
+    return first and bool(known.time) and known.skip is None and len(census) >= _LEAST_CONSTANT
+
+
+def _is_word_code(census: Census, name: str) -> bool:
+    """Tell a column such as 0, a, b, which has no more kinds of number than of word."""
+    if len(set(census.sample(name))) > _MOST_CODES:
+        return False
+    kinds = Counter(map(content_of, census.cells(name)))
+    return kinds["text"] >= kinds["number"] + kinds["amount"] > 0
 
 
 def _repeats_date(census: Census, name: str, known: Options) -> bool:

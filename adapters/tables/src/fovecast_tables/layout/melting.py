@@ -43,6 +43,7 @@ def melt(census: Census, across: Across, options: Options) -> tuple[Table, Optio
     """Return a row for each cell under the times, and the options that read them."""
     table, kind, down = census.table, across.parts[HEADER], across.down
     labels = [table.find(name) for name in options.id] or find_labels(census, across, options.skip)
+    labels = [] if options.total else labels
     roles = dict.fromkeys(table.frame, ("skipped", "neither a time nor a name"))
     roles |= dict.fromkeys(labels, ("id", "a label beside the times"))
     roles |= {name: ("time", f"the {across.parts[name]}") for name in down}
@@ -50,14 +51,15 @@ def melt(census: Census, across: Across, options: Options) -> tuple[Table, Optio
 
     grid, cells = _read_grid(table, across, options.decimal)
     rows = filled_down(table.frame[down + labels], down, labels)
-    if not labels and not down:
+    if not (labels or down or options.total):
         rows, labels = rows.assign(row=rows.index), ["row"]
     *_, time, value = column_names([*table.frame, kind, "value"])
     named = _series(attrs.evolve(table, frame=rows), labels, across, cells)
     columns = {name: cells.of_rows(pd.Categorical(rows[name])) for name in down}
     columns[time] = cells.of_columns([heading.text for heading in across.headings.values()])
     columns[value] = cells.of_grid(grid.values)
-    frame = pd.DataFrame(named | columns, cells.of_rows(rows.index.astype(np.int32)), copy=False)
+    numbers = rows.index.astype(np.int32) if rows.index.max() < 2**31 else rows.index
+    frame = pd.DataFrame(named | columns, cells.of_rows(numbers), copy=False)
 
     notes, keys = table.notes + grid.notes, rows.loc[cells.kept.any(axis=1), labels]
     melted = Table(frame, table.unit, table.delimiter, notes, True, roles=roles, keys=keys)

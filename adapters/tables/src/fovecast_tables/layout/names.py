@@ -25,7 +25,9 @@ def series_keys(table: Table, ids: tuple[str, ...]) -> pd.Series:
             keys = keys + "/" + as_text(table.frame[name])
         keys = keys.mask(keys == "")
     if keys.hasnans:
-        raise table.fault(table.frame[ids[0]], keys.isna(), "names no series; fill it in")
+        raise table.fault(
+            table.frame[ids[0]], keys.isna(), "names no series; fill it in, or give --total"
+        )
     return keys
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fovecast import InputError
 from fovecast_tables.layout.names import alike
-from fovecast_tables.reading.table import Table, as_text
+from fovecast_tables.reading.table import Table, as_text, place_of_row
 
 Chains: TypeAlias = tuple[tuple[str, ...], ...]
 Labels: TypeAlias = dict[str, tuple[str, ...]]
@@ -61,7 +61,7 @@ def key_columns(table: Table, hierarchy: str, ids: tuple[str, ...]) -> tuple[str
 def labels_of(keys: pd.DataFrame, hierarchy: str, unit: str) -> Labels:
     """Return what each series has for the `keys`, by its name. They must be filled in and nest."""
     distinct = keys.drop_duplicates().apply(as_text).drop_duplicates()
-    distinct.index = [f"{unit} {number}" for number in distinct.index]
+    distinct.index = [place_of_row(unit, number) for number in distinct.index]
     for key, cells in distinct.items():
         if (cells == "").any():
             raise InputError(f"{cells.index[cells == ''][0]} has no {key!r}; fill it in")

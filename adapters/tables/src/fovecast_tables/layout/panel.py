@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import compress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -21,6 +21,9 @@ from fovecast_tables.layout.values import ending, read_columns
 from fovecast_tables.options import Options
 from fovecast_tables.reading.notation import Notation
 from fovecast_tables.reading.table import Table, as_text
+
+if TYPE_CHECKING:
+    from fovecast_tables.calendars.lookups import Lookup
 
 
 @attrs.frozen(eq=False)
@@ -75,6 +78,8 @@ class Panel:
         The number of each row's order, in a list of orders that has such a column.
     notations
         How the numbers of each column were written.
+    lookups
+        The regressors that come from joined tables with times.
     """
 
     names: list[Any]
@@ -92,6 +97,7 @@ class Panel:
     labels: Labels = attrs.field(factory=dict)
     orders: pd.Series | None = None
     notations: dict[str, Notation] = attrs.field(factory=dict)
+    lookups: tuple["Lookup", ...] = ()
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
@@ -99,6 +105,7 @@ class Panel:
         by_column = options.hierarchy == COLUMN and COLUMN not in map(str.casefold, table.frame)
         if options.hierarchy and not by_column:
             options = attrs.evolve(options, id=key_columns(table, options.hierarchy, options.id))
+        guessed = not options.value and options.skip is None
         table, options = assign_roles(table, options)
         pa.default_memory_pool().release_unused()  # the text of a melted table is gone by now
         words = [
@@ -108,7 +115,7 @@ class Panel:
             or (name not in table.notations and holds_words(table.frame[name]))
         ]
         options = attrs.evolve(options, words=words)
-        panel = cls.of(table, options, read_times(table, options))
+        panel = cls.of(table, options, read_times(table, options), guessed)
         if by_column:
             return panel._labelled_by_column()
         return panel._labelled(table, options.hierarchy) if options.hierarchy else panel
@@ -129,12 +136,19 @@ class Panel:
         return attrs.evolve(self, names=names, keys=tuple(keys), labels=found)
 
     @classmethod
-    def of(cls, table: Table, options: Options, times: Times) -> "Panel":
-        """Read a table whose roles and times are known."""
+    def of(cls, table: Table, options: Options, times: Times, guessed: bool = False) -> "Panel":
+        """Read a table whose roles and times are known; its values may have been `guessed`."""
         if np.isnan(times.stamps).any():
             table, times = _without_untimed(table, times)
         codes, names, respelt = merged(*series_codes(table, options.id), times.stamps)
-        columns = read_columns(table, options)
+        columns = read_columns(table, options, guessed)
+        if unread := columns.unread:
+            values = [name for name in options.value if name not in unread]
+            options = attrs.evolve(options, value=values, skip=(*(options.skip or ()), *unread))
+            roles = table.roles | dict.fromkeys(
+                unread, ("skipped", "not all its cells are numbers")
+            )
+            table = attrs.evolve(table, roles=roles)
         stamps, exog, numbers = times.within(codes), columns.exog, table.frame.index.to_numpy()
         if (wide := len(options.value)) > 1:
             source = np.tile(np.arange(len(codes)), wide)
@@ -147,7 +161,9 @@ class Panel:
         offsets = np.append(starts, len(codes))
         kept, offsets = ending(table, options, rows.values, rows.numbers, offsets)
         found = attrs.evolve(options, decimal=columns.mark)
-        rows = rows.at(kept)
+        rows, dropped = rows.at(kept), len(rows.stamps) - int(offsets[-1])
+        counted = bool(dropped) and wide == 1 and not table.melted  # or they are cells, not rows
+        ended = (f"rows with no value after the last one were left out: {dropped:,}",) * counted
         return cls(
             names,
             offsets,
@@ -155,7 +171,7 @@ class Panel:
             times.axis,
             attrs.evolve(found, date_order=times.order or options.date_order),
             table.unit,
-            table.notes + times.notes + columns.notes + respelt,
+            table.notes + times.notes + columns.notes + respelt + ended,
             table.melted,
             regressors=columns.regressors,
             roles=table.roles,
@@ -242,7 +258,11 @@ def _without_untimed(table: Table, times: Times) -> tuple[Table, Times]:
     if not timed.any():
         raise InputError("there are no values under the finest times in the header")
     frame = table.frame[timed].apply(_without_unused)
-    return attrs.evolve(table, frame=frame), attrs.evolve(times, stamps=times.stamps[timed])
+    notes = (*times.notes, f"rows of longer periods were left out: {np.sum(~timed):,}")
+    times = attrs.evolve(
+        times, stamps=times.stamps[timed], notes=times.notes if table.melted else notes
+    )
+    return attrs.evolve(table, frame=frame), times
 
 
 def _without_unused(column: pd.Series) -> pd.Series:

@@ -11,13 +11,16 @@ from fovecast_tables.layout.regressors import read_words
 from fovecast_tables.options import Options
 from fovecast_tables.reading.marks import NULLS
 from fovecast_tables.reading.notation import Notation
-from fovecast_tables.reading.numbers import read_column, read_values
+from fovecast_tables.reading.numbers import NotANumberError, read_column, read_values
 from fovecast_tables.reading.table import Table, as_text
 
 
 @attrs.frozen(eq=False)
 class Columns:
-    """The columns of values end to end, those of regressors side by side, and the decimal mark."""
+    """The columns of values end to end, those of regressors side by side, and the decimal mark.
+
+    `unread` names the columns of values that were left out.
+    """
 
     values: Array
     exog: Array
@@ -25,14 +28,26 @@ class Columns:
     mark: str | None
     notes: tuple[str, ...]
     notations: dict[str, Notation]
+    unread: tuple[str, ...]
 
 
-def read_columns(table: Table, options: Options) -> Columns:
-    """Read the cells of a table whose roles are known."""
-    frame, decimal = table.frame, options.decimal
-    read = [read_values(frame[name], table, decimal) for name in options.value]
+def read_columns(table: Table, options: Options, guessed: bool = False) -> Columns:
+    """Read the cells of a table whose roles are known.
+
+    Of several `guessed` columns of values, one that holds a word is left out with a note.
+    """
+    frame, decimal, found, faults = table.frame, options.decimal, {}, {}
+    for name in options.value:
+        try:
+            found[name] = read_values(frame[name], table, decimal)
+        except NotANumberError as cause:
+            faults[name] = cause
+    if faults and not (guessed and found):
+        raise next(iter(faults.values()))
+    read = list(found.values())
+    notes = [f"not forecast: {name!r}, since in {cause}" for name, cause in faults.items()]
     marks, exog, regressors = {numbers.mark for numbers in read}, [], []
-    notations = {name: one.notation for name, one in zip(options.value, read, strict=True)}
+    notations = {name: one.notation for name, one in found.items()}
     for name in options.regressors:
         words: tuple[str, ...] = ()
         if name in options.words:
@@ -49,8 +64,9 @@ def read_columns(table: Table, options: Options) -> Columns:
         np.array(exog).reshape(-1, len(frame)).T,
         tuple(regressors),
         marks.pop() if len(marks) == 1 else decimal,
-        tuple(dict.fromkeys(note for one in read for note in one.notes)),
+        (*notes, *dict.fromkeys(note for one in read for note in one.notes)),
         table.notations | notations,
+        tuple(faults),
     )
 
 

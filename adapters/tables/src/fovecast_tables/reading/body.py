@@ -80,9 +80,25 @@ class Body:
         )
         if lone:
             return fits
+        fits = fits or self.is_dated(row)
         telling = NUMERIC if NUMERIC & set(self.usual) else FIGURES
         alike = any(found == wanted and found in telling for found, wanted in pairs)
         return fits and alike and self.is_labelled(row) and not spans_times(row)
+
+    def is_dated(self, row: list[str]) -> bool:
+        """Tell a whole row with a date and a number in their places, whatever else it has."""
+        pairs = self._pairs(row)
+        return (
+            len(row) == self.width and ("date", "date") in pairs and ("number", "number") in pairs
+        )
+
+    def resembles(self, row: list[str]) -> bool:
+        """Tell a row as long as the usual ones, with their time and at least half their numbers."""
+        cells = self.over_numbers(row)
+        numbers = sum(_content(cell) in NUMERIC for cell in cells[:_TELLING_CELLS])
+        valued = 2 * numbers >= min(len(cells), _TELLING_CELLS) > 0
+        timed = self.key is None or self.is_keyed(row)
+        return len(row) == self.width > 1 and valued and timed and not spans_times(row)
 
     def is_labelled(self, row: list[str]) -> bool:
         """Tell whether a row says what it is for, where the usual ones do."""
@@ -91,7 +107,8 @@ class Body:
 
     def is_keyed(self, row: list[str]) -> bool:
         """Tell a row of data that may have a damaged cell, which must not vanish unseen."""
-        if spans_times(row) or any(map(TIME_NAME.fullmatch, row[:_TELLING_CELLS])):
+        names_time = any(map(TIME_NAME.fullmatch, row[:_TELLING_CELLS])) and not self.is_dated(row)
+        if names_time or spans_times(row):
             return False
         if self.key is not None:
             cell = row[self.key] if self.key < len(row) else ""

@@ -25,14 +25,17 @@ def read_table(path: str | os.PathLike[str], options: Options) -> Table:
         return _read_parquet(Parquet.from_bytes(data, os.fspath(path)), budget)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, options, budget)
-    data, notes = sources.to_utf8(data, options.encoding)
+    data, guesses = sources.to_utf8(data, options.encoding)
     if is_json(data):
         table = read_json(data, options.sheet, budget)
     elif is_tsf(data):
         table = read_tsf(data, budget)
     else:
         table = read_delimited(data, options, budget)
-    return attrs.evolve(table, notes=notes + table.notes)
+    if not guesses:
+        return table
+    notes = (sources.guess_note(guesses), *table.notes)
+    return attrs.evolve(table, notes=notes, guessed={"encoding": guesses[0]})
 
 
 def _read_folder(folder: Path) -> Table:

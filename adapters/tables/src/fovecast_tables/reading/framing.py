@@ -53,12 +53,15 @@ def framed(
     end = len(cells) - footer
     filled = np.array([(column != "").to_numpy(dtype=bool) for _, column in cells.items()])
     counts = filled.sum(axis=0, dtype=np.int32)
-    keep = (counts > 0) & ~_repeats(cells, header)
+    repeats = _repeats(cells, header) & (counts > 0)
+    keep = (counts > 0) & ~repeats
     notes = [f"rows of titles above the data were skipped: {header.skipped}"] * (header.skipped > 0)
 
     alone = np.flatnonzero(keep & filled[0] & (counts == 1) & (len(names) > 1))
     comments = cells.iloc[alone, 0].str.startswith("#").to_numpy(dtype=bool)
     keep[alone[comments]] = False
+    skipped = {"comments": header.comments + comments.sum(), "repeated headers": repeats.sum()}
+    notes += [f"{what} were skipped: {count:,}" for what, count in skipped.items() if count]
     between = alone[~comments & (alone < end)][: HEAD_ROWS * (body.key == 0)]
     titles = [at for at in between if body.is_remark([cells.iat[at, 0]])]
     for rows, what in ((titles, "a title"), (list(end + np.flatnonzero(keep[end:])), "a footer")):

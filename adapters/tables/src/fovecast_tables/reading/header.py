@@ -24,6 +24,7 @@ class Header:
     """The names of the columns, if there are any, and the row at which the data start.
 
     `rows` are all the rows that describe the columns, and `skipped` counts the unused ones.
+    `comments` counts those above the data.
     """
 
     names: list[str]
@@ -31,9 +32,27 @@ class Header:
     body: Body
     rows: Sequence[list[str]] = ()
     skipped: int = 0
+    comments: int = 0
 
 
 def find_header(rows: list[list[str]], numbers: Sequence[int], options: Options) -> Header:
+    """Find the header. It is refused if rows that look like the data would be lost above it."""
+    header = _find(rows, numbers, options)
+    above = zip(rows[: header.start], numbers, strict=False)
+    lost = [
+        number
+        for row, number in above
+        if number > (options.header_row or 0) and header.body.resembles(row)
+    ]
+    if len(lost) > _MOST_LOOKALIKES:
+        raise InputError(
+            f"{len(lost):,} rows from line {lost[0]} on look like the data, but stand above what "
+            "seems to be the header; name the header's line with --header-row"
+        )
+    return attrs.evolve(header, comments=sum(map(_is_comment, rows[: header.start])))
+
+
+def _find(rows: list[list[str]], numbers: Sequence[int], options: Options) -> Header:
     """Find the first row that looks like the later ones, and the names above it."""
     given = options.header_row
     if given and given not in numbers:

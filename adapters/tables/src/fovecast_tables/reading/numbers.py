@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from fovecast import Array
+from fovecast import Array, InputError
 from fovecast_tables.reading.marks import MISSING, is_missing, is_withheld, nines_in
 from fovecast_tables.reading.notation import Notation
 from fovecast_tables.reading.numerals import Numeral, read_numeral
@@ -23,6 +23,10 @@ _MAYBE_GROUPED = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}|[-+]?[0-9]{1,3}|"
 _MOST_SPELLINGS = 10_000  # a column with more holds no numbers, and these show it
 _EXAMPLES = 100  # of one spelling; they tell the usual one from a rare one
 _USUAL_MARKS = pa.array(sorted({*MISSING, *map(str.upper, MISSING)}), pa.large_string())
+
+
+class NotANumberError(InputError):
+    """A column of numbers holds a word."""
 
 
 @attrs.frozen(eq=False)
@@ -99,7 +103,7 @@ def _from_text(text: pd.Series, table: Table, decimal: str | None, earlier: Nota
             values = _cast(to_arrow(text))
             return Numbers(values, notation=earlier.or_bare(values))
 
-    encoded = to_arrow(text).dictionary_encode().combine_chunks()
+    encoded = to_arrow(text).combine_chunks().dictionary_encode()
     codes, cells = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
     written = [read_numeral(cell) for cell in cells]
     together = settled(written + earlier.examples())
@@ -111,7 +115,8 @@ def _from_text(text: pd.Series, table: Table, decimal: str | None, earlier: Nota
         for mark in decimal or ".,"
     }
     if (words := present & np.array([one is None for one in numerals], dtype=bool)).any():
-        raise table.fault(text, words[codes], "is not a number; if it marks a gap, give it to --na")
+        problem = "is not a number; if it marks a gap, give it to --na"
+        raise NotANumberError(str(table.fault(text, words[codes], problem)))
     unread = {mark: present & np.isnan(values) for mark, values in readings.items()}
     fitting = [mark for mark in readings if not unread[mark].any()]
     if not fitting:

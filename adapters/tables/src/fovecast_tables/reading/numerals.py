@@ -76,7 +76,8 @@ class Numeral(NamedTuple):
 
 def read_numeral(cell: str) -> Numeral | None:
     """Take a cell apart, if it is a number with either decimal mark."""
-    text = cell.translate(_PLAIN_SIGNS).removeprefix("'")
+    text = cell.translate(_PLAIN_SIGNS)
+    text = text[1:].removesuffix("'") if text.startswith("'") else text  # as against formulas
     if numeral := _plain(text):
         return numeral
     match = _DRESSED.fullmatch(text)

@@ -12,6 +12,7 @@ TOTAL = (
     r"合计|合計|итого)"
 )
 _YEAR_START = re.compile(rf"(?:[FC]Y ?)?(?:{YEAR})(?![0-9])")
+_YEAR_WORD = r"[年년]|г(?:ода?|\.)?|рік|rok|år|yılı"
 _YEARLY = rf"{TOTAL}|ann(?:ual|uel)?(?: \w+)?|avg|year|jahr\w*|année|año|anno|jaar|JJ00"
 _WHOLE_YEAR = rf"(?i){_YEARLY}|M?13|Q0?5|S03|A0?1?"
 _BARE_HOUR = re.compile(r"^\d+[-./]\d+[-./]\d+ ([01]\d|2[0-4])$")
@@ -71,9 +72,8 @@ def read_year(cell: str) -> str | None:
     """Return the year in 2024, FY2024 or 2024 (p), or the first of the two in 2024/25."""
     if not _YEAR_START.match(cell):
         return None
-    match = re.fullmatch(
-        rf"(?:[FC]Y ?)?({YEAR})(?:\.0|年| ?[-/–] ?(\d\d|\d{{4}}))?", start_of(cell)
-    )
+    after = rf"\.0| ?(?:{_YEAR_WORD})| ?[-/–] ?(\d\d|\d{{4}})"
+    match = re.fullmatch(rf"(?:[FC]Y ?)?({YEAR})(?:{after})?", start_of(cell))
     follows = match and (not match[2] or str(int(match[1]) + 1).endswith(match[2]))
     return match[1] if match and follows else None
 
@@ -115,9 +115,18 @@ def read_heading(name: str) -> Heading | None:
         splits = [(text[i:], text[:i]) for i in edges] + [(text[:i], text[i:]) for i in edges]
         for time, stem in sorted(splits, key=lambda split: -len(split[0])):
             found = _whole_heading(time.strip(" _"))
+            if found and found.kind == "year" and (month := _month_beside(stem)):
+                return Heading("date", f"{read_year(found.text)}-{month:02}")
             if found and found.kind in ("date", "year", "clock"):
                 return found._replace(stem=stem.strip(" _"))
     return None
+
+
+def _month_beside(stem: str) -> int | None:
+    """Return the month that follows a year and its word, as in 2024 год Март."""
+    words = stem.replace("_", " ").split()
+    season = read_season(words[0]) if len(words) == 1 else None
+    return int(season.text) if season and season.kind == "month" else None
 
 
 def _whole_heading(text: str) -> Heading | None:

@@ -21,6 +21,7 @@ _CUBES = {"dimension", "dataSets"}  # JSON-stat and SDMX keep their values apart
 _WRAPPED_TIME = re.compile(r"/Date\((\d+)\)/")  # Unix time, as .NET and OData write it
 _ASIDE = re.compile(rb"(?m)^(```|//|#).*")  # a comment or a fence; no line of JSON starts so
 _TELLING_BYTES = 200  # these reach past a comment and the first brackets
+_LONGEST_PATH = 200  # characters; each field under a key repeats it
 _TELLING_KEYS = 20  # so many keys of an object show whether all are times
 
 
@@ -100,10 +101,10 @@ class _Search:
         """Read lists of one length, objects keyed by time, or rows beside a list of names."""
         lists = {name: part for name, part in node.items() if isinstance(part, list) and part}
         flat = {name: part for name, part in lists.items() if _is_flat(part)}
+        by_length = {len(part): part for name, part in reversed(flat.items()) if name != "index"}
         for rows in (part for part in lists.values() if all(map(_is_flat, part))):
-            names = [v for k, v in flat.items() if len(v) == len(rows[0]) and k != "index"]
-            if names:
-                records = _from_rows([list(map(str, names[0])), *rows])
+            if names := by_length.get(len(rows[0])):
+                records = _from_rows([list(map(str, names)), *rows])
                 keys = flat.get("index", [])
                 keyed = [{_key_name(keys): k, **r} for k, r in zip(keys, records, strict=False)]
                 return keyed or records
@@ -161,7 +162,7 @@ def _fields(node: Any, name: str = "") -> Record:
     """Flatten objects within a record, naming a field by its path. Lists are left out."""
     if not isinstance(node, dict):
         return {} if isinstance(node, list) else {name: node}
-    prefix = "" if name in ("", "value") else f"{name}."
+    prefix = "" if name in ("", "value") else f"{name[-_LONGEST_PATH:]}."
     parts = {} if _are_times(node) else node
     return {k: v for key, part in parts.items() for k, v in _fields(part, prefix + key).items()}
 

@@ -31,6 +31,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949"]
+_SCRIPTS = {"gb18030": "Chinese", "cp949": "Korean", "cp932": "Japanese", "cp1251": "Cyrillic"}
 _LAST_HANGUL = 0xC8  # the highest first byte of a syllable in EUC-KR
 
 
@@ -97,17 +98,17 @@ def _unzipped(data: bytes, budget: Budget, nested: bool = False) -> bytes:
         return _unzipped(_drain(archive.open(files[0])), budget, nested=True)
 
 
-def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
-    """Return text as UTF-8 with plain line ends, and a note if its encoding had to be guessed."""
-    notes: tuple[str, ...] = ()
+def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """Return text as UTF-8 with plain line ends, and any guesses at its encoding, best first."""
+    guesses = []
     encoding = encoding or _marked_encoding(data)
     if encoding is None and not data.isascii():
         try:
             data.decode()
         except UnicodeDecodeError as cause:
             _refuse_damaged_utf8(data, cause.start)
-            encoding = _guess_code_page(data)
-            notes = (f"the text was read as {encoding}; if names look wrong, give --encoding",)
+            guesses = _guess_code_pages(data)
+            encoding = guesses[0]
     if encoding:
         try:
             data = data.decode(encoding).lstrip("\ufeff").encode()
@@ -122,7 +123,7 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
         raise InputError("the file is not a table: it is neither text, a workbook nor Parquet")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data, notes
+    return data, guesses
 
 
 def _refuse_damaged_utf8(data: bytes, first_fault: int) -> None:
@@ -150,8 +151,22 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(data: bytes) -> str:
-    """Prefer Western European, unless whole words are in another script."""
+def guess_note(guesses: list[str]) -> str:
+    """Say which encoding was guessed, and which others fit as well."""
+    if len(guesses) == 1:
+        return f"the text was read as {guesses[0]}; if names look wrong, give --encoding"
+    named = ", ".join(f"{one} ({_SCRIPTS[one]})" for one in guesses)
+    return (
+        f"the encoding is uncertain, and the first of these was used: {named}; if names look "
+        "wrong, give --encoding"
+    )
+
+
+def _guess_code_pages(data: bytes) -> list[str]:
+    """Prefer Western European, unless whole words are in another script.
+
+    A few Chinese, Korean or Japanese names fit each other's encodings, so all that do are listed.
+    """
     import charset_normalizer
 
     lines = dict.fromkeys(line for line in data[: 2**24].splitlines() if not line.isascii())
@@ -159,12 +174,18 @@ def _guess_code_page(data: bytes) -> str:
     guesses = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=1.0)
     best = guesses.best()
     if best is None or b"\0" in data:
-        return "latin-1"
-    if best.encoding in ("cp932", "cp949") and _is_chinese(sample):
-        return "gb18030"
+        return ["latin-1"]
     western = [guess for guess in guesses if "cp1252" in guess.could_be_from_charset]
     other_script = re.search(rb"[\x80-\xff]{3}", sample)
-    return "cp1252" if western and not other_script else best.encoding
+    asian = best.encoding in ("cp932", "cp949")
+    if asian and _is_chinese(sample):
+        first = "gb18030"
+    else:
+        first = "cp1252" if western and not other_script else best.encoding
+    if first not in _SCRIPTS:
+        return [first]
+    fitting = [one for one in _SCRIPTS if "\ufffd" not in sample.decode(one, "replace")]
+    return list(dict.fromkeys([first, *fitting]))
 
 
 def _is_chinese(sample: bytes) -> bool:

@@ -17,6 +17,9 @@ from fovecast_tables.reading.notation import Notation
 STACKED = ""
 """Stands for the columns under a header of times, which are read as one."""
 
+FILE_STRIDE = 10**10
+"""Of several files, the rows of the n-th are numbered from n times this."""
+
 _YEARS = 1500, 2199  # whole numbers in this range are more likely years than row numbers
 
 
@@ -46,6 +49,10 @@ class Table:
         Of a melted table, the columns that named its series.
     notations
         How the numbers of each column were written in earlier files, or in other partitions.
+    spare
+        The columns that are no series and name none, unless the options say so.
+    guessed
+        The options that reading the file has worked out, such as its encoding.
     """
 
     frame: pd.DataFrame
@@ -58,6 +65,8 @@ class Table:
     roles: dict[str, tuple[str, str]] = attrs.field(factory=dict)
     keys: pd.DataFrame | None = None
     notations: dict[str, Notation] = attrs.field(factory=dict)
+    spare: frozenset[str] = frozenset()
+    guessed: dict[str, str] = attrs.field(factory=dict)
 
     @classmethod
     def from_frame(cls, data: Any, years: bool | None = None) -> "Table":
@@ -82,13 +91,21 @@ class Table:
         shown = columns if len(columns) <= 12 else difflib.get_close_matches(name, columns, 5, 0)
         raise InputError(f"there is no column {name!r}; there are {', '.join(map(repr, shown))}")
 
+    def has(self, name: str) -> bool:
+        """Tell whether a column has this name, in any letter case."""
+        return any(column.casefold() == name.strip().casefold() for column in self.frame.columns)
+
+    def place(self, number: int) -> str:
+        """Point to a row in a message."""
+        return place_of_row(self.unit, number)
+
     def fault(self, column: pd.Series, bad: Any, problem: str) -> InputError:
         """Make the error for the first cell of `column` at which `bad` holds."""
         first = int(np.argmax(np.asarray(bad)))
         cell = "" if pd.isna(column.iloc[first]) else str(column.iloc[first])[:60]
         place = column.index[first]
         name, row = place if isinstance(place, tuple) else (column.name, place)
-        return InputError(f"{self.unit} {row}, column {name!r}: {cell!r} {problem}")
+        return InputError(f"{self.place(row)}, column {name!r}: {cell!r} {problem}")
 
     def stacked(self, names: list[str]) -> pd.Series:
         """Return columns end to end, as one whose faults are still named by row and column."""
@@ -97,6 +114,12 @@ class Table:
             columns = [column.astype(object) for column in columns]
         places = pd.MultiIndex.from_product([names, self.frame.index])
         return pd.Series(pd.concat(columns, ignore_index=True).array, places, copy=False)
+
+
+def place_of_row(unit: str, number: int) -> str:
+    """Point to a row in a message; a saved row has the number 0."""
+    file, row = divmod(int(number), FILE_STRIDE)
+    return f"{unit} {row}" + f" of file {file}" * bool(file) if number else "a saved row"
 
 
 def to_pandas(data: Any) -> pd.DataFrame:

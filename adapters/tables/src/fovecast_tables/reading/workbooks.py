@@ -52,7 +52,9 @@ def read_workbook(data: bytes, options: Options, budget: Budget) -> Table:
         if isinstance(cell, float) and not cell.is_integer()
     }
     columns = {name: _restored(column, fractions) for name, column in table.frame.items()}
-    return attrs.evolve(table, frame=pd.DataFrame(columns), notes=notes + table.notes)
+    guessed = {"sheet": filled[0]} if notes else {}
+    frame = pd.DataFrame(columns)
+    return attrs.evolve(table, frame=frame, notes=notes + table.notes, guessed=guessed)
 
 
 def _parse(data: bytes, sheet: str | None, budget: Budget) -> tuple[list[str], dict[str, Any]]:

@@ -20,6 +20,7 @@ from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.regressors import TELLING_CELLS, holds_words
 from fovecast_tables.layout.times import Times, read_times
 from fovecast_tables.options import Options
+from fovecast_tables.preparing.arithmetic import is_arithmetic
 from fovecast_tables.reading.dtypes import plain
 from fovecast_tables.reading.notation import Notation
 from fovecast_tables.reading.numbers import Numbers, read_column, read_numbers, spellings
@@ -131,6 +132,10 @@ class Reading:
     def of(cls, census: Partitions, options: Options) -> "Reading":
         """Find the columns, and the way in which each is written."""
         census, first = census.unmarked(options), census.table
+        if any(is_arithmetic(text, first) for text in options.value):
+            raise InputError(
+                "on Dask, --value must name a column; do any arithmetic on the frame first"
+            )
         roles = options if find_across(census, options) else find_roles(census, options)[0]
         if not (roles.id and roles.time and len(roles.value) == 1):
             raise InputError(

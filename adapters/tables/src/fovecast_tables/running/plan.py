@@ -15,6 +15,7 @@ from fovecast_tables.calendars.totals import totalled, wants_totals
 from fovecast_tables.calendars.transactions import WITNESSES, refuse_orders
 from fovecast_tables.layout.panel import Extent, Panel
 from fovecast_tables.options import Options
+from fovecast_tables.preparing.steps import settled
 from fovecast_tables.reading.dtypes import TEXT, times_like
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.batch import warn_of
@@ -87,6 +88,12 @@ def prepare(
 
     if options.hierarchy:
         raise InputError("a hierarchy is reconciled in one process; use --jobs, not Dask")
+    options, computed = settled(options), options.count or options.total
+    if options.where or options.join or computed:
+        raise InputError(
+            "--where, --join, --count and --total need a table in memory; use --jobs, or do that "
+            "step on the Dask frame first"
+        )
     levels, answer, census = check_levels(levels), Answer(point, cumulative), Partitions(frames)
     reading = Reading.of(census, options)
     rows = census.map(reading.rows)
@@ -113,7 +120,7 @@ def _span(rows: Any, reading: "Reading") -> Span:
     import dask
 
     ends = dask.compute(*(dask.delayed(_ends)(reading, part) for part in rows.to_delayed()))
-    return Span.of(np.unique(np.concatenate(ends)), reading.times.axis, reading.options.every)
+    return Span.of(np.unique(np.concatenate(ends)), reading.times.axis, reading.options)
 
 
 def _ends(reading: "Reading", part: pd.DataFrame) -> Array:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+import attrs
 import numpy as np
 import pandas as pd
 
@@ -35,6 +36,16 @@ def merge(saved: SavedRows, file: SavedRows, options: Options) -> tuple[SavedRow
         replaced = among(valued, new, CELL)
     kept = rows.drop(valued.index[replaced].append(empty.index[stale]))
     return file.holding(kept, new), _changes(rows, valued[replaced], new, wants_totals(options))
+
+
+def withdraw(saved: SavedRows, file: SavedRows, options: Options) -> tuple[SavedRows, int]:
+    """Remove and count the saved rows that a `file` of unwanted ones has by their order numbers."""
+    rows, unwanted = saved.frame, file.coded_like(saved).frame
+    if not (options.every and "order" in rows and "order" in unwanted):
+        return saved, 0
+    earlier = (rows["line"] == 0) & (rows["order"].fillna("") != "")
+    gone = earlier & among(rows, unwanted, [*CELL, "order"])
+    return attrs.evolve(saved, frame=rows[~gone].reset_index(drop=True)), int(gone.sum())
 
 
 def describe(changes: Counter[str]) -> tuple[str, ...]:

@@ -31,7 +31,10 @@ def replaced_orders(
     if options.overlap == "replace":
         exported = saved["time"].between(valued["time"].min(), valued["time"].max())
         return revised | (exported & saved["named"]) | _cancelled(saved, exported)
-    if not identity and saved["time"][saved["covered"]].nunique() == 1:
+    one_day = not identity and saved["time"][saved["covered"]].nunique() == 1
+    if one_day and options.count:  # counted rows are all alike, so any would pass for repeats
+        raise _unclear()
+    if one_day:
         return _on_one_day(saved, valued)
 
     replaced = revised | _exported(saved, valued, _stretch(saved, valued))
@@ -137,7 +140,7 @@ def _per_series(rows: pd.DataFrame, marked: pd.Series) -> pd.Series:
 
 def _unclear() -> InputError:
     return InputError(
-        "this file has many rows for dates that are saved already, but it does not clearly repeat "
+        "this file has rows for dates that are saved already, but it does not clearly repeat "
         "the saved ones; give --overlap replace if it holds all orders of its dates, or "
         "--overlap add if its orders are further ones"
     )

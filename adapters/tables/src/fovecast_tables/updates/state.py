@@ -5,6 +5,8 @@ from typing import Any
 
 import attrs
 
+from fovecast_tables.calendars.intervals import Step
+from fovecast_tables.calendars.lookups import Lookup
 from fovecast_tables.calendars.patterns import calendar_from_data, calendar_to_data
 from fovecast_tables.calendars.span import Span
 from fovecast_tables.hierarchy.own_totals import looks_like_total
@@ -14,6 +16,7 @@ from fovecast_tables.reading.notation import Notation
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.learnt import Learnt
 from fovecast_tables.updates.migration import rows_of_old_state
+from fovecast_tables.updates.packing import pack, unpack
 from fovecast_tables.updates.previous import PreviousForecast
 from fovecast_tables.updates.rows import SavedRows
 
@@ -32,6 +35,7 @@ def to_state(fields: dict[str, Any]) -> dict[str, Any]:
         "series": series,
         "rows": fields["ledger"].to_data(),
         "notations": {column: one.to_data() for column, one in fields["notations"].items()},
+        "lookups": [_lookup_to_data(lookup) for lookup in fields["lookups"]],
         "span": fields["span"] and fields["span"].to_data(),
         "previous": fields["previous"] and fields["previous"].to_data(),
     }
@@ -56,6 +60,7 @@ def from_state(state: dict[str, Any]) -> dict[str, Any]:
     return fields | {
         "ledger": SavedRows.from_data(state["rows"]),
         "notations": {name: Notation.from_data(one) for name, one in state["notations"].items()},
+        "lookups": tuple(map(_lookup_from_data, state["lookups"])),
         "span": optional("span", Span.from_data),
         "previous": optional("previous", PreviousForecast.from_data),
     }
@@ -76,6 +81,14 @@ def _from_old_state(
         "signed": balance["signed"] if balance else (),
         "span": Span.from_data(ledger["span"]) if ledger else None,
     }
+
+
+def _lookup_to_data(lookup: Lookup) -> dict[str, Any]:
+    return _as_dict(lookup) | {"frame": pack(lookup.frame), "step": _as_dict(lookup.step)}
+
+
+def _lookup_from_data(data: dict[str, Any]) -> Lookup:
+    return Lookup(**data | {"frame": unpack(data["frame"]), "step": Step(**data["step"])})
 
 
 def _as_dict(value: Any) -> dict[str, Any]:

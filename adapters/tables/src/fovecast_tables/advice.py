@@ -1,0 +1,159 @@
+"""Turn a refusal into commands that are known to work, by trying its options on a sample."""
+
+import heapq
+import re
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fovecast import InputError, Naive
+from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.transactions import as_steps, refuse_orders
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.options import Options
+from fovecast_tables.preparing.steps import read_panel
+from fovecast_tables.reading.table import Table, listed
+from fovecast_tables.remedies import Changes, Remedies
+
+_SAMPLE_ROWS, _SAMPLE_CELLS = 20_000, 400_000  # a trial then takes about a tenth of a second
+_MOST_TRIALS, _MOST_SUGGESTIONS = 30, 3
+_CHOICES = {"value", "id", "total", "count", "every", "aggregate", "duplicates", "absent", "time"}
+
+
+@attrs.frozen
+class Suggestion:
+    """Further `options` with which a table can be read, and what is then forecast."""
+
+    options: Changes
+    meaning: str
+
+    @property
+    def flags(self) -> list[str]:
+        """The options as words of a command."""
+        return flags_of(self.options)
+
+
+class UnclearTableError(InputError):
+    """A table can be meant in several ways; `suggestions` has them, the likeliest first."""
+
+    def __init__(self, cause: str, suggestions: Sequence[Suggestion] = ()) -> None:
+        super().__init__(cause, tuple(suggestions))
+        self.cause, self.suggestions = cause, tuple(suggestions)
+
+    def __str__(self) -> str:
+        lines = (f"  {shlex.join(one.flags)}  # {one.meaning}" for one in self.suggestions)
+        return "\n".join([f"{self.cause}. Add one of these:", *lines])
+
+
+def flags_of(options: Changes) -> list[str]:
+    """Write options as the words of a command."""
+    words = []
+    for name, given in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        for value in given if isinstance(given, tuple | list) else [given]:
+            text = f"{value:g}" if isinstance(value, float) else str(value)
+            words += (
+                [flag] if value is True else [f"{flag}={text}"] if text[:1] == "-" else [flag, text]
+            )
+    return words
+
+
+def sample_of(table: Table) -> Table:
+    """Return the first rows, which show the steps, and some of the others, which show the span."""
+    rows = len(table.frame)
+    size = max(min(_SAMPLE_ROWS, _SAMPLE_CELLS // max(table.frame.shape[1], 1)), 100)
+    if rows <= size:
+        return table
+    places = np.union1d(np.arange(size * 3 // 4), np.linspace(0, rows - 1, size // 4).astype(int))
+    return attrs.evolve(table, frame=table.frame.take(places))
+
+
+@contextmanager
+def advising(sample: Table | None, asked: Options, models: Sequence[Any] = ()) -> Iterator[None]:
+    """Within the block, let a refusal name only options that have been tried on the `sample`."""
+    try:
+        yield
+    except InputError as cause:
+        if sample is None or sample.frame.empty or "--" not in str(cause):
+            raise
+        raise _advised(cause, Remedies(sample, asked), models or [Naive()]) from None
+
+
+def _advised(cause: InputError, remedies: Remedies, models: Sequence[Any]) -> InputError:
+    first = remedies.against(str(cause), {})
+    if not first:
+        return cause
+    working, faults = _search(first, remedies, models)
+    if not working:
+        flags, fault = shlex.join(flags_of(first[0])), faults[0]
+        untried, later = _without(str(cause), first), _without(fault, [])
+        return InputError(f"{untried}. It is not enough to give {flags}: {later}")
+    used = {name for one in working for name in one.options}
+    failing = [changes for changes in first if not used & set(changes)]
+    message = _without(str(cause), failing) if failing else str(cause)
+    if not used & _CHOICES and all(len(one.options) == 1 for one in working):
+        return InputError(message)
+    return UnclearTableError(message, working[:_MOST_SUGGESTIONS])
+
+
+def _search(
+    first: list[Changes], remedies: Remedies, models: Sequence[Any]
+) -> tuple[list[Suggestion], list[str]]:
+    """Try each remedy, and those of the refusals that follow, the likeliest first."""
+    order, working, faults = count(), dict[str, Suggestion](), list[str]()
+    queue = [(float(rank), next(order), changes) for rank, changes in enumerate(first)]
+    for _ in range(_MOST_TRIALS):
+        if not queue:
+            break
+        rank, _, changes = heapq.heappop(queue)
+        try:
+            options = attrs.evolve(remedies.asked, **changes)
+            meaning = _meaning(_tried(remedies.sample, options, models), "time" in changes)
+            working.setdefault(meaning, Suggestion(changes, meaning))
+        except InputError as fault:
+            faults.append(str(fault))
+            for later, more in enumerate(remedies.against(str(fault), changes)):
+                heapq.heappush(queue, (rank + 1.5 * later, next(order), changes | more))
+    return list(working.values()), faults
+
+
+def _tried(sample: Table, options: Options, models: Sequence[Any]) -> Panel:
+    panel = as_steps(read_panel(sample, options))
+    refuse_orders(panel, models)
+    Layout.of(panel).history(panel.series(int(np.diff(panel.offsets).argmax())))
+    return panel
+
+
+def _meaning(panel: Panel, with_time: bool) -> str:
+    """Say in a few words what would be forecast."""
+    options = panel.options
+    words = [listed(options.value).replace("'", "")]
+    if options.every:
+        how = "" if options.count else f"{options.aggregate or 'sum'} of "
+        words = [f"the {how}{words[0]} per {options.every}"]
+    words.append(f"for each {' and '.join(options.id)}" * bool(options.id))
+    words.append(f"by {' and '.join(options.time)}" * with_time)
+    details = {
+        f"with the {options.duplicates} of rows that share a time": options.duplicates,
+        "with absent rows as zero": options.absent == "zero" and not options.every,
+        "day first": options.date_order == "dmy",
+        "month first": options.date_order == "mdy",
+        "with a decimal comma": options.decimal == ",",
+    }
+    return ", ".join([" ".join(filter(None, words)), *filter(details.get, details)])
+
+
+def _without(message: str, failing: list[Changes]) -> str:
+    """Cut the advice to give the `failing` options from a message; with none, all advice."""
+    cause, *advice = re.split(r"; (?=[^;]*--)|\. (?=For a list)", message, maxsplit=1)
+    flags = {word for changes in failing for word in flags_of(changes) if word.startswith("--")}
+    clauses = re.split(r", (?:or|and) ", advice[0]) if advice and flags else []
+    kept = [one for one in clauses if not flags & set(re.findall(r"--[a-z-]+", one))]
+    if kept and kept[0].startswith("--"):
+        kept[0] = f"give {kept[0]}"
+    return "; ".join(filter(None, [cause, ", or ".join(kept)]))

@@ -1,0 +1,102 @@
+"""From a table and the options to a panel: join, keep rows, compute the values, find the roles."""
+
+import re
+
+import attrs
+import numpy as np
+
+from fovecast import InputError
+from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.panel import Panel
+from fovecast_tables.options import Options
+from fovecast_tables.preparing.arithmetic import is_arithmetic, with_result
+from fovecast_tables.preparing.conditions import meeting
+from fovecast_tables.preparing.joining import Join, joined
+from fovecast_tables.reading.table import Table, listed
+
+COUNT = "number of rows"
+"""The name of the value that ``count`` makes."""
+
+_TOTAL = re.compile(r"(?i)(grand |sub-?)?totals?|gesamt|summe")
+
+
+class NoRowsError(InputError):
+    """No row meets the conditions."""
+
+
+def read_panel(table: Table, options: Options, inverted: bool = False) -> Panel:
+    """Return the series that the options ask for, or, if `inverted`, what `where` leaves out."""
+    options, joins = settled(options), []
+    for source in options.join if len(table.frame) else ():
+        table, join = joined(table, source, options)
+        joins.append(join)
+    if options.where and len(table.frame):
+        kept, notes = meeting(table, options)
+        if not (kept := kept != inverted).any():
+            raise NoRowsError(f"no row meets the conditions; {'; '.join(notes)}")
+        table = attrs.evolve(table, frame=table.frame[kept], notes=table.notes + notes)
+    if options.total and len(table.frame):
+        _refuse_own_totals(table)
+    if options.count:
+        ones = np.ones(len(table.frame), np.int8)
+        table = attrs.evolve(table, frame=table.frame.assign(**{COUNT: ones}))
+    for text in [text for text in options.value if is_arithmetic(text, table)]:
+        table, options = with_result(table, text, options)
+    if not joins:
+        return Panel.from_table(table, options)
+
+    panel = Panel.from_table(table, options)
+    lookups = () if panel.melted else (join.lookup(table, panel) for join in joins)
+    notes = tuple(_unused(join) for join in joins if not _is_used(join, panel.options))
+    return attrs.evolve(panel, lookups=tuple(filter(None, lookups)), notes=panel.notes + notes)
+
+
+def settled(options: Options) -> Options:
+    """Refuse options that do not go together, and fill in what follows from the others."""
+    faults = {
+        "--count counts rows, so it takes no --value or --aggregate": options.count
+        and (options.value not in ((), (COUNT,)) or options.aggregate not in (None, "sum")),
+        "--count needs a period to count in; give --every": options.count and not options.every,
+        "--aggregate needs a period; give --every": options.aggregate and not options.every,
+        "--through tells which periods are whole; give --every or --absent zero": options.through
+        and not (options.every or options.absent == "zero"),
+        "--total makes one series, so it takes no --id or --hierarchy": options.total
+        and (options.id or options.hierarchy),
+        "a hierarchy cannot add up means, minima or maxima": options.hierarchy
+        and options.aggregate in ("mean", "min", "max"),
+    }
+    for fault in filter(faults.get, faults):
+        raise InputError(fault)
+    if options.count:
+        options = attrs.evolve(options, value=COUNT)
+    if options.total and not (options.every or options.duplicates):
+        options = attrs.evolve(options, duplicates="sum")
+    if options.aggregate not in (None, "sum") and not options.absent:
+        options = attrs.evolve(options, absent="gap")
+    return options
+
+
+def _refuse_own_totals(table: Table) -> None:
+    census = Census(table)
+    for name in (name for name in table.frame if census.content(name) == "text"):
+        if census.variety(name) > 1 and (
+            label := next(filter(_TOTAL.fullmatch, census.cells(name)), None)
+        ):
+            raise InputError(
+                f"rows with {label!r} in {name!r} would be added to the others; leave them out "
+                f"with --where {f'{name} != {label}'!r}"
+            )
+
+
+def _is_used(join: Join, options: Options) -> bool:
+    named = " ".join(
+        [*options.time, *options.id, *options.value, *options.regressors, *options.where]
+    )
+    return any(column.casefold() in named.casefold() for column in join.columns)
+
+
+def _unused(join: Join) -> str:
+    return (
+        f"no column of {join.name} is used; name one of {listed(join.columns)} with --exog, --id, "
+        "--value or --where"
+    )
