@@ -11,8 +11,8 @@ def noise(n, seed=0):
     return np.random.default_rng(seed).standard_normal(n)
 
 
-def local_level(n, alpha):
-    shocks = noise(n)
+def local_level(n, alpha, seed=0):
+    shocks = noise(n, seed)
     return 100 + shocks + alpha * (np.cumsum(shocks) - shocks)
 
 
@@ -35,6 +35,12 @@ def test_a_local_level_gives_its_rate_and_the_textbook_intervals():
     lower, upper = fitted.forecast(10).interval(0.95)
     wanted = 2 * 1.96 * sigma * np.sqrt(1 + alpha**2 * np.arange(10))
     np.testing.assert_allclose(upper - lower, wanted, rtol=0.01)
+
+
+def test_a_rate_that_is_estimated_alone_does_not_stall_at_one_half():
+    model = Ets("none", "none", "additive")
+    rates = [model.fit(local_level(1000, 0.2, seed)).summary()["alpha"] for seed in range(20)]
+    np.testing.assert_allclose(rates, 0.2, atol=0.1)
 
 
 def test_the_form_is_found():

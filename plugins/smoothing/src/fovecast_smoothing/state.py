@@ -31,6 +31,14 @@ def recent(data: kit.Training) -> kit.Training:
     return data.tail(max(1000, round(8 * max(data.seasons[:2], default=0))))
 
 
+def _minimise(start: Array, problem: tuple[object, ...]) -> tuple[Array, Array]:
+    """Return the parameters with the least sum of squares, and their residuals."""
+    best, _, found, *_ = scipy.optimize.leastsq(
+        recursion.residuals, start, problem, full_output=True, ftol=1e-4, factor=1, maxfev=200
+    )
+    return best, found["fvec"]
+
+
 @kit.grown
 @attrs.frozen(eq=False)
 class Smoother:
@@ -74,15 +82,11 @@ class Smoother:
         prior = np.array([_PRIORS[position] for position in positions]).T.copy()
         form = (indices.short, indices.long, indices.multiplicative, relative)
         problem = (positions, template, prior, y, *form)
-        best, _, found, *_ = scipy.optimize.leastsq(
-            recursion.residuals,
-            prior[0],
-            problem,
-            full_output=True,
-            ftol=1e-4,
-            factor=1,
-            maxfev=200,
-        )
+        best, residuals = _minimise(prior[0], problem)
+        # A lone rate's first step can end a rounding error from zero, where relative difference
+        # steps see no slope. At zero itself they are absolute.
+        if np.abs(best).max() < 1e-12:
+            best, residuals = _minimise(np.zeros_like(best), problem)
         model = recursion.constrain(best, positions, template)
         short, long = indices.short.copy(), indices.long.copy()
         predictions = recursion.smooth(y, model, short, long, indices.multiplicative)
@@ -90,7 +94,7 @@ class Smoother:
         known = ~np.isnan(y)
         n, k = int(known.sum()), len(free) + indices.parameters + 1
         dof = max(n - k + 1, 1)
-        fit = n * np.log(found["fvec"] @ found["fvec"] / n + 1e-24)
+        fit = n * np.log(residuals @ residuals / n + 1e-24)
         aicc = fit + 2 * k + 2 * k * (k + 1) / max(n - k - 1, 0.5)
         cycles = _turn(short, len(y)), _turn(long, len(y))
         sigma = float(np.sqrt(np.mean(errors[_one_step(known)] ** 2) * n / dof))
