@@ -59,7 +59,7 @@ class MultivariateGaussian:
         logs = np.zeros((len(self.means), len(values)))
         patterns, which = np.unique(~np.isnan(values), axis=0, return_inverse=True)
         for pattern, seen in enumerate(patterns):
-            rows = which == pattern
+            rows = which.ravel() == pattern  # NumPy 2.0.0 gives a column
             roots = np.linalg.cholesky(self.covariances[:, seen][:, :, seen])
             z = np.linalg.inv(roots) @ (values[rows][:, seen] - self.means[:, None, seen]).mT
             sizes = np.log(np.sqrt(2 * np.pi) * roots.diagonal(axis1=1, axis2=2)).sum(axis=1)
