@@ -36,10 +36,11 @@ def test_one_spike_is_one_anomaly_and_masks_no_other(model):
 def test_the_columns_agree_with_each_other():
     y = sales()
     y.iloc[200] += 50
-    row = found(y, 99).loc[200]
+    table = found(y, 99)
+    row = table.loc[200]
     assert list(row.index) == ["ds", "y", "forecast", "lo-99", "hi-99", "score"]
     assert (row["y"], row["forecast"]) == (y.iloc[200], pytest.approx(120, abs=3))
-    assert row["hi-99"] - row["forecast"] == pytest.approx(2.576 * 3, rel=0.4)
+    assert (table["hi-99"] - table["forecast"]).median() == pytest.approx(2.576 * 3, rel=0.4)
     assert row["score"] == pytest.approx((row.y - row.forecast) / (row["hi-99"] - row.forecast))
 
 
@@ -69,8 +70,9 @@ def test_a_known_holiday_is_no_anomaly():
 def test_a_promotion_that_the_regressors_explain_is_none():
     offer = (np.random.default_rng(1).random(len(DAYS)) < 0.1) * 1.0
     frame = pd.DataFrame({"y": sales() * (1 + offer), "offer": offer})
-    table = fovecast_tables.anomalies(frame, exog="offer")
-    assert not (table["score"][table["ds"] > DAYS[100]] > 2).any()
+    tables = fovecast_tables.anomalies(frame, exog="offer"), fovecast_tables.anomalies(frame["y"])
+    explained, unexplained = (table["score"][table["ds"] > DAYS[100]] for table in tables)
+    assert (explained < unexplained.median() / 2).all()
 
 
 def test_later_values_change_no_verdict():

@@ -64,7 +64,7 @@ def test_a_fixed_rate_gives_the_weights_of_the_slides(strategy):
 def test_the_gradient_finds_the_best_blend_and_the_loss_the_best_expert():
     y, experts = 0.3 + 0.2 * noise(1000), (Constant(0), Constant(1))
     blend, single = (Aggregate(*experts, strategy=s).fit(y) for s in ("gradient", "loss"))
-    assert table(blend)[-100:, 1].mean() == pytest.approx(0.3, abs=0.05)
+    assert table(blend)[-100:, 1].mean() == pytest.approx(y[-100:].mean(), abs=0.02)
     assert table(single)[-1, 0] > 0.99
 
 

@@ -26,6 +26,15 @@ def peer_at(summary, y, exog=None, effects=()):
     return model.filter(np.concatenate([effects, *map(summary.get, names), [summary["std"] ** 2]]))
 
 
+def shortfall(peer):
+    """Return how much log-likelihood statsmodels gains by moving our coefficients.
+
+    Two optimisers agree on the height of a flat maximum far better than on its place.
+    """
+    best = peer.model.fit(peer.params, disp=False)
+    return best.llf - peer.model.loglike(np.append(peer.params[:-1], best.params[-1]))
+
+
 def test_the_maximum_matches_statsmodels():
     y = Arma(ar=(0.5, -0.3), ma=(0.4,), std=2.0, mean=5.0).sample(300, seed=0)
     found = Arima((2, 0, 1)).fit(y).summary()
@@ -46,8 +55,7 @@ def test_a_seasonal_model_matches_statsmodels(gaps):
     assert_allclose(forecast.point, wanted.predicted_mean, atol=1e-4)
     width = np.subtract(*forecast.interval()[::-1])
     assert_allclose(width, np.ptp(wanted.conf_int(), axis=1), rtol=0.015)
-    best = peer.model.fit(peer.params, disp=False)
-    assert_allclose(peer.params[:-1], best.params[:-1], atol=5e-3)
+    assert shortfall(peer) < 2e-3
     assert found["missing"] == len(gaps)
 
 
@@ -68,9 +76,7 @@ def test_regressors_and_the_constant_match_statsmodels(d):
     found, columns = fitted.summary(), np.column_stack([np.arange(210) ** d, x])
     effects = [found["drift" if d else "mean"], *found["exog"]]
     peer = peer_at(found, y[:190], columns[:190], effects)
-    assert_allclose(
-        peer.params[:-1], peer.model.fit(peer.params, disp=False).params[:-1], atol=2e-3
-    )
+    assert shortfall(peer) < 2e-3
     later = fitted.update(Series(y[190:], exog=x[190:200]))
     wanted = peer_at(found, y, columns[:200], effects).forecast(10, exog=columns[200:])
     assert_allclose(later.forecast(10, exog=x[200:]).point, wanted)

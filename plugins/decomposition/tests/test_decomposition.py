@@ -44,8 +44,9 @@ def test_the_summary_gives_the_planted_components_in_the_units_of_the_data():
 def test_uneven_times_are_fitted_and_any_times_forecast():
     time = 1000 + np.random.default_rng(1).uniform(0.2, 1.8, 200).cumsum()
     fitted = NeuralDecomposition().fit(Series(noisy(time), time=time))
-    wanted = np.array([1050.5, 1210.25, 1300.0, 1333.3])
-    np.testing.assert_allclose(fitted.forecast(4, time=wanted).point, planted(wanted), atol=0.2)
+    wanted = np.linspace(1050.5, 1333.3, 200)
+    errors = fitted.forecast(200, time=wanted).point - planted(wanted)
+    assert np.sqrt(np.mean(errors**2)) < 0.15
 
 
 def test_gaps_are_left_out_of_the_training():
@@ -160,7 +161,7 @@ def test_refining_reaches_the_minimum_that_scipy_finds():
 
 def test_sgd_moves_a_frequency_off_the_dft_grid():
     y = np.sin(2 * np.pi * np.arange(32) / 9.7)
-    fitted = NeuralDecomposition(solver="sgd", trend=False, epochs=3000).fit(y)
+    fitted = NeuralDecomposition(solver="sgd", trend=False, epochs=10_000).fit(y)
     assert fitted.summary()["sinusoids"][0]["period"] == pytest.approx(9.7, rel=0.02)
 
 

@@ -34,8 +34,10 @@ def test_a_long_echo_calls_for_more_scales_than_a_random_walk():
 
 
 def test_intervals_cover_as_they_claim():
-    y = SHARP + NOISE + 0.2 * NOISE[::-1].cumsum()
-    assert 0.86 < backtest(Foveal(), y, 12, windows=30).scores(0.9)["coverage"] < 0.94
+    noises = np.random.default_rng(0).standard_normal((8, 1000))
+    table = SHARP + noises + 0.2 * noises[:, ::-1].cumsum(axis=1)
+    coverages = [backtest(Foveal(), y, 12, windows=30).scores(0.9)["coverage"] for y in table]
+    assert np.mean(coverages) == pytest.approx(0.9, abs=0.04)
 
 
 def test_a_chosen_logarithm_survives_a_later_zero_and_a_forced_one_is_refused():

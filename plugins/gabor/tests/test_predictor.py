@@ -94,7 +94,8 @@ def test_the_strong_combination_fits_weights_that_the_weak_one_cannot():
 
 def test_the_strong_combination_does_not_learn_noise():
     y = np.random.default_rng(4).standard_normal(1000)
-    assert rmse(SparseGabor(64, "strong").fit(y[:400], 1), y[400:], 1) < 1.15
+    of_zero = np.sqrt(np.mean(y[407::7] ** 2))  # on the values that `rmse` forecasts
+    assert rmse(SparseGabor(64, "strong").fit(y[:400], 1), y[400:], 1) < 1.05 * of_zero
 
 
 def test_the_default_combination_follows_the_length():

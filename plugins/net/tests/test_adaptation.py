@@ -51,7 +51,9 @@ def learnt():
 
 def test_a_habit_of_the_table_is_learnt_and_holds_for_other_series(learnt):
     assert learnt.kept > 0.4
-    assert error(learnt, zigzags(300, 1)) < 0.95 * error(FovealNet(), zigzags(300, 1))
+    table = zigzags(300, 1)
+    table[:, -1] = 100 - 0.85 * (table[:, -2] - 100)  # the best forecast, free of the last shock
+    assert error(learnt, table) < 0.95 * error(FovealNet(), table)
 
 
 def test_neither_the_order_nor_the_units_of_the_series_matter(learnt):

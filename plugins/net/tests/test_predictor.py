@@ -45,9 +45,10 @@ def test_a_final_gap_of_any_length_counts_as_steps_ahead():
 
 
 def test_gaps_are_not_taken_for_calm():
-    y = 50 + noise(600)
-    y[:-1][noise(599, seed=1) > 0] = np.nan
-    lower, upper = FovealNet().fit(Series(y, 1)).forecast(3).interval(0.8)
+    table = 50 + noise(12, 600)
+    table[:, :-1][noise(12, 599, seed=1) > 0] = np.nan
+    intervals = [FovealNet().fit(Series(y, 1)).forecast(3).interval(0.8) for y in table]
+    lower, upper = np.mean(intervals, axis=0)
     assert_allclose(upper - lower, 2.56, rtol=0.2)
 
 

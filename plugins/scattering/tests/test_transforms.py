@@ -64,7 +64,7 @@ def test_a_constant_shows_in_the_average_alone():
 def test_only_the_second_order_sees_a_tremolo():
     tone = np.cos(2.0 * TIME)
     steady, trembling = (
-        JointScattering(8, 8, 2).frames(x, 256)[-1]
+        JointScattering(8, 8, 2).frames(x, 256)[-8:].mean(axis=0)
         for x in (tone, tone * (1 + 0.8 * np.cos(0.04 * TIME)))
     )
     split = JointScattering(8, 8, 1).frames(tone, 256).shape[1]

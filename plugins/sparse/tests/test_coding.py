@@ -105,7 +105,9 @@ def test_omp_stops_at_the_rank_of_the_atoms():
 def test_learning_recovers_planted_atoms(method, coder):
     frames, atoms, _ = planted(16, 20, 2, 600, noise=0.02)
     learned = learn_dictionary(frames, 20, coder, method=method, passes=40)
-    assert np.mean(np.abs(atoms.T @ learned).max(axis=1) > 0.99) >= 0.9
+    misses = 1 - np.abs(atoms.T @ learned).max(axis=1)
+    assert np.median(misses) < 0.002
+    assert misses.mean() < 0.03  # a local minimum may blend a pair of atoms
 
 
 @pytest.mark.parametrize("method", ["ksvd", "gradient", "online"])
