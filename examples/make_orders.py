@@ -12,7 +12,7 @@ DAYS = pd.date_range("2022-01-03", "2024-11-10")  # from a Monday to a Sunday
 def orders(shop: str, tea: str, rng: np.random.Generator) -> pd.DataFrame:
     """Draw the orders of one tea in one shop: they grow, follow the year, and peak in December."""
     (region, size), (rate, winter) = SHOPS[shop], TEAS[tea]
-    year = 1 + winter * np.cos(2 * np.pi * DAYS.dayofyear.to_numpy() / 365.25)
+    year = 1 + winter * np.cos(2 * np.pi * DAYS.day_of_year.to_numpy() / 365.25)
     gifts = np.where((DAYS.month == 12) & (DAYS.day < 24), 1.5, 1)
     rates = 4 * size * rate * year * gifts * np.linspace(1, 1.3, len(DAYS))
     if (shop, tea) == ("Tucson", "Matcha"):  # a launch

@@ -56,7 +56,7 @@ def test_an_index_in_steps_of_five_in_sktime_s_tools():
 @pytest.mark.parametrize("freq", [CLOSED, None], ids=["a calendar", "absent rows"])
 def test_holidays_keep_the_week_in_phase_and_need_no_regressors(freq):
     days = pd.DatetimeIndex(pd.date_range(DAYS[0], DAYS[-1], freq=CLOSED).to_numpy(), freq=freq)
-    y = pd.Series(days.dayofweek + 1.0, days)
+    y = pd.Series(days.day_of_week + 1.0, days)
     fh = named(days[57:61])
     assert_allclose(FovecastForecaster("seasonal_naive").fit(y[:53]).predict(fh), y[57:61])
     x = pd.DataFrame(np.random.default_rng(0).normal(size=len(days)), days)

@@ -82,17 +82,22 @@ def spacing_of(index: pd.Index) -> Any:
         return int(np.gcd.reduce(np.diff(index))) or 1
     if index.freq is not None or len(index) < 3:
         return index.freq
-    if whole := pd.infer_freq(index):
-        return pd.tseries.frequencies.to_offset(whole)
+    if whole := _inferred(index):
+        return whole
     grids = (pd.date_range(index[0], index[-1], freq=guess) for guess in _frequencies(index))
     fitting = [grid for grid in grids if index.isin(grid).all()]
     return min(fitting, key=len).freq if fitting else None
 
 
+def _inferred(index: pd.DatetimeIndex) -> Any:
+    """Return the offset between dates of which none is absent, or None."""
+    return pd.DatetimeIndex(index, freq="infer").freq
+
+
 def _frequencies(index: pd.DatetimeIndex) -> Iterator[Any]:
     """Propose frequencies for dates of which some are absent."""
     runs = (index[i : i + _RUN] for i in range(0, min(len(index) - 2, 40 * _RUN), _RUN))
-    yield from filter(None, dict.fromkeys(map(pd.infer_freq, runs)))
+    yield from filter(None, dict.fromkeys(map(_inferred, runs)))
     least = (index[1:] - index[:-1]).min()
     span = (index[-1] - index[0]).total_seconds()
     days = f"{max(least.round('D').days, 1)}D"  # of the calendar, which clock changes do not shift
