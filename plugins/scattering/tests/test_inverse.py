@@ -112,7 +112,7 @@ def test_folding_keeps_the_network():
     rng = np.random.default_rng(0)
     network, frames = TrainableNetwork([6, 12, 10, 1], rng), rng.standard_normal((3, 11, 6))
     network(torch.tensor(rectify(frames)))
-    wanted = network.eval()(torch.tensor(rectify(frames))).detach()
+    wanted = network.double().eval()(torch.tensor(rectify(frames)).double()).detach()
     np.testing.assert_allclose(network.folded()(frames), wanted, atol=1e-6)
     assert wanted.shape == (3, 8 * (11 - CONTEXT))
 
