@@ -35,6 +35,7 @@ def random_spec(rng, records, depth=0):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.filterwarnings("ignore:.*has no effect:fovecast.FovecastWarning")
 @pytest.mark.parametrize("seed", range(3))
 def test_specs(seed):
     rng, records, built = random.Random(seed), fovecast.components(), 0

@@ -1,4 +1,5 @@
 import sys
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -36,6 +37,22 @@ def test_a_terminal_gets_a_table_and_a_bar_and_names_stay_text(run, monkeypatch)
     assert r"[red]a\x1b[2J" in result.out
     assert "6.000" in result.out
     assert "100%" in result.err
+
+
+@pytest.mark.parametrize(
+    ("category", "shown"), [(UserWarning, "warning: take care\n"), (DeprecationWarning, "")]
+)
+def test_warnings_fail_a_test_and_a_user_sees_no_deprecation(run, monkeypatch, category, shown):
+    def warn():
+        warnings.warn("take care", category, stacklevel=2)  # attributed to the command's source
+        return []
+
+    monkeypatch.setattr("fovecast.plugin_problems", warn)
+    with pytest.raises(category, match="take care"):
+        run("plugins")
+    with warnings.catch_warnings(action="always"):
+        result = run("plugins")
+    assert (result.status, result.err) == (0, shown)
 
 
 def test_a_failed_series_gives_status_1_and_the_others(run):

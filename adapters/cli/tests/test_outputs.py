@@ -82,6 +82,7 @@ def test_a_full_disk_leaves_every_file(room):
     assert listing() == before
 
 
+@pytest.mark.filterwarnings("ignore::ResourceWarning")  # pandas drops its wrapper of a broken pipe
 @pytest.mark.parametrize("flag", ["", "-o -", "-o /dev/fd/{}"])
 def test_the_state_is_saved_though_no_one_reads_the_table_or_the_notes(run, monkeypatch, flag):
     reader, writer = os.pipe()

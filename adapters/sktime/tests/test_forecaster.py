@@ -17,17 +17,18 @@ from fovecast_sktime import FovecastForecaster, FovecastTransformer, SktimePredi
 
 Y = load_airline()
 SPEC = "regression(lags(3) + seasonal_lags(), anchor=1)"
+INDICES = pytest.mark.parametrize(
+    "index",
+    [Y.index, Y.index.to_timestamp(), pd.RangeIndex(5, 149)],
+    ids=["periods", "dates", "steps"],
+)
 
 
 def core(n, spec=SPEC):
     return fovecast.create(spec).fit(fovecast.Series(Y.to_numpy()[:n], (12,)))
 
 
-@pytest.mark.parametrize(
-    "index",
-    [Y.index, Y.index.to_timestamp(), pd.RangeIndex(5, 149)],
-    ids=["periods", "dates", "steps"],
-)
+@INDICES
 def test_points_intervals_and_quantiles_are_the_core_s(index):
     y = Y.set_axis(index)
     forecaster, wanted = FovecastForecaster(SPEC).fit(y[:140]), core(140).forecast(4)
@@ -35,7 +36,13 @@ def test_points_intervals_and_quantiles_are_the_core_s(index):
     assert_allclose(forecaster.predict(), wanted.point)
     assert_allclose(forecaster.predict_interval(coverage=0.8).T, wanted.interval(0.8))
     assert_allclose(forecaster.predict_quantiles(alpha=[0.1]).T, wanted.quantile([0.1]))
-    assert_allclose(forecaster.predict_proba().quantile([0.1]).T, wanted.quantile([0.1]), rtol=0.01)
+
+
+@INDICES
+def test_the_distribution_is_the_core_s(index):
+    pytest.importorskip("skpro")
+    found = FovecastForecaster(SPEC).fit(Y.set_axis(index)[:140]).predict_proba([1, 2, 3, 4])
+    assert_allclose(found.quantile([0.1]).T, core(140).forecast(4).quantile([0.1]), rtol=0.01)
 
 
 @pytest.mark.parametrize("update_params", [False, True])

@@ -21,7 +21,8 @@ def test_least_squares_matches_statsmodels(order):
 
 
 def test_yule_walker_matches_statsmodels():
-    assert_allclose(Ar(5, "yule_walker").fit(Y).summary()["ar"], yule_walker(Y, 5, "mle")[0])
+    wanted = yule_walker(Y, 5, "mle", result_object=False)[0]
+    assert_allclose(Ar(5, "yule_walker").fit(Y).summary()["ar"], wanted)
 
 
 @pytest.mark.parametrize("criterion", ["aic", "bic"])

@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -62,8 +62,8 @@ def main(args: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a code page may lack the Greek of an equation
         sys.stdout.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-            warnings.showwarning = lambda message, *_, **__: note(str(message), "warning")
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
             return int(app(args, prog_name="fovecast", standalone_mode=False) or 0)
     except BrokenPipeError:  # as after `| head`
         silence(sys.stdout)
@@ -79,6 +79,12 @@ def main(args: Sequence[str] | None = None) -> int:
             raise
         note(cause.format_message(), "error")
     return 2
+
+
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Write a warning as one line, unless it is a deprecation, on which a user cannot act."""
+    if not issubclass(category, DeprecationWarning):
+        note(str(message), "warning")
 
 
 def _spare_the_collector() -> None:
