@@ -8,7 +8,7 @@ import fovecast
 rng, days = np.random.default_rng(0), np.arange("2021-01-01", "2025-01-08", dtype="M8[D]")
 promotion = 1.0 * (rng.random(len(days)) < 0.08)
 christmas = np.char.endswith(days.astype(str), "12-25")
-last = np.char.endswith((days + 1).astype(str), "-01")
+last = np.char.endswith((days + np.timedelta64(1, "D")).astype(str), "-01")
 week = np.resize([110.0, 140, 70, 100, 95, 95, 100], len(days))
 y = rng.poisson(week * 1.6**promotion * 0.15**christmas * 1.4**last)
 whole = fovecast.Series(y, season=7, exog=promotion, regressors=["promotion"], dates=days)

@@ -97,7 +97,7 @@ def test_a_past_regressor_that_runs_ahead_is_used_and_its_future_is_not():
 def test_christmas_and_the_end_of_the_month_need_no_option():
     dates = days(1200)
     christmas = np.char.endswith(dates.astype(str), "12-25")
-    last = np.char.endswith((dates + 1).astype(str), "-01")
+    last = np.char.endswith((dates + np.timedelta64(1, "D")).astype(str), "-01")
     fitted, forecast, ratio = run(week(1200) * 0.2**christmas * 2**last, dates=dates)
     assert_allclose(ratio, 1, atol=0.1)
     sizes = fitted.summary()["effect_sizes"]
@@ -129,7 +129,8 @@ def test_a_moving_holiday_in_days_and_in_weeks(stride, season, h):
 
 def test_months_a_leap_day_and_a_holiday_that_changes_its_month():
     months = np.arange("2008-01", "2024-07", dtype="M8[M]")
-    lengths = ((months + 1).astype("M8[D]") - months.astype("M8[D]")).astype(float)
+    following = months + np.timedelta64(1, "M")
+    lengths = (following.astype("M8[D]") - months.astype("M8[D]")).astype(float)
     feasts = [np.datetime64(f"{y}-{'03-29' if y % 3 == 2 else '04-12'}") for y in range(2008, 2025)]
     feast = np.isin(months, np.array(feasts).astype("M8[M]"))
     dates = Dates(months.astype("M8[D]"), holidays={"Feast": np.array(feasts).astype(int)})

@@ -65,7 +65,8 @@ def _dates(start: str, frequency: str, steps: Any, line: int) -> Any:
     if frequency in _MONTHS:
         months = first.astype("M8[M]") + _MONTHS[frequency] * steps
         within, day = first - first.astype("M8[M]"), np.timedelta64(1, "D")
-        return np.minimum(months + within, (months + 1).astype("M8[s]") - day + within % day)
+        ends = (months + np.timedelta64(1, "M")).astype("M8[s]")
+        return np.minimum(months + within, ends - day + within % day)
     step = re.fullmatch(rf"(?:([0-9]{{1,4}})_)?({'|'.join(_SECONDS)})", frequency)
     if step is None:
         raise InputError(f"the @frequency {frequency!r} is not known; write daily or 10_minutes")
