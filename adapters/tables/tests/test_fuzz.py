@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 from fovecast import FovecastError
-from fovecast_tables import read
+from fovecast_tables import Dataset, read
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
@@ -181,3 +181,23 @@ def read_and_lay_out(path, options):
     layout = Layout.of(panel)
     for rows in panel:
         layout.seasons(layout.history(rows))
+
+
+PIECES = [
+    *("y", "id", "ds", "Y", "a", "1", "0", ".5", "1e999", "2024-01-03", "9999", "0000", "nan", " "),
+    *"+-*/()'\"`=<>~!,.[]\\\n\0é",
+    *("**", "//", "!=", "<=", "lambda:", "__import__('os')", "y.real", "y[0]", " if ", "(" * 300),
+]
+
+
+@pytest.mark.parametrize("option", ["value", "where"])
+def test_expressions_raise_only_our_own_errors(option):
+    readable = 0
+    for seed in range(400):
+        rng = random.Random(seed)
+        start = rng.choice(["", "y", "y*", "y>", "id=", "ds<"])
+        text = start + "".join(rng.choices(PIECES, k=rng.randint(1, 4)))
+        with suppress(FovecastError):
+            Dataset.from_frame(FRAME, Options(**{option: text}))
+            readable += 1
+    assert 0 < readable < 400

@@ -5,7 +5,7 @@ import re
 import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import attrs
@@ -18,11 +18,12 @@ from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.steps import read_panel
 from fovecast_tables.reading.table import Table, listed
-from fovecast_tables.remedies import Changes, Remedies
+from fovecast_tables.remedies import Changes, Remedies, options_named
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 20_000, 400_000  # a trial then takes about a tenth of a second
 _MOST_TRIALS, _MOST_SUGGESTIONS = 30, 3
 _CHOICES = {"value", "id", "total", "count", "every", "aggregate", "duplicates", "absent", "time"}
+_CHOICES |= {"where"}
 
 
 @attrs.frozen
@@ -79,23 +80,21 @@ def advising(sample: Table | None, asked: Options, models: Sequence[Any] = ()) -
     try:
         yield
     except InputError as cause:
-        if sample is None or sample.frame.empty or "--" not in str(cause):
+        if sample is None or sample.frame.empty:
             raise
         raise _advised(cause, Remedies(sample, asked), models or [Naive()]) from None
 
 
 def _advised(cause: InputError, remedies: Remedies, models: Sequence[Any]) -> InputError:
-    first = remedies.against(str(cause), {})
+    first = remedies.against(str(cause))
     if not first:
         return cause
     working, faults = _search(first, remedies, models)
-    if not working:
-        flags, fault = shlex.join(flags_of(first[0])), faults[0]
-        untried, later = _without(str(cause), first), _without(fault, [])
-        return InputError(f"{untried}. It is not enough to give {flags}: {later}")
     used = {name for one in working for name in one.options}
-    failing = [changes for changes in first if not used & set(changes)]
-    message = _without(str(cause), failing) if failing else str(cause)
+    message = _without(str(cause), {"id", *chain(*first)} - used)
+    if not working:
+        flags, later = shlex.join(flags_of(first[0])), _split(faults[0])[0]
+        return InputError(f"{message}. It is not enough to give {flags}: {later}")
     if not used & _CHOICES and all(len(one.options) == 1 for one in working):
         return InputError(message)
     return UnclearTableError(message, working[:_MOST_SUGGESTIONS])
@@ -113,11 +112,15 @@ def _search(
         rank, _, changes = heapq.heappop(queue)
         try:
             options = attrs.evolve(remedies.asked, **changes)
-            meaning = _meaning(_tried(remedies.sample, options, models), "time" in changes)
+            panel = _tried(remedies.sample, options, models)
+            several = len(panel.options.value) > 1 and not options.value
+            if several and remedies.after(changes).is_list:  # a suggestion is for one thing
+                raise InputError(f"{listed(panel.options.value)} all hold numbers; give --value")
+            meaning = _meaning(panel, "time" in changes)
             working.setdefault(meaning, Suggestion(changes, meaning))
         except InputError as fault:
             faults.append(str(fault))
-            for later, more in enumerate(remedies.against(str(fault), changes)):
+            for later, more in enumerate(remedies.after(changes).against(str(fault))):
                 heapq.heappush(queue, (rank + 1.5 * later, next(order), changes | more))
     return list(working.values()), faults
 
@@ -140,6 +143,7 @@ def _meaning(panel: Panel, with_time: bool) -> str:
     words.append(f"by {' and '.join(options.time)}" * with_time)
     details = {
         f"with the {options.duplicates} of rows that share a time": options.duplicates,
+        f"where {' and '.join(options.where)}": options.where,
         "with absent rows as zero": options.absent == "zero" and not options.every,
         "day first": options.date_order == "dmy",
         "month first": options.date_order == "mdy",
@@ -148,12 +152,18 @@ def _meaning(panel: Panel, with_time: bool) -> str:
     return ", ".join([" ".join(filter(None, words)), *filter(details.get, details)])
 
 
-def _without(message: str, failing: list[Changes]) -> str:
-    """Cut the advice to give the `failing` options from a message; with none, all advice."""
+def _split(message: str) -> tuple[str, list[str]]:
+    """Split a message into its cause and its pieces of advice."""
     cause, *advice = re.split(r"; (?=[^;]*--)|\. (?=For a list)", message, maxsplit=1)
-    flags = {word for changes in failing for word in flags_of(changes) if word.startswith("--")}
-    clauses = re.split(r", (?:or|and) ", advice[0]) if advice and flags else []
-    kept = [one for one in clauses if not flags & set(re.findall(r"--[a-z-]+", one))]
+    return cause, re.split(r", (?:or|and) ", advice[0]) if advice else []
+
+
+def _without(message: str, failing: set[str]) -> str:
+    """Cut from a message the advice that names only `failing` options."""
+    cause, advice = _split(message)
+    kept = [one for one in advice if not options_named(one) or options_named(one) - failing]
+    if kept == advice:
+        return message
     if kept and kept[0].startswith("--"):
         kept[0] = f"give {kept[0]}"
     return "; ".join(filter(None, [cause, ", or ".join(kept)]))

@@ -14,6 +14,7 @@ from fovecast import Filter, InputError, Predictor, Series, kit, spec_of
 from fovecast_tables.advice import advising, sample_of
 from fovecast_tables.calendars.exog import Exog
 from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.repeats import merged
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
 from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.layout.panel import Panel, Rows
@@ -113,6 +114,10 @@ class Dataset:
     def frame(self) -> pd.DataFrame:
         """Return all rows, as `fovecast_tables.read` does."""
         panel = self._panel
+        if panel.options.total and panel.options.duplicates and len(panel) == 1:
+            fresh = np.diff(panel.rows.stamps, prepend=-np.inf) > 0
+            rows = merged(panel.rows, fresh, panel.options.duplicates, panel.regressors)
+            panel = attrs.evolve(panel, rows=rows, offsets=np.array([0, len(rows.stamps)]))
         names = pd.Index(panel.names).repeat(np.diff(panel.offsets))
         frame = self._frame(panel.rows, {} if panel.names == [None] else {"unique_id": names})
         frame.attrs["notes"] = (panel.describe(), *panel.notes)

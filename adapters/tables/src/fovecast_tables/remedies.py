@@ -1,5 +1,6 @@
 """The options that might mend a refusal, with their values, the likeliest first."""
 
+import ast
 import functools
 import re
 from contextlib import suppress
@@ -12,11 +13,12 @@ from fovecast import InputError
 from fovecast_tables.layout import amounts
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.doubts import names_things
-from fovecast_tables.layout.down import Parts, find_calendar, parts_of
+from fovecast_tables.layout.down import Parts, find_time, parts_of
 from fovecast_tables.layout.keys import PERSON_NAME
 from fovecast_tables.layout.times import read_times
 from fovecast_tables.layout.zones import DAY
 from fovecast_tables.options import Options
+from fovecast_tables.preparing.conditions import meeting
 from fovecast_tables.reading.cells import NUMERIC
 from fovecast_tables.reading.table import Table
 
@@ -25,7 +27,26 @@ Changes: TypeAlias = dict[str, Any]
 # Each period suits data of up to so many days, whose usual step is at most so many.
 _PERIODS = {"hour": (4, 0.9), "day": (180, 2.5), "week": (1500, 10), "month": (np.inf, np.inf)}
 _MANY_REPEATS = 0.25  # of the rows; with more that share a time, they are orders or several series
+_QUOTED = r"'[^'\\]*'"  # as `repr` writes plain text
+_WHOLE = re.compile("(?i)total|sales|revenue|amount|net")  # the money that most would forecast
+_PART = re.compile("(?i)tax|vat|iva|mwst|discount|shipping|freight|fee|tip")
 _MOST_COLUMNS = 3  # that are tried in one role
+
+
+def options_named(message: str) -> set[str]:
+    """Return the options that a message names, as keywords."""
+    return {flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", message)}
+
+
+def _spelt_out(refusal: str) -> list[Changes]:
+    """Return the columns and conditions that a refusal itself proposes, a set for each clause."""
+    proposals = []
+    for clause in refusal.split(", or "):
+        changes: Changes = {}
+        for name, value in re.findall(rf"--(time|id|where) ({_QUOTED})", clause):
+            changes[name] = (*changes.get(name, ()), ast.literal_eval(value))
+        proposals += [changes] * bool(changes)
+    return proposals
 
 
 @attrs.frozen(eq=False)
@@ -35,43 +56,54 @@ class Remedies:
     sample: Table
     asked: Options
 
-    def against(self, refusal: str, so_far: Changes) -> list[Changes]:
-        """List the changes that a refusal points to, beyond those made `so_far`."""
-        options = attrs.evolve(self.asked, **so_far)
-        named = {flag.replace("-", "_") for flag in re.findall(r"--([a-z-]+)", refusal)}
-        if "all hold numbers" in refusal and self._is_list:  # one by one, they ask for a period
-            named.add("count")
+    def after(self, changes: Changes) -> "Remedies":
+        """Return the remedies once these changes are made."""
+        return Remedies(self.sample, attrs.evolve(self.asked, **changes))
+
+    def against(self, refusal: str) -> list[Changes]:
+        """List the changes that a refusal points to."""
+        options = self.asked
+        named, spelt = options_named(refusal), _spelt_out(refusal)
+        cell = re.search(rf"column ({_QUOTED}): ({_QUOTED}) is (not|no) ", refusal)
+        column, text = map(ast.literal_eval, cell.groups()[:2]) if cell else ("", "")
+        if self.is_list and ("all hold numbers" in refusal or (cell and column not in self._time)):
+            named |= {"value", "count"}
         if "look like times" in refusal:  # any of them would do as a series, and mean nothing
             named.discard("value")
-        cell = re.search(r": '(.+?)' is not a number;", refusal)
+        if text and column in self._time and not re.search(r"\d", text):  # such as CANCELLED
+            spelt.append({"where": (*options.where, f"{column} !~ {text}")})
         proposals = [
-            *self._what(options),
+            *self._what(),
             *self._rows(),
             *({"time": (name,)} for name in self._columns({"date"})[:_MOST_COLUMNS]),
             *({"date_order": order} for order in re.findall(r"--date-order (\w+)", refusal)),
             *({"decimal": mark} for mark in ".,"),
-            *[{"na": (*options.na, cell[1])} for cell in [cell] if cell],
             {"across": True},
         ]
-        return [
+        named -= {name for changes in spelt for name in changes}
+        proposals = spelt + [changes for changes in proposals if next(iter(changes)) in named]
+        marks = [{"na": (*options.na, text)}] * ("na" in named and text not in options.na)
+        return marks + [
             changes
             for changes in proposals
-            if next(iter(changes)) in named
-            and not any(getattr(options, name) for name in changes if name != "na")
+            if not any(getattr(options, name) for name in changes if name != "where")
         ]
 
-    def _what(self, options: Options) -> list[Changes]:
+    def _what(self) -> list[Changes]:
         """Rank what might be forecast: money, revenue, pieces, other amounts, rows and means."""
-        figures = self._columns(NUMERIC)
+        options, figures = self.asked, self._columns(NUMERIC)
         against = {name: amounts.against_adding(self._census, name) for name in figures}
         money = list(filter(amounts.is_money, figures))
-        money.sort(key=lambda name: not re.search("(?i)total|sales|revenue|amount|net", name))
+        money.sort(key=lambda name: (bool(_PART.search(name)), not _WHOLE.search(name)))
         pieces, prices = (list(filter(f, figures)) for f in (amounts.is_quantity, amounts.is_price))
         revenue = [f"{pieces[0]} * {prices[0]}"] if pieces and prices else []
         clear = [*(money[:1] or revenue), *pieces[:1], *money[1:]]
-        clear = clear or prices[: self._is_list]  # a row for each piece that was sold
+        if self.is_list and not clear:  # a row for each piece that was sold
+            clear = [name for name in prices if not re.search("(?i)avg|average|mean|per", name)][:1]
         others = [name for name in figures if not against[name] and name not in clear]
-        rates = [name for name in figures if re.search("price|rat", against[name])]
+        rates = [name for name in figures if re.search("price|rat|balance", against[name])]
+        stocks = [name for name in figures if amounts.is_stock(name)][: bool(options.every)]
+        levels: list[Changes] = [{"aggregate": "last", "value": (name,)} for name in stocks]
 
         def values(names: list[str], **more: Any) -> list[Changes]:
             return [{"value": (name,), **more} for name in names[:_MOST_COLUMNS]]
@@ -81,19 +113,22 @@ class Remedies:
             means = [{"aggregate": "mean", "value": (name,)} for name in (rates + others)[:2]]
         else:
             means = values(rates)
-        if self._is_list:
-            return values(clear) + counting + values(others) + means
-        return values(clear + others) + means + counting
+        if self.is_list:
+            return values(clear) + levels + counting + values(others) + means
+        return values(clear + others) + levels + means + counting
 
     def _rows(self) -> list[Changes]:
         """Rank the ways to make steps of the rows."""
         census = self._census
-        words = [n for n in self._columns({"text"}) if 1 < census.variety(n) <= len(census) / 4]
+        codes = [n for n in self._columns({"number"}) if not amounts.is_measure(n)]
+        codes = [n for n in codes if names_things(n) or not self.is_list]
+        words = [*self._columns({"text"}), *codes]
+        words = [name for name in words if 1 < census.variety(name) <= len(census) / 2]
         words.sort(key=lambda name: (not names_things(name), bool(PERSON_NAME.match(name))))
         ids: list[Changes] = [{"id": (name,)} for name in words[:2]]
         merges: list[Changes] = [{"duplicates": rule} for rule in ("sum", "last", "mean")]
         periods: list[Changes] = [{"every": self._period}, {"absent": "zero"}]
-        if self._is_list:
+        if self.is_list:
             split = [periods[0] | one for one in ids]
             return [periods[0], {"total": True}, *ids, *split, periods[1], *merges]
         return [{"total": True, "duplicates": "mean"}, *merges, *ids, *periods, {"total": True}]
@@ -114,7 +149,7 @@ class Remedies:
         free = {name: self._census.content(name) for name in self.sample.frame}
         with suppress(InputError):
             given = tuple(map(self.sample.find, self.asked.time))
-            return parts_of(self._census, given) or find_calendar(self._census, free)
+            return parts_of(self._census, given) or find_time(self._census, free, has_value=False)
         return dict.fromkeys([name for name in free if free[name] == "date"][:1], "date")
 
     @functools.cached_property
@@ -125,12 +160,13 @@ class Remedies:
                 time=list(self._time), parts=list(self._time.values()), date_order=order
             )
             with suppress(InputError):
-                times = read_times(self.sample, reading)
+                kept = self.sample.frame[meeting(self.sample, self.asked)[0]]
+                times = read_times(attrs.evolve(self.sample, frame=kept), reading)
                 return times.stamps[~np.isnan(times.stamps)] if times.axis.dated else np.empty(0)
         return np.empty(0)
 
     @functools.cached_property
-    def _is_list(self) -> bool:
+    def is_list(self) -> bool:
         """Whether the rows seem to be events, and no steps of series."""
         times = np.unique(self._stamps)
         if len(times) < 3:

@@ -11,7 +11,7 @@ from fovecast_tables.calendars.patterns import Calendar, Months, Steps, month_nu
 from fovecast_tables.layout.zones import DAY, WEEK
 
 _FILLED = 0.8  # of its calendar; a list of some promoted Fridays is no weekly table
-_FEWEST = 3  # times that show a calendar
+_FEWEST = 4  # times that show a calendar
 
 
 @attrs.frozen
@@ -34,7 +34,9 @@ class Step:
         times = np.unique(wall)
         calendar = infer_calendar(times, None, dated) if len(times) >= _FEWEST else None
         if calendar and calendar.even and len(times) > _FILLED * np.ptp(calendar.positions(times)):
-            return cls.of(calendar)
+            step = cls.of(calendar)
+            if step.months or step.length <= DAY or step.length == WEEK:
+                return step
         if dated and not (times % DAY).any():
             return cls(DAY)
         return cls(float(np.diff(times).min(initial=DAY if dated else 1)))

@@ -16,9 +16,11 @@ _PIECES = (
 _PRICE = "prices?|unitprice|mrp|msrp|tariff|[a-z]*preis|prix|precio|pre[çc]o|prezzo|prijs"
 _RATE = (
     "rates?|ratio|ratings?|scores?|stars|rank|percent(age)?|pct|avg|average|mean|median|per|each"
-    "|discount|margin|age|temp(erature)?|humidity|priority|balance|adr|csat|nps|saldo"
+    "|discount|margin|age|temp(erature)?|humidity|priority|adr|csat|nps"
+    "|lead|wait(ing)?|position"
 )
 _CODE = "id|no|nr|code|key|zip|zipcode|postal|postcode|phone|plz|flag|is|has|status|type|year"
+_CODE += "|account"
 
 _LEAST_SERIAL = 10  # distinct cells of a sample; fewer may rise by chance
 
@@ -49,6 +51,11 @@ def is_amount(name: str) -> bool:
     return _says(f"{_MONEY}|{_PIECES}", name) and not _named_otherwise(name)
 
 
+def is_stock(name: str) -> bool:
+    """Tell the name of a level, of which a period has a last one and no sum."""
+    return _says("balance|saldo|stock|inventory|hand|headcount|[a-z]*bestand", name)
+
+
 def is_measure(name: str) -> bool:
     """Tell the name of any figure, as against a code."""
     return _says(f"{_MONEY}|{_PIECES}|{_PRICE}|{_RATE}", name) and not _says(_CODE, name)
@@ -62,6 +69,8 @@ def against_adding(census: Census, name: str) -> str:
         return ""
     if any(cell.endswith("%") for cell in census.sample(name)):
         return "a rate"
+    if any(re.fullmatch(r"0[0-9]+", cell) for cell in census.sample(name)):
+        return "a code"
     flags = {"", "0", "1", "0.0", "1.0", "True", "False"}
     if set(census.sample(name)) <= flags and set(census.cells(name)) <= flags:
         return "a flag"
@@ -73,6 +82,8 @@ def _named_otherwise(name: str) -> str:
         return "a price"
     summed = _says("amount|amt|total", name) and not _says("rate|percent(age)?|pct|avg|per", name)
     periodic = re.search(r"(?i)per[ _](hour|day|week|month|year)", name)
+    if _says("balance|saldo", name):
+        return "a balance"
     if "%" in name or (_says(_RATE, name) and not (summed or periodic)):
         return "a rate or a rating"
     counted = re.search(r"(?i)\bn[or][ ._]*of", name) or _says(_PIECES, name)

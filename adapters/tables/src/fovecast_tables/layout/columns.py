@@ -92,7 +92,9 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     if len(options.parts) == len(given["time"]) > 0:
         parts = dict(zip(given["time"], options.parts, strict=True))
     else:
-        parts = parts_of(census, given["time"]) or find_time(census, free, has_value)
+        own = {name: content for name, content in free.items() if name not in table.spare}
+        parts = parts_of(census, given["time"]) or find_time(census, own, has_value)
+        parts = parts or (find_time(census, free, has_value) if table.spare else {})
     time = take("time", {name: f"the {kind}" for name, kind in parts.items()})
 
     take("skipped", {name: "not named in the options" for name in free if name in table.spare})

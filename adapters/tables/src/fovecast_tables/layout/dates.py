@@ -100,8 +100,13 @@ def read_dates(text: pd.Series, table: Table, order: str | None, hourly: bool = 
 
 
 def _with_iso_dates(fields: Readings, written: list[str]) -> Readings:
-    """Let 2024-02-27 stand among dates of any order, since it has only one reading."""
+    """Let 2024-02-27 stand among dates of any order, since it has only one reading.
+
+    That holds only while such dates are the fewer, since a few others cannot show their order.
+    """
     iso = [re.fullmatch(r"\d{4}-\d\d-\d\d", day) and read_date(day, "ymd") for day in written]
+    if 2 * sum(map(bool, iso)) > len(iso):
+        return fields
     return {o: [own or sure for own, sure in zip(fields[o], iso, strict=True)] for o in ORDERS}
 
 

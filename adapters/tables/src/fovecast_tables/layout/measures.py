@@ -85,6 +85,7 @@ def _require_amounts(census: Census, against: dict[str, str], known: Options) ->
             "or give --count or --aggregate"
         )
     events = known.every and census.repeats(*known.time, *known.id) > len(census) / 4
+    events = events or (known.every and any(numbers_orders(census, n) for n in census.table.frame))
     if events and len(left) >= _MANY_FIGURES and not any(map(is_amount, left)):
         raise InputError(
             f"no numeric column is clearly an amount among {listed(left)}; name one with --value, "
@@ -121,7 +122,8 @@ def _against(census: Census, name: str, dressed: bool, known: Options) -> str:
 def _leads(census: Census, name: str, known: Options) -> bool:
     """Tell the first column, before the time, unless it is called an amount."""
     first = name == census.table.frame.columns[0] and not is_amount(name)
-    return first and bool(known.time) and known.skip is None and len(census) >= _LEAST_CONSTANT
+    timed = bool(known.time) and census.table.years not in known.time
+    return first and timed and known.skip is None and len(census) >= _LEAST_CONSTANT
 
 
 def _is_word_code(census: Census, name: str) -> bool:

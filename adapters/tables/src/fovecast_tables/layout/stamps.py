@@ -42,6 +42,9 @@ def read_stamps(
     low, high = numbers.min(), numbers.max()
     if (compact := _compact(numbers, low, high)) is not None:
         return Dates(read_dates(compact.set_axis(column.index), table, "ymd").wall)
+    if _DATE_NAME.fullmatch(column.name) and _are_short_dates(numbers, low, high):
+        text = as_text(pd.Series(numbers.astype(np.int64), column.index))
+        return read_dates(text.str.replace("(..)(..)(..)", r"\1-\2-\3", regex=True), table, "ymd")
     unix = UNIX in options.parts or (options.every and low >= 1e9)
     if unix or _DATE_NAME.fullmatch(column.name):
         vague = column.name.lower() in ("time", "ts")  # it may count seconds, so only 1995 to 2050
@@ -71,6 +74,14 @@ def _compact(numbers: Array, low: float, high: float) -> pd.Series | None:
     if digits <= 8:
         return text
     return text.str.ljust(14, "0").str.replace(r"(.{8})(..)(..)(..)", r"\1 \2:\3:\4", regex=True)
+
+
+def _are_short_dates(numbers: Array, low: float, high: float) -> bool:
+    """Tell 240131, which is too large for a spreadsheet's date."""
+    if not 10**5 <= low <= high < 10**6 or (numbers % 1).any():
+        return False
+    days = map("{:.0f}".format, np.unique(numbers))
+    return all(read_date(f"{day[:2]}-{day[2:4]}-{day[4:]}", "ymd") for day in days)
 
 
 def are_dotted_months(sample: list[str]) -> bool:

@@ -11,7 +11,7 @@ from fovecast_tables.layout.regressors import read_words
 from fovecast_tables.options import Options
 from fovecast_tables.reading.marks import NULLS
 from fovecast_tables.reading.notation import Notation
-from fovecast_tables.reading.numbers import NotANumberError, read_column, read_values
+from fovecast_tables.reading.numbers import OddCellError, read_column, read_values
 from fovecast_tables.reading.table import Table, as_text
 
 
@@ -34,13 +34,13 @@ class Columns:
 def read_columns(table: Table, options: Options, guessed: bool = False) -> Columns:
     """Read the cells of a table whose roles are known.
 
-    Of several `guessed` columns of values, one that holds a word is left out with a note.
+    Of several `guessed` columns of values, one with a few odd cells is left out with a note.
     """
     frame, decimal, found, faults = table.frame, options.decimal, {}, {}
     for name in options.value:
         try:
             found[name] = read_values(frame[name], table, decimal)
-        except NotANumberError as cause:
+        except OddCellError as cause:
             faults[name] = cause
     if faults and not (guessed and found):
         raise next(iter(faults.values()))

@@ -11,7 +11,7 @@ from fovecast_tables.options import Options
 from fovecast_tables.reading import captions
 from fovecast_tables.reading.body import FIGURES, Body, counts_up
 from fovecast_tables.reading.cells import content_of
-from fovecast_tables.reading.periods import read_year
+from fovecast_tables.reading.periods import TOTAL, read_year
 
 HEAD_ROWS = 200
 """The header is looked for in this many rows, apart from comments."""
@@ -77,7 +77,8 @@ def _find(rows: list[list[str]], numbers: Sequence[int], options: Options) -> He
 
     above = [_uncommented(row) if _is_comment(row) else row for row in rows[:first]]
     named = [i for i in places if i < first and (body.is_names(head[i]) or counts_up(head[i]))]
-    named = [i for i in named if i == named[0] or not _is_kept(head[i], body)]
+    others = [i for i in named[1:] if not (_is_kept(head[i], body) or _is_total(head[i], body))]
+    named = named[:1] + others
     if not named and [i for i in places if _are_few_years(head[i], body)] == [first]:
         return Header(rows[first], first + 1, body, skipped=_count(rows[:first]))
     if not named:
@@ -126,6 +127,12 @@ def _are_few_years(row: list[str], body: Body) -> bool:
 
 def _is_kept(row: list[str], body: Body) -> bool:
     return body.is_keyed(row) and not counts_up(row)
+
+
+def _is_total(row: list[str], body: Body) -> bool:
+    """Tell a row of totals that stands before the data."""
+    labelled = re.search(rf"(?i)(?<![a-z]){TOTAL}(?![a-z])", row[0])
+    return bool(labelled) and "number" in map(content_of, body.over_numbers(row))
 
 
 def _is_comment(row: list[str]) -> bool:

@@ -21,12 +21,13 @@ from fovecast_tables.reading.table import STACKED, Table, as_text, to_arrow
 
 _MAYBE_GROUPED = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}|[-+]?[0-9]{1,3}|"
 _MOST_SPELLINGS = 10_000  # a column with more holds no numbers, and these show it
+_FEW = 3  # odd cells, and one in a hundred; more are a mark that has a meaning
 _EXAMPLES = 100  # of one spelling; they tell the usual one from a rare one
 _USUAL_MARKS = pa.array(sorted({*MISSING, *map(str.upper, MISSING)}), pa.large_string())
 
 
-class NotANumberError(InputError):
-    """A column of numbers holds a word."""
+class OddCellError(InputError):
+    """A few cells of a column of numbers hold words."""
 
 
 @attrs.frozen(eq=False)
@@ -116,7 +117,8 @@ def _from_text(text: pd.Series, table: Table, decimal: str | None, earlier: Nota
     }
     if (words := present & np.array([one is None for one in numerals], dtype=bool)).any():
         problem = "is not a number; if it marks a gap, give it to --na"
-        raise NotANumberError(str(table.fault(text, words[codes], problem)))
+        fault = table.fault(text, words[codes], problem)
+        raise OddCellError(str(fault)) if words[codes].sum() <= _FEW + len(codes) // 100 else fault
     unread = {mark: present & np.isnan(values) for mark, values in readings.items()}
     fitting = [mark for mark in readings if not unread[mark].any()]
     if not fitting:

@@ -28,7 +28,7 @@ def merge(saved: SavedRows, file: SavedRows, options: Options) -> tuple[SavedRow
     new = _keeping_values(valued, new, options)
 
     stale = among(empty, new, CELL)
-    if wants_totals(options):
+    if wants_totals(options) or options.duplicates == "sum":
         replaced = replaced_orders(valued, new, _identity(rows, valued, new, options), options)
         passed = empty["time"] <= new["time"][new["value"].notna()].max()
         stale |= passed & among(empty, new, ["series"])  # a plan for a day on which nothing sold
@@ -75,7 +75,7 @@ def _identity(
     rows: pd.DataFrame, near: pd.DataFrame, new: pd.DataFrame, options: Options
 ) -> list[str] | None:
     """Return the columns that identify a row, if any do."""
-    if not options.every or options.duplicates in ("mean", "last"):
+    if options.duplicates in ("mean", "last") or not (options.every or options.duplicates):
         return CELL
     if all("order" in one and (one["order"].fillna("") != "").all() for one in (near, new)):
         return [*CELL, "order"]

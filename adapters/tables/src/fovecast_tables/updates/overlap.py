@@ -24,7 +24,7 @@ def replaced_orders(
     `identity` has the columns that identify a row, if any do.
     """
     nothing, valued = pd.Series(False, saved.index), new[new["value"].notna()]
-    if saved.empty or (options.every and options.overlap == "add"):
+    if saved.empty or (options.overlap == "add" and (options.every or options.duplicates)):
         return nothing
     saved = _compared(saved, new, identity)
     revised = saved["matched"] if identity else nothing
