@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute
 import pyarrow.csv
 
 import fovecast_tables
@@ -40,6 +41,26 @@ def long(options: Namespace) -> Iterator[Row]:
             yield row | {"ratio": ours / theirs}
 
 
+def tickets(options: Namespace) -> Iterator[Row]:
+    """A filter and a count on a list of 10 million rows, by a process of its own."""
+    count, rng = 200_000 if options.quick else 10_000_000, np.random.default_rng(0)
+    seconds = np.sort(rng.integers(0, 730 * 86_400, count)).astype("m8[s]")
+    columns = {
+        "Ticket": pa.compute.binary_join_element_wise(
+            "T", pa.array(range(count)).cast(pa.string()), "-"
+        ),
+        "Opened": np.datetime64("2023-01-01") + seconds,
+        "Queue": pa.array([f"queue {i}" for i in range(20)]).take(rng.integers(0, 20, count)),
+        "Status": pa.array(["Solved", "Open", "Spam"]).take(rng.integers(0, 3, count)),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        _write(columns, path := Path(folder) / "tickets.csv")
+        words = ["--every", "day", "--count", "--id", "Queue", "--where", "Status != Spam"]
+        words += ["-H", "1", "-m", "naive", "-o", f"{folder}/out.csv"]
+        wall, peak = measured([sys.executable, "-m", "fovecast_cli", "forecast", str(path), *words])
+        yield {"file MB": path.stat().st_size // 10**6, "wall s": wall, "peak MB": peak}
+
+
 def across(options: Namespace) -> Iterator[Row]:
     """30,000 rows by 2,000 days across, read by a process of its own."""
     count, rng = 600 if options.quick else 30_000, np.random.default_rng(0)
@@ -64,4 +85,4 @@ def across(options: Namespace) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    main(long, across)
+    main(long, tickets, across)

@@ -23,7 +23,7 @@ def read(tmp_path):
 
 
 def lines(form, **odd):
-    """Fill a template in with each day d, its number k and its sales y; `odd` replaces some rows."""
+    """Fill in each day d, its number k and its sales y; `odd` has the forms of some rows."""
     forms = [odd.get(f"row{k}", form) for k in range(40)]
     return [one.format(d=DAYS[k], k=k + 1, y=SOLD[k]) for k, one in enumerate(forms)]
 

@@ -16,7 +16,7 @@ from fovecast_tables.calendars.history import Layout
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
-from fovecast_tables.preparing.steps import read_panel
+from fovecast_tables.preparing.steps import NoRowsError, read_panel
 from fovecast_tables.reading.table import Table, listed
 from fovecast_tables.remedies import Changes, Remedies, options_named
 
@@ -80,7 +80,7 @@ def advising(sample: Table | None, asked: Options, models: Sequence[Any] = ()) -
     try:
         yield
     except InputError as cause:
-        if sample is None or sample.frame.empty:
+        if sample is None or sample.frame.empty or isinstance(cause, NoRowsError):
             raise
         raise _advised(cause, Remedies(sample, asked), models or [Naive()]) from None
 

@@ -17,17 +17,22 @@ _PRICE = "prices?|unitprice|mrp|msrp|tariff|[a-z]*preis|prix|precio|pre[çc]o|pr
 _RATE = (
     "rates?|ratio|ratings?|scores?|stars|rank|percent(age)?|pct|avg|average|mean|median|per|each"
     "|discount|margin|age|temp(erature)?|humidity|priority|adr|csat|nps"
-    "|lead|wait(ing)?|position"
+    "|wait(ing)?|position"
 )
-_CODE = "id|no|nr|code|key|zip|zipcode|postal|postcode|phone|plz|flag|is|has|status|type|year"
-_CODE += "|account"
+_CODE = re.compile(  # at the name's end, since Key West and Type A may well be series
+    r"(.* )?(id|no|nr|code|key|zip|zipcode|postcode|phone|plz|account|flag|status|type|year)"
+    r"|(is|has) .*"
+)
 
 _LEAST_SERIAL = 10  # distinct cells of a sample; fewer may rise by chance
 
 
+def _spaced(name: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z0-9])|[\W_]+", " ", name).lower().strip()
+
+
 def _says(words: str, name: str) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_\d]+", " ", name).lower()
-    return any(re.fullmatch(words, word) for word in spaced.split())
+    return any(re.fullmatch(words, word) for word in _spaced(name).split())
 
 
 def is_price(name: str) -> bool:
@@ -58,7 +63,9 @@ def is_stock(name: str) -> bool:
 
 def is_measure(name: str) -> bool:
     """Tell the name of any figure, as against a code."""
-    return _says(f"{_MONEY}|{_PIECES}|{_PRICE}|{_RATE}", name) and not _says(_CODE, name)
+    return _says(f"{_MONEY}|{_PIECES}|{_PRICE}|{_RATE}", name) and not _CODE.fullmatch(
+        _spaced(name)
+    )
 
 
 def against_adding(census: Census, name: str) -> str:
@@ -86,8 +93,8 @@ def _named_otherwise(name: str) -> str:
         return "a balance"
     if "%" in name or (_says(_RATE, name) and not (summed or periodic)):
         return "a rate or a rating"
-    counted = re.search(r"(?i)\bn[or][ ._]*of", name) or _says(_PIECES, name)
-    return "a code or a flag" if _says(_CODE, name) and not (counted or summed) else ""
+    coded = _CODE.fullmatch(_spaced(name)) and not (summed or periodic or _says(_PIECES, name))
+    return "a code or a flag" if coded else ""
 
 
 def _is_serial(census: Census, name: str) -> bool:

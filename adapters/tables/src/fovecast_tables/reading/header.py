@@ -132,7 +132,8 @@ def _is_kept(row: list[str], body: Body) -> bool:
 def _is_total(row: list[str], body: Body) -> bool:
     """Tell a row of totals that stands before the data."""
     labelled = re.search(rf"(?i)(?<![a-z]){TOTAL}(?![a-z])", row[0])
-    return bool(labelled) and "number" in map(content_of, body.over_numbers(row))
+    sums = (cell for cell in body.over_numbers(row) if not read_year(cell))
+    return bool(labelled) and "number" in map(content_of, sums)
 
 
 def _is_comment(row: list[str]) -> bool:
