@@ -23,7 +23,7 @@ from fovecast_tables.page.comparison import Comparison
 from fovecast_tables.page.render import render
 from fovecast_tables.page.review import Review
 from fovecast_tables.preparing.stacking import read_source, read_sources, sources_of
-from fovecast_tables.preparing.steps import read_panel
+from fovecast_tables.preparing.steps import prepare
 from fovecast_tables.reading.table import Table
 from fovecast_tables.running.anomalies import Anomalies, find_anomalies
 from fovecast_tables.running.answer import Answer
@@ -80,7 +80,11 @@ class Dataset:
     def _of(cls, table: Table, options: Options, source: str) -> "Dataset":
         sample = sample_of(table)
         with advising(sample, options):
-            panel = as_steps(read_panel(table, options))
+            prepared = prepare(table, options)
+            del table  # each stage frees the one before, since each is as large as the file
+            panel = prepared.panel()
+            del prepared
+            panel = as_steps(panel)
         return cls(panel, options, None, source, sample)
 
     def _require_steps(self, models: Sequence[object]) -> None:

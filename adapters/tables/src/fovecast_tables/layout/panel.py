@@ -249,7 +249,9 @@ class Panel:
 def _orders(table: Table, column: str | None, rows: Rows) -> pd.Series | None:
     if column:
         with suppress(InputError):  # a later file may lack the column
-            return table.frame[table.find(column)].loc[rows.numbers].reset_index(drop=True)
+            orders = table.frame[table.find(column)].sort_index()
+            places = orders.index.searchsorted(rows.numbers)  # `loc` would hash every row's number
+            return pd.Series(orders.array.take(places))
     return None
 
 

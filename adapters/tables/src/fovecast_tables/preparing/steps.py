@@ -1,6 +1,7 @@
 """From a table and the options to a panel: join, keep rows, compute the values, find the roles."""
 
 import re
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -24,8 +25,29 @@ class NoRowsError(InputError):
     """No row meets the conditions."""
 
 
+@attrs.frozen
+class Prepared:
+    """A table with only the rows, and with all the columns, that the `options` ask for."""
+
+    table: Table
+    options: Options
+    joins: Sequence[Join]
+
+    def panel(self) -> Panel:
+        """Find the roles of the columns, and read the series."""
+        panel, joins = Panel.from_table(self.table, self.options), self.joins
+        found = () if panel.melted else (join.lookup(self.table, panel) for join in joins)
+        notes = tuple(_unused(join) for join in joins if not _is_used(join, panel.options))
+        return attrs.evolve(panel, lookups=tuple(filter(None, found)), notes=panel.notes + notes)
+
+
 def read_panel(table: Table, options: Options, inverted: bool = False) -> Panel:
     """Return the series that the options ask for, or, if `inverted`, what `where` leaves out."""
+    return prepare(table, options, inverted).panel()
+
+
+def prepare(table: Table, options: Options, inverted: bool = False) -> Prepared:
+    """Join the other tables, keep the rows that meet the conditions, and compute the values."""
     options, joins = settled(options), []
     for source in options.join if len(table.frame) else ():
         table, join = joined(table, source, options)
@@ -42,13 +64,7 @@ def read_panel(table: Table, options: Options, inverted: bool = False) -> Panel:
         table = attrs.evolve(table, frame=table.frame.assign(**{COUNT: ones}))
     for text in [text for text in options.value if is_arithmetic(text, table)]:
         table, options = with_result(table, text, options)
-    if not joins:
-        return Panel.from_table(table, options)
-
-    panel = Panel.from_table(table, options)
-    lookups = () if panel.melted else (join.lookup(table, panel) for join in joins)
-    notes = tuple(_unused(join) for join in joins if not _is_used(join, panel.options))
-    return attrs.evolve(panel, lookups=tuple(filter(None, lookups)), notes=panel.notes + notes)
+    return Prepared(table, options, joins)
 
 
 def settled(options: Options) -> Options:

@@ -13,6 +13,7 @@ _UNPACKED = 32 * 2**20, 100  # tables pack 3 to 30 times, and mere repetition so
 _CELLS = 5_000_000, 150  # a long table of mostly zeros has about 50 in Parquet
 _LOOSE_CELLS = 1_500_000, 5  # as Python objects they cost far more, and a workbook has under 1
 _COLUMNS = 1_000, 1 / 8  # a short name and one value take 8 bytes
+_FIELDS = 1_000, 1 / 48  # of JSON, unless they are times: a name and a dozen values take 48
 
 
 def check_size(size: int) -> None:
@@ -54,6 +55,14 @@ class Budget:
             raise InputError(
                 f"{rows:,} rows of {columns:,} cells are past the limit for a file of "
                 f"{self.size:,} bytes; remove stray cells, or save it as a long table in plain CSV"
+            )
+
+    def check_fields(self, count: int) -> None:
+        """Refuse JSON records with so many fields that each can hold only a few values."""
+        if count > self._most(*_FIELDS):
+            raise InputError(
+                f"{count:,} fields are past the limit for JSON of {self.size:,} bytes; "
+                "save it as a long table in plain CSV"
             )
 
     def _most(self, free: int, per_byte: float) -> int:

@@ -44,6 +44,8 @@ def read_json(data: bytes, wanted: str | None, budget: Budget) -> Table:
     if len(names) < 2:
         raise InputError("the JSON holds no list of records, rows or columns with times and values")
     budget.check_cells(len(records), len(names), loose=True)
+    if not _are_times(reversed(names)):
+        budget.check_fields(len(names))
     columns = {name: _column([record.get(name) for record in records]) for name in names}
     return attrs.evolve(Table.from_frame(pd.DataFrame(columns)), unit="record")
 
