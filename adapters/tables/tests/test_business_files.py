@@ -124,3 +124,14 @@ def test_a_long_json_key_is_not_repeated_whole_for_each_field(tmp_path):
     records = [{"t": k, "k" * 5000: {"a": k % 3, "b": 1 + k % 2}} for k in range(9)]
     (tmp_path / "file").write_text(json.dumps(records))
     assert fovecast_tables.read(tmp_path / "file")["unique_id"].str.len().max() < 300
+
+
+def test_a_row_of_totals_under_the_header_is_no_part_of_the_names(read):
+    total = f"Shop total,{sum(SOLD)},{sum(SOLD)}"
+    frame = read("Shop,tea,mate", [total, *lines("{d:%F},{y},{y}")])
+    assert frame.groupby("unique_id")["y"].agg(list).to_dict() == {"tea": SOLD, "mate": SOLD}
+
+
+def test_json_with_thousands_of_fields_and_hardly_a_value_in_each_is_refused(read):
+    with pytest.raises(InputError, match="5,000 fields are past the limit"):
+        read(json.dumps({f"f{i}": [1, 2] for i in range(5000)}), [])

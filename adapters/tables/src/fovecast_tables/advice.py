@@ -94,7 +94,8 @@ def _advised(cause: InputError, remedies: Remedies, models: Sequence[Any]) -> In
     message = _without(str(cause), {"id", *chain(*first)} - used)
     if not working:
         flags, later = shlex.join(flags_of(first[0])), _split(faults[0])[0]
-        return InputError(f"{message}. It is not enough to give {flags}: {later}")
+        clash = later.startswith("--")  # with an option that was given, so it is no remedy at all
+        return InputError(message + f". It is not enough to give {flags}: {later}" * (not clash))
     if not used & _CHOICES and all(len(one.options) == 1 for one in working):
         return InputError(message)
     return UnclearTableError(message, working[:_MOST_SUGGESTIONS])

@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError
+from fovecast import InputError
 from fovecast_tables.layout.nesting import ALL, Labels, chains_of
 
 
@@ -69,10 +69,6 @@ class Tree:
         leaves, above = self.parents.shape
         cells = self.parents.ravel(), np.arange(leaves).repeat(above)
         return scipy.sparse.csr_array((np.ones(leaves * above), cells), (self.totals, leaves))
-
-    def by_level(self, cells: Array) -> Array:
-        """Add up the rows of each level, given a row for each node."""
-        return np.add.reduceat(cells, np.searchsorted(self.level, range(len(self.levels))))
 
     def with_keys(self, table: pd.DataFrame) -> pd.DataFrame:
         """Put a column for each key after the ``unique_id`` of a table."""

@@ -77,8 +77,8 @@ def _find(rows: list[list[str]], numbers: Sequence[int], options: Options) -> He
 
     above = [_uncommented(row) if _is_comment(row) else row for row in rows[:first]]
     named = [i for i in places if i < first and (body.is_names(head[i]) or counts_up(head[i]))]
-    others = [i for i in named[1:] if not (_is_kept(head[i], body) or _is_total(head[i], body))]
-    named = named[:1] + others
+    totals = {i for before, i in pairwise(named) if _is_total(head[i], head[before], body)}
+    named = named[:1] + [i for i in named[1:] if i not in totals and not _is_kept(head[i], body)]
     if not named and [i for i in places if _are_few_years(head[i], body)] == [first]:
         return Header(rows[first], first + 1, body, skipped=_count(rows[:first]))
     if not named:
@@ -129,11 +129,12 @@ def _is_kept(row: list[str], body: Body) -> bool:
     return body.is_keyed(row) and not counts_up(row)
 
 
-def _is_total(row: list[str], body: Body) -> bool:
-    """Tell a row of totals that stands before the data."""
+def _is_total(row: list[str], above: list[str], body: Body) -> bool:
+    """Tell a row of totals that stands between the names and the data."""
     labelled = re.search(rf"(?i)(?<![a-z]){TOTAL}(?![a-z])", row[0])
-    sums = (cell for cell in body.over_numbers(row) if not read_year(cell))
-    return bool(labelled) and "number" in map(content_of, sums)
+    own, names = (set(map(content_of, body.over_numbers(one))) for one in (row, above))
+    years = all(map(read_year, filter(None, body.over_numbers(row))))
+    return bool(labelled) and "number" in own - names and not years
 
 
 def _is_comment(row: list[str]) -> bool:
