@@ -135,3 +135,10 @@ def test_a_row_of_totals_under_the_header_is_no_part_of_the_names(read):
 def test_json_with_thousands_of_fields_and_hardly_a_value_in_each_is_refused(read):
     with pytest.raises(InputError, match="5,000 fields are past the limit"):
         read(json.dumps({f"f{i}": [1, 2] for i in range(5000)}), [])
+
+
+@pytest.mark.parametrize("rows", [2, 40])
+def test_a_file_that_is_given_twice_is_refused(tmp_path, rows):
+    (tmp_path / "a.csv").write_text("\n".join(["date,sold", *lines("{d:%F},{y}")[:rows]]))
+    with pytest.raises(InputError, match="would count twice"):
+        fovecast_tables.read([str(tmp_path / "a.csv")] * 2, every="day")

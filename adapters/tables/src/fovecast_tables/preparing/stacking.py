@@ -1,6 +1,7 @@
 """Read one source or several, and stack those with the same columns into one table."""
 
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from fovecast_tables.reading.formats import read_table
 from fovecast_tables.reading.table import FILE_STRIDE, Table, as_text, listed
 
 _TELLING_ROWS = 5  # equal orders occur, but not so many in a row
-_TABLES = {".csv", ".tsv", ".txt", ".json", ".jsonl", ".gz", ".xlsx", ".xls", ".ods"}
+_TABLES = re.compile(r"(?i)\.([ct]sv|txt|tab|dat|(nd)?jsonl?|xls[xmb]?|ods|gz|bz2|xz|zip)")
 
 
 def is_path(source: Any) -> bool:
@@ -28,7 +29,7 @@ def sources_of(given: Any) -> list[Any]:
     for source in given if isinstance(given, list | tuple) else [given]:
         folder = is_path(source) and os.fspath(source) != "-" and Path(source).is_dir()
         files = sorted(Path(source).glob("[!._~]*")) if folder else []
-        tables = [file for file in files if file.suffix.lower() in _TABLES]
+        tables = [file for file in files if _TABLES.fullmatch(file.suffix)]
         parquet = any(file.suffix == ".parquet" or "=" in file.name for file in files)
         found += tables if tables and not parquet else [source]
     if not found:
@@ -89,13 +90,14 @@ def _refuse_overlap(frames: list[pd.DataFrame], names: list[str]) -> None:
     """Refuse a file whose first rows another file has too, since they would count twice."""
     heads = [frame.head(_TELLING_ROWS).apply(as_text) for frame in frames]
     openings = pd.concat(heads)
-    for frame, name in zip(frames, names, strict=True):
+    for frame, own_head, name in zip(frames, heads, names, strict=True):
         for column in frame:
             frame = frame[as_text(frame[column]).isin(openings[column]).to_numpy(dtype=bool)]
         rows = set(frame.apply(as_text).itertuples(index=False)) if len(frame) else set()
         for head, other in zip(heads, names, strict=True):
-            own = set(head.itertuples(index=False))
-            if other is not name and len(own) == _TELLING_ROWS and own <= rows:
+            first = set(head.itertuples(index=False))
+            repeated = name == other or (len(first) == _TELLING_ROWS and first <= rows)
+            if repeated and head is not own_head:
                 raise InputError(
                     f"{name} also has the first rows of {other}, which would count twice; give "
                     "files that do not overlap, or the later one to `fovecast update`"
