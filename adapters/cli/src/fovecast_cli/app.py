@@ -6,7 +6,8 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -57,14 +58,13 @@ def _root(
 def main(args: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     args = list(sys.argv[1:] if args is None else args) or ["--help"]
-    _spare_the_collector()
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the shell, as in `>&-`
             setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):  # a code page may lack the Greek of an equation
         sys.stdout.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings():
+        with _sparing_the_collector(), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             return int(app(args, prog_name="fovecast", standalone_mode=False) or 0)
     except BrokenPipeError:  # as after `| head`
@@ -93,11 +93,17 @@ def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__
         note(str(message), "warning")
 
 
-def _spare_the_collector() -> None:
+@contextmanager
+def _sparing_the_collector() -> Iterator[None]:
     """Search the libraries' many objects for cycles less often, and not at exit.
 
     Those searches take a fifth of a short run.
     """
-    gc.set_threshold(*gc.get_threshold()[:2], 100)
     atexit.unregister(gc.freeze)
     atexit.register(gc.freeze)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*thresholds[:2], 100)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
