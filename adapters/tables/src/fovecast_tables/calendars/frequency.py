@@ -7,7 +7,14 @@ import attrs
 import numpy as np
 
 from fovecast import Array
-from fovecast_tables.calendars.patterns import Calendar, Months, Steps, Uneven, month_numbers
+from fovecast_tables.calendars.patterns import (
+    Calendar,
+    Months,
+    Steps,
+    Uneven,
+    first_days,
+    month_numbers,
+)
 from fovecast_tables.layout.zones import DAY, HOUR, MONDAY, SECOND, WEEK, to_wall
 
 _ANY_DAY, _WORKDAYS = "1111111", "1111100"
@@ -103,7 +110,7 @@ def _dated(stamps: Array, zone: str | None) -> Iterator[Calendar]:
 def _monthly(wall: Array, zone: str | None) -> Iterator[Months]:
     days = wall // DAY
     months = month_numbers(days)
-    day = days - months.astype(np.int64).astype("M8[M]").astype("M8[D]").astype(np.int64) + 1
+    day = days - first_days(months) + 1
     step = int(np.diff(months).min())
     rules: list[tuple[tuple[int, str], ...]]
     if step == 0:

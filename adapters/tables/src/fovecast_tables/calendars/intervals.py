@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from fovecast import Array
 from fovecast_tables.calendars.almanac import WEEK_ENDS
 from fovecast_tables.calendars.frequency import infer_calendar
-from fovecast_tables.calendars.patterns import Calendar, Months, Steps, month_numbers
+from fovecast_tables.calendars.patterns import Calendar, Months, Steps, first_days, month_numbers
 from fovecast_tables.layout.zones import DAY, WEEK
 
 _FILLED = 0.8  # of its calendar; a list of some promoted Fridays is no weekly table
@@ -45,9 +45,10 @@ class Step:
         """Return the start and the end of the step that each time names."""
         if self.months:
             month = month_numbers(wall // DAY)
-            late = wall - _start_of(month) > 15 * DAY  # 31 March names the quarter that it ends
+            into_month = wall - first_days(month) * DAY
+            late = into_month > 15 * DAY  # 31 March names the quarter that it ends
             first = month - late * (self.months - 1)
-            return _start_of(first), _start_of(first + self.months)
+            return first_days(first) * DAY, first_days(first + self.months) * DAY
         ends_week = (self.length == WEEK) & np.isin(wall // DAY % 7, WEEK_ENDS)
         start = wall - ends_week * (WEEK - DAY)
         return start, start + self.length
@@ -57,7 +58,3 @@ def containing(starts: Array, ends: Array, times: Array) -> NDArray[np.intp]:
     """Return for each time the place of the sorted interval that holds it, or -1."""
     places = np.searchsorted(starts, times, "right") - 1
     return np.where((places >= 0) & (times < ends[places]), places, -1)
-
-
-def _start_of(months: Array) -> Array:
-    return months.astype(np.int64).astype("M8[M]").astype("M8[us]").astype(np.float64)

@@ -179,6 +179,12 @@ def month_numbers(days: Array) -> Array:
     return days.astype(np.int64).astype("M8[D]").astype("M8[M]").astype(np.int64).astype(np.float64)
 
 
+def first_days(months: Array) -> Array:
+    """Convert months since 1970 to their first days since 1970."""
+    days = months.astype(np.int64).astype("M8[M]").astype("M8[D]")
+    return days.astype(np.int64).astype(np.float64)
+
+
 Calendar: TypeAlias = Steps | Months | Uneven
 _BY_NAME: dict[str, Any] = {"steps": Steps, "months": Months, "uneven": Uneven}
 

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError, Regressor
+from fovecast import Array, InputError, Regressor, kit
 
 _MOST_CELLS = 300_000_000  # of totals by steps; several gigabytes
 _MOST_GUESSED = 0.2  # of a total's size; with more, a gap is the lesser evil
@@ -67,7 +67,7 @@ class Aggregates:
         exog, launches = _Regressors(shape, regressors), []
         for member in members:
             observed = ~np.isnan(member.values)
-            filled = _carried_forward(member.values)
+            filled = np.nan_to_num(kit.gaps.fill(member.values))
             steps = slice(member.first, member.first + len(filled))
             sums[member.totals, steps] += filled
             # The support is positive where the guessed part of a total is small enough.
@@ -109,11 +109,6 @@ class _Regressors:
         mantissa, exponent = np.frexp(means)
         rounded = np.ldexp(np.rint(mantissa * 2**40) / 2**40, exponent)  # a shared flag stays 1
         return np.where(self.words, self.cells, rounded)
-
-
-def _carried_forward(values: Array) -> Array:
-    latest = np.maximum.accumulate(~np.isnan(values) * np.arange(len(values)))
-    return np.asarray(np.nan_to_num(values[latest]))
 
 
 def _sizes(values: Array, steps: int) -> Array:

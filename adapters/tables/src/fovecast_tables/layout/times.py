@@ -66,6 +66,10 @@ class Times:
     notes: tuple[str, ...] = ()
     lag: float = 0.0
 
+    def wall(self) -> Array:
+        """Return what the local clock showed at each row."""
+        return self.stamps if self.local else zones.to_wall(self.stamps, self.axis.zone)
+
     def within(self, series: NDArray[np.intp]) -> Array:
         """Return the final stamps, given a code for the series of each row."""
         if self.axis.kind == "rows":

@@ -14,7 +14,7 @@ from fovecast import Array, InputError
 from fovecast_tables.layout.census import Census
 from fovecast_tables.layout.columns import without_marks
 from fovecast_tables.layout.times import read_times
-from fovecast_tables.layout.zones import to_stamps, to_wall
+from fovecast_tables.layout.zones import to_stamps
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import NUMERIC
 from fovecast_tables.reading.numbers import read_numbers
@@ -90,7 +90,7 @@ class Condition:
         )
         times = read_times(attrs.evolve(cells, frame=cells.frame[filled]), reading)
         wall = np.full(len(filled), np.nan)
-        wall[filled] = times.stamps if times.local else to_wall(times.stamps, times.axis.zone)
+        wall[filled] = times.wall()
         if self.sign in _ORDERS:
             return _ORDERS[self.sign](wall, start if self.sign in ("<", ">=") else end)
         return (start <= wall) & (wall <= end)

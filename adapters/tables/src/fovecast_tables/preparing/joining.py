@@ -19,7 +19,6 @@ from fovecast_tables.layout.names import plain_name
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.regressors import read_words
 from fovecast_tables.layout.times import read_times
-from fovecast_tables.layout.zones import to_wall
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.stacking import is_path, read_source
 from fovecast_tables.reading.cells import TIME_NAME
@@ -101,10 +100,11 @@ def joined(main: Table, source: Any, options: Options) -> tuple[Table, Join]:
         join, rows = _matched(main, other, name, options)
     except InputError as cause:
         raise InputError(f"cannot join {name}: {cause}") from None
-    columns = {}
-    for column in join.columns:
-        cells = pd.Series(other.frame[column].array.take(rows, allow_fill=True), main.frame.index)
-        columns[column] = main.frame[column] if column in join.shared else cells
+    columns = {
+        column: pd.Series(other.frame[column].array.take(rows, allow_fill=True), main.frame.index)
+        for column in join.columns
+        if column not in join.shared
+    }
     on = listed([*["the time"] * bool(join.step), *join.keys]).replace("'the time'", "the time")
     notes = [f"{name}: {note}" for note in other.notes]
     notes.append(f"{name} was joined on {on}; rows with no match there: {np.sum(rows < 0):,}")
@@ -112,7 +112,7 @@ def joined(main: Table, source: Any, options: Options) -> tuple[Table, Join]:
         main,
         frame=main.frame.assign(**columns),
         notes=(*main.notes, *notes),
-        spare=main.spare | set(join.columns) - set(join.shared),
+        spare=main.spare | set(columns),
     ), join
 
 
@@ -196,9 +196,8 @@ def _wall_clock(table: Table, parts: Parts, options: Options) -> tuple[Array, bo
         times = read_times(table, reading)
     except InputError:
         times = read_times(table, attrs.evolve(reading, date_order=options.date_order))
-    wall = times.stamps if times.local else to_wall(times.stamps, times.axis.zone)
     order, zone = options.date_order or times.order, times.axis.zone
-    return wall, times.axis.dated, attrs.evolve(options, date_order=order, timezone=zone)
+    return times.wall(), times.axis.dated, attrs.evolve(options, date_order=order, timezone=zone)
 
 
 def _refuse_repeats(other: Table, keys: pd.DataFrame, columns: list[str]) -> None:

@@ -90,14 +90,14 @@ def _refuse_overlap(frames: list[pd.DataFrame], names: list[str]) -> None:
     """Refuse a file whose first rows another file has too, since they would count twice."""
     heads = [frame.head(_TELLING_ROWS).apply(as_text) for frame in frames]
     openings = pd.concat(heads)
-    for frame, own_head, name in zip(frames, heads, names, strict=True):
+    firsts = [set(head.itertuples(index=False)) for head in heads]
+    for frame, own_first, name in zip(frames, firsts, names, strict=True):
         for column in frame:
             frame = frame[as_text(frame[column]).isin(openings[column]).to_numpy(dtype=bool)]
         rows = set(frame.apply(as_text).itertuples(index=False)) if len(frame) else set()
-        for head, other in zip(heads, names, strict=True):
-            first = set(head.itertuples(index=False))
+        for first, other in zip(firsts, names, strict=True):
             repeated = name == other or (len(first) == _TELLING_ROWS and first <= rows)
-            if repeated and head is not own_head:
+            if repeated and first is not own_first:
                 raise InputError(
                     f"{name} also has the first rows of {other}, which would count twice; give "
                     "files that do not overlap, or the later one to `fovecast update`"

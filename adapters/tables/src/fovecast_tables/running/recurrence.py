@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast_tables.calendars.history import History
-from fovecast_tables.calendars.patterns import Steps, month_numbers
+from fovecast_tables.calendars.patterns import Steps, first_days, month_numbers
 from fovecast_tables.layout.zones import DAY, WEEK, to_wall
 
 Earlier: TypeAlias = NDArray[np.intp]
@@ -21,7 +21,8 @@ _LONGEST_MONTH = 31 * DAY
 def occasions_of(history: History, zone: str | None) -> list[Earlier]:
     """List the patterns, other than its seasons, in which a series' peaks may recur."""
     columns = history.exog[: history.known].T
-    keys = [*_places_in_month(history, zone), *map(_departures, columns), *map(_marks, columns)]
+    departures = [_departures(column) for column in columns]
+    keys = [*_places_in_month(history, zone), *departures, *map(_marks, columns, departures)]
     return [_earlier(key[: history.known]) for key in keys]
 
 
@@ -35,7 +36,7 @@ def _places_in_month(history: History, zone: str | None) -> list[Array]:
     wall = to_wall(calendar.stamps(np.arange(first - margin, last + margin + 1)), zone)
     months = month_numbers(wall // DAY)
     steps = pd.Series(wall).groupby(months)
-    dates = wall - months.astype(np.int64).astype("M8[M]").astype("M8[us]").astype(np.int64)
+    dates = wall - first_days(months) * DAY
     keys = steps.cumcount(), steps.cumcount(ascending=False), dates
     return [np.asarray(key, np.float64)[margin:-margin] for key in keys]
 
@@ -46,9 +47,9 @@ def _departures(regressor: Array) -> Array:
     return np.where(regressor == usual, np.nan, np.sign(regressor - usual))
 
 
-def _marks(regressor: Array) -> Array:
+def _marks(regressor: Array, departures: Array) -> Array:
     """Keep a regressor's unusual values, so that each kind of campaign is an occasion."""
-    return np.where(np.isnan(_departures(regressor)), np.nan, regressor)
+    return np.where(np.isnan(departures), np.nan, regressor)
 
 
 def _earlier(keys: Array) -> Earlier:

@@ -103,8 +103,8 @@ class Routine:
         A series that `failed` for a fault in its new rows keeps its earlier ones.
         """
         rows = SavedRows.of(panel.source if isinstance(panel, Totals) else panel)
-        if self.ledger:
-            rows = rows.reverted(list(_faulty(panel, learnt, set(failed))), self.ledger)
+        if self.ledger and (failed := set(failed)):
+            rows = rows.reverted(list(_faulty(panel, learnt, failed)), self.ledger)
         span = panel.span if self.span and isinstance(panel, Totals) else None
         settled: dict[str, Any] = {"labels": panel.labels, "notations": panel.notations}
         join = list(map(lasting_name, panel.options.join))

@@ -89,11 +89,9 @@ class _Intake:
             notations=file.notations,
             lookups=_with_earlier(file.lookups, run.lookups),
         )
-        self.file, self.notes, self.named = (
-            file,
-            [*self.notes, *file.notes],
-            {*self.named, *file.names},
-        )
+        self.file = file
+        self.notes.extend(file.notes)
+        self.named.update(file.names)
         self.newest = (
             new.frame["time"][new.frame["value"].notna()].to_numpy().max(initial=self.newest)
         )
@@ -136,10 +134,8 @@ def merged_panel(run: "Routine", tables: Sequence[Table], asked: Options) -> Pan
 
     panel, through = intake.panel(), options.through
     if through and not asked.through and intake.newest >= end_of(through, run.axis.zone):
-        panel, through = (
-            attrs.evolve(panel, options=attrs.evolve(panel.options, through=None)),
-            None,
-        )
+        through = None
+        panel = attrs.evolve(panel, options=attrs.evolve(panel.options, through=None))
     panel = as_steps(panel, run.span and run.span.including(ends_of(panel), run.axis, through))
     if wants_totals(options) or options.hierarchy:
         guards.refuse_ending_most(run.ledger, panel)

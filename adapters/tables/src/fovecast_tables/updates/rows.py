@@ -60,8 +60,8 @@ class SavedRows:
         """Return the rows with the `earlier` ones for these series."""
         if not names:
             return self
-        before = earlier.coded_like(self)
-        codes = [place for place, name in enumerate(before.names) if name in set(names)]
+        before, wanted = earlier.coded_like(self), set(names)
+        codes = [place for place, name in enumerate(before.names) if name in wanted]
         now, then = self.frame, before.frame
         return before.holding(now[~now["series"].isin(codes)], then[then["series"].isin(codes)])
 
