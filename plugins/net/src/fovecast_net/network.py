@@ -12,19 +12,19 @@ import numpy as np
 
 from fovecast import Array, InputError, kit
 from fovecast_net.distribution import MEDIAN, SOURCES
-from fovecast_net.inputs import EXPERTS, LEVELS, WIDTH, Floats
+from fovecast_net.inputs import Floats, Indices
+from fovecast_net.inputs.schema import RELEASED_WIDTHS, SCORINGS, Layout, layout
 from fovecast_net.inputs.trials import normalise
 
 SHIPPED = Path(__file__).with_name("weights.npz")
 
-# Where the parts of the outputs start. A preference for each level comes first, and then:
-_STERNNESS = LEVELS  # how much each of three kinds of error counts against an expert
-_OFFSET = _STERNNESS + 3  # of the median
-_WIDENING = _OFFSET + 1  # the logarithm of a factor on all gaps between quantiles
-_GAPS = _WIDENING + 1  # and on each, from the lowest
-_SHARES = _GAPS + 2 * MEDIAN  # preferences for the sources of error
-OUTPUTS = _SHARES + SOURCES
-STARTS = (_STERNNESS, _OFFSET, _WIDENING, _GAPS, _SHARES)
+# The outputs start with a preference for each candidate. The other parts count from the end:
+_SHARES = -SOURCES  # preferences for the sources of error
+_GAPS = _SHARES - 2 * MEDIAN  # the logarithm of each gap between quantiles, from the lowest
+_WIDENING = _GAPS - 1  # the logarithm of a factor on all gaps
+_OFFSET = _WIDENING - 1  # of the median
+_PENALTIES = _OFFSET - len(SCORINGS)  # how much each kind of error counts against an expert
+STARTS = (_PENALTIES, _OFFSET, _WIDENING, _GAPS, _SHARES)
 
 LEAST_GAP, WIDEST_GAP = -12.0, 7.0
 """Bounds on the logarithm of a gap between two quantiles."""
@@ -32,11 +32,17 @@ LEAST_GAP, WIDEST_GAP = -12.0, 7.0
 Layer = tuple[Floats, Floats]
 
 
+def layer_sizes(columns: int, units: int, blocks: int) -> list[int]:
+    """Return the number of inputs, of units in each hidden layer, and of outputs."""
+    return [columns, *[units] * (2 * blocks + 1), len(layout(columns).candidates) - _PENALTIES]
+
+
 @attrs.frozen(eq=False)
 class Network:
-    """A residual perceptron whose median is a weighted mean of the levels among its inputs.
+    """A residual perceptron whose median is a weighted mean of the candidates among its inputs.
 
     Its `layers` are matrices and biases: the entry, two for each residual block, and the exit.
+    Weights of an earlier release read only the columns that there were then.
     """
 
     layers: tuple[Layer, ...]
@@ -46,13 +52,18 @@ class Network:
         """A digest of the weights."""
         return hashlib.sha256(b"".join(map(bytes, sum(self.layers, ())))).hexdigest()[:16]
 
+    @property
+    def columns(self) -> int:
+        """The number of input columns that it reads."""
+        return len(self.layers[0][0])
+
     def __call__(self, inputs: Floats) -> tuple[Array, Array]:
         """Return the quantiles of each row, and the shares of the sources of its error."""
-        hidden = _apply(self.layers[0], squeezed(inputs))
+        hidden = _apply(self.layers[0], squeezed(inputs, self.columns))
         for inner, outer in zip(self.layers[1:-1:2], self.layers[2:-1:2], strict=True):
             hidden += _apply(outer, np.maximum(_apply(inner, hidden), 0))
         hidden /= np.sqrt(np.vecdot(hidden, hidden) / hidden.shape[1] + 1e-6)[:, None]
-        return _interpreted(_apply(self.layers[-1], hidden), inputs)
+        return _interpreted(_apply(self.layers[-1], hidden), inputs, layout(self.columns))
 
     def towards(self, other: "Network", share: float) -> "Network":
         """Move each weight by this share of the way to those of `other`."""
@@ -91,30 +102,36 @@ def _apply(layer: Layer, x: Floats) -> Floats:
     return out
 
 
-@kit.compiled
-def squeezed(inputs: Floats) -> Floats:
-    """Return the inputs as the first layer takes them, with the levels on a logarithmic scale."""
-    out = inputs.copy()
-    for r in range(len(inputs)):
-        for j in range(LEVELS):
-            out[r, j] = np.copysign(np.log(np.float32(1) + abs(inputs[r, j])), inputs[r, j])
-    return out
+def squeezed(inputs: Floats, columns: int) -> Floats:
+    """Return so many columns as the first layer takes them: the candidates on a log scale."""
+    return _on_log_scale(inputs[:, :columns].copy(), layout(columns).candidates)
 
 
 @kit.compiled
-def _interpreted(outputs: Floats, inputs: Floats) -> tuple[Array, Array]:
-    """Turn the outputs into ordered quantiles around a mean of the levels, and into shares."""
+def _on_log_scale(inputs: Floats, columns: Indices) -> Floats:
+    for row in inputs:
+        for column in columns:
+            row[column] = np.copysign(np.log(np.float32(1) + abs(row[column])), row[column])
+    return inputs
+
+
+@kit.compiled
+def _interpreted(outputs: Floats, inputs: Floats, where: Layout) -> tuple[Array, Array]:
+    """Turn the outputs into ordered quantiles around a mean of the candidates, and into shares."""
     quantiles, shares = np.zeros((len(inputs), 2 * MEDIAN + 1)), np.zeros((len(inputs), SOURCES))
+    candidates = np.zeros(len(where.candidates), np.float32)
     for r in range(len(outputs)):
         out = outputs[r]
-        for kind in range(3):
-            for k in range(EXPERTS):
-                out[k] -= out[_STERNNESS + kind] * inputs[r, LEVELS + kind * EXPERTS + k]
+        for j, column in enumerate(where.candidates):
+            candidates[j] = inputs[r, column]
+        for scoring, errors in enumerate(where.errors):
+            for k, expert in enumerate(where.experts):
+                out[expert] -= out[_PENALTIES + scoring] * inputs[r, errors[k]]
         ladder = quantiles[r]
         for j in range(2 * MEDIAN):
             gap = min(max(out[_WIDENING] + out[_GAPS + j], LEAST_GAP), WIDEST_GAP)
             ladder[j + 1] = ladder[j] + np.exp(gap)
-        shift = _softmax(out[:LEVELS]) @ inputs[r, :LEVELS] + out[_OFFSET] - ladder[MEDIAN]
+        shift = _softmax(out[:_PENALTIES]) @ candidates + out[_OFFSET] - ladder[MEDIAN]
         for j in range(len(ladder)):
             ladder[j] += shift
         for j, share in enumerate(_softmax(out[_SHARES:])):
@@ -156,10 +173,11 @@ def _read_version(path: Path, *_: int) -> Network:
     with path.open("rb") as file, np.load(file) as archive:
         arrays = [np.ascontiguousarray(archive[name], np.float32) for name in archive.files]
     layers = tuple(zip(arrays[::2], arrays[1::2], strict=True))
-    width = len(layers[0][1])
-    sizes = [WIDTH, *[width] * (len(layers) // 2 * 2 - 1), OUTPUTS]
-    if [array.shape for array in arrays] != [
-        shape for a, b in pairwise(sizes) for shape in ((a, b), (b,))
-    ]:
+    columns, units = layers[0][0].shape
+    if columns not in RELEASED_WIDTHS:
+        raise ValueError(f"they are for {columns} input columns, which no release of it has had")
+    sizes = layer_sizes(columns, units, blocks=len(layers) // 2 - 1)
+    shapes = [shape for a, b in pairwise(sizes) for shape in ((a, b), (b,))]
+    if [array.shape for array in arrays] != shapes:
         raise ValueError("its arrays have other shapes than the network's")
     return _shared(layers)

@@ -21,7 +21,7 @@ def descend(start: Network, examples: Examples, order: Indices, task: str) -> Ne
     layers = [(matrix.copy(), bias.copy()) for matrix, bias in start.layers]
     weights = [array for layer in layers for array in layer]
     means, squares = ([np.zeros_like(array) for array in weights] for _ in range(2))
-    seen = squeezed(examples.inputs[order[:2000]])
+    seen = squeezed(examples.inputs[order[:2000]], start.columns)
     centres, scales = seen.mean(axis=0), 1 / (seen.std(axis=0)[:, None] + 0.3)
     batches = np.array_split(order, -(-len(order) // _BATCH))
     for done, rows in enumerate(batches, 1):

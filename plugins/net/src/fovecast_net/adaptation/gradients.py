@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fovecast_net.distribution import MEDIAN, PROBABILITIES
-from fovecast_net.inputs import EXPERTS, LEVELS, Floats
+from fovecast_net.inputs import Floats
+from fovecast_net.inputs.schema import layout
 from fovecast_net.network import LEAST_GAP, STARTS, WIDEST_GAP, Layer, squeezed
 
 SQUEEZE = 6.0
@@ -33,7 +34,8 @@ def gradients(
     layers: Sequence[Layer], inputs: Floats, truth: Floats, floor: Floats, weights: Floats
 ) -> tuple[float, list[Layer]]:
     """Return the weighted sum of the rows' losses, and its derivative by each matrix and bias."""
-    given = [squeezed(inputs)]  # what each layer is given
+    inputs = inputs[:, : len(layers[0][0])]
+    given = [squeezed(inputs, inputs.shape[1])]  # what each layer is given
     hidden = given[0] @ layers[0][0] + layers[0][1]
     for inner, outer in zip(layers[1:-1:2], layers[2:-1:2], strict=True):
         given += [hidden, np.maximum(hidden @ inner[0] + inner[1], 0)]
@@ -56,13 +58,13 @@ def _head(
     outputs: Floats, inputs: Floats, truth: Floats, floor: Floats, weights: Floats
 ) -> tuple[float, Floats]:
     """Turn outputs into quantiles, and return the loss with its derivative by each output."""
-    preferences, sternness, offset, widening, spacing, shares = np.hsplit(outputs, STARTS)
-    levels = inputs[:, :LEVELS]
-    errors = inputs[:, LEVELS : LEVELS + 3 * EXPERTS].reshape(-1, 3, EXPERTS)
-    preferences[:, :EXPERTS] -= (sternness[:, None] @ errors)[:, 0]
+    preferences, penalties, offset, widening, spacing, shares = np.hsplit(outputs, STARTS)
+    where = layout(inputs.shape[1])
+    candidates, errors = inputs.take(where.candidates, axis=1), inputs.take(where.errors, axis=1)
+    preferences[:, where.experts] -= (penalties[:, None] @ errors)[:, 0]
     mix = np.exp(np.maximum(preferences - preferences.max(axis=1, keepdims=True), -30))
     mix /= mix.sum(axis=1, keepdims=True)
-    mean, logarithms = np.vecdot(mix, levels)[:, None], widening + spacing
+    mean, logarithms = np.vecdot(mix, candidates)[:, None], widening + spacing
     gaps = np.exp(logarithms.clip(LEAST_GAP, WIDEST_GAP))
     losses, by_quantile = pinball(mean + offset + gaps @ _LADDER, truth, floor)
 
@@ -70,8 +72,8 @@ def _head(
     by_median = by_quantile.sum(axis=1, keepdims=True)
     free = (logarithms > LEAST_GAP) & (logarithms < WIDEST_GAP)
     by_gap = (by_quantile @ _LADDER.T) * gaps * free
-    by_preference = by_median * mix * (levels - mean)
-    by_sternness = -(errors @ by_preference[:, :EXPERTS, None])[..., 0]
+    by_preference = by_median * mix * (candidates - mean)
+    by_penalties = -(errors @ by_preference.take(where.experts, axis=1)[..., None])[..., 0]
     by_widening = by_gap.sum(axis=1, keepdims=True)
-    slopes = [by_preference, by_sternness, by_median, by_widening, by_gap, 0 * shares]
+    slopes = [by_preference, by_penalties, by_median, by_widening, by_gap, 0 * shares]
     return float(losses @ weights), np.hstack(slopes)

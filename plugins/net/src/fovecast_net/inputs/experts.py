@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast import Array, kit
+from fovecast_net.inputs import profiles as seasonal
 from fovecast_net.inputs import tracks
 from fovecast_net.inputs.profiles import (
     FLAT,
@@ -73,6 +74,15 @@ _SHAPES = np.array(list(_roster(1, 1)))
 _SHAPE_OF = np.repeat(np.arange(len(_SHAPES)), [len(row) for row in _roster(1, 1).values()])
 _TRENDING = np.flatnonzero([slope for row in _roster(1, 1).values() for _, slope in row])
 EXPERTS = len(_SHAPE_OF)
+
+NAMES = tuple(
+    f"{'+'.join(seasonal.NAMES[p] for p in shape if p) or 'flat'}_{'trend' if slope else 'level'}_{k}"
+    for shape, memories in _roster(1, 1).items()
+    for k, (_, slope) in enumerate(memories, 1)
+)
+"""Such as ``'slow+slow_2_level_3'``: the shape, and the expert's place among those that have it."""
+
+SLOW_SHAPE = list(_roster(1, 1)).index((SLOW, FLAT))
 
 
 class Bank(NamedTuple):

@@ -1,6 +1,6 @@
 """The foveal view of the past: sharp near the origin and the target's phase, and coarse beyond.
 
-A glance gives *levels*, which the series might take; *sizes* of its movements; and plain *facts*.
+Its functions return candidate values, sizes and facts, in the order in which `schema` names them.
 """
 
 import math
@@ -8,10 +8,65 @@ import math
 import numpy as np
 
 from fovecast import Array, kit
+from fovecast_net.inputs import schema
+from fovecast_net.inputs.evidence import Rows
+from fovecast_net.inputs.experts import SLOW_SHAPE
+from fovecast_net.inputs.schema import put
+from fovecast_net.inputs.tracks import Indices
 
 _DEPTH = 64
 _SPANS = np.array([1, 3, 8, 24, _DEPTH])
 _CYCLES = 15
+_LONGEST = 2000  # steps; the network has seen none beyond
+_SLOW_EXPERT = schema.column("experts", "slow_level_1")  # the last adjusted value, and the season
+_FIRST_RISE = schema.column("recent", "rises_3") - schema.RECENT_FACTS
+_LAST_RISE = schema.column("recent", "rises_64") - schema.RECENT_FACTS
+
+
+@kit.compiled
+def fill(
+    rows: Rows,
+    values: Array,
+    periods: tuple[float, float],
+    without_shapes: Array,
+    origins: Indices,
+    steps: Indices,
+) -> None:
+    """Write the lag and window features into `rows` that have their centres and units."""
+    adjusted = without_shapes[SLOW_SHAPE]
+    for i, origin in enumerate(origins):
+        candidates, sizes, facts = recent(values, origin)
+        adjusted_candidates, adjusted_sizes, adjusted_facts = recent(adjusted, origin)
+        rises, whole_past = adjusted_facts[_FIRST_RISE : _LAST_RISE + 1], far(values, origin)
+        for j, step in enumerate(steps[i]):
+            row = i * steps.shape[1] + j
+            inputs, centre, unit = rows.inputs[row], rows.centre[row], rows.unit[row]
+            put(inputs, schema.RECENT, candidates, centre, unit)
+            put(inputs, schema.RECENT_SIZES, sizes, 0.0, unit)
+            put(inputs, schema.RECENT_FACTS, facts, 0.0, 1.0)
+            put(inputs, schema.WHOLE_PAST, whole_past, centre, unit)
+            put(inputs, schema.HORIZON, _horizon(origin + 1, step, rows.floor[row]), 0.0, 1.0)
+
+            # Adjusted values get back the season of the target, as one of the experts has it.
+            adjusted_centre = adjusted[origin] - unit * inputs[_SLOW_EXPERT]
+            put(inputs, schema.ADJUSTED, adjusted_candidates, adjusted_centre, unit)
+            put(inputs, schema.ADJUSTED_SIZES, adjusted_sizes, 0.0, unit)
+            put(inputs, schema.ADJUSTED_RISES, rises, 0.0, 1.0)
+
+            first, first_facts = in_phase(values, periods[0], origin, step)
+            put(inputs, schema.FIRST_SEASON, first, centre, unit)
+            put(inputs, schema.FIRST_SEASON_FACTS, first_facts, 0.0, 1.0)
+            second, second_facts = in_phase(values, periods[1], origin, step)
+            put(inputs, schema.SECOND_SEASON, second, centre, unit)
+            put(inputs, schema.SECOND_SEASON_FACTS, second_facts, 0.0, 1.0)
+
+
+@kit.compiled
+def _horizon(length: int, step: int, floor: float) -> Array:
+    """Say how far the target is, how long the past, and whether the series is never negative."""
+    step = min(step, _LONGEST)
+    share, positive = step / (step + length), 1.0 * (floor == 0)
+    return np.array((math.log(step) / 2, 1 / step, math.log(length) / 2, share, positive))
 
 
 @kit.compiled

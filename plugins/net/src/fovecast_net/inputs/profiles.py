@@ -12,6 +12,8 @@ from fovecast_net.inputs.tracks import Indices, centred_mean, phase_mean, phase_
 # level and all. The others are departures from the level. Those with _2 are of the second season.
 FLAT, SLOW, QUICK, MEDIAN, SMOOTH, RATIO, LAST, RECENT, TYPICAL = range(9)
 SLOW_2, SMOOTH_2, RATIO_2, LAST_2, RECENT_2, TYPICAL_2 = range(9, 15)
+_FIRST = ("flat", "slow", "quick", "median", "smooth", "ratio", "last", "recent", "typical")
+NAMES = (*_FIRST, "slow_2", "smooth_2", "ratio_2", "last_2", "recent_2", "typical_2")
 
 Profile = tuple[Array, float, float]
 

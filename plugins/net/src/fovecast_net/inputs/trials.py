@@ -1,6 +1,7 @@
 """The earlier origins from which the experts are tried, and how much each trial counts."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,26 +13,30 @@ _IN_PHASE = 35  # trials whose targets have the phase of the real one: five week
 _FARTHER = (np.arange(_SPREAD) / _SPREAD) ** 2.5
 _FADING = np.exp(-np.arange(_SPREAD) / 8)
 
-OVERALL, LATELY, IN_PHASE, IN_BOTH_PHASES, ALIKE = range(5)
+WEIGHTINGS = 5
+OVERALL, LATELY, IN_PHASE, IN_BOTH_PHASES, ALIKE = range(WEIGHTINGS)
 """The rows of the weights. `weigh_alike` fills in the last."""
 
 
-@kit.compiled
-def trials(
-    values: Array, first: float, second: float, origin: int, step: int
-) -> tuple[int, Indices, Floats, float]:
-    """Choose trials for a forecast of `step` from `origin`.
+class Trials(NamedTuple):
+    """The backtest for one origin and step."""
 
-    Returns their step, which is less than the real one where the past is too short for that;
-    their origins; five rows of weights; and roughly how many independent trials they are worth.
-    """
+    step: int  # less than the real one, where the past is too short for that
+    origins: Indices
+    weights: Floats  # a row for each weighting, and a column for each origin
+    effective: float  # roughly how many independent origins they amount to
+
+
+@kit.compiled
+def trials(values: Array, first: float, second: float, origin: int, step: int) -> Trials:
+    """Choose the origins from which to backtest a forecast of `step` from `origin`."""
     tried = min(step, max(origin * 3 // 5, 1))
     span = int(min(origin - tried + 1, 400 + 40 * (tried + first)))
     nearest = math.ceil(step / first)
     spread = min(span, _SPREAD)
     in_phase = min(max(int((origin + step - tried) / first) - nearest + 1, 0), _IN_PHASE)
     starts = np.zeros(-(-max(spread + in_phase, 1) // 8) * 8, np.intp)  # whole vectors are quicker
-    weights, total = np.zeros((5, len(starts)), np.float32), 0.0
+    weights, total = np.zeros((WEIGHTINGS, len(starts)), np.float32), 0.0
     for i in range(spread + in_phase):
         cycle = i - spread
         if cycle < 0:
@@ -54,7 +59,17 @@ def trials(
         for i in range(spread):  # with few trials of its own, a row leans on the overall ones
             weights[kind, i] += 0.3 * weights[OVERALL, i]
         normalise(weights[kind])
-    return tried, starts, weights, min(total, span / math.sqrt(tried))
+    return Trials(tried, starts, weights, min(total, span / math.sqrt(tried)))
+
+
+@kit.compiled
+def outcomes_of(tried: Trials, values: Array, zero: float, unit: float) -> Floats:
+    """Return ``(value - zero) / unit`` at the target of each trial, or 0 where it has no weight."""
+    outcomes = np.zeros(len(tried.origins), np.float32)
+    for i, origin in enumerate(tried.origins):
+        if tried.weights[OVERALL, i] or tried.weights[IN_PHASE, i]:
+            outcomes[i] = (values[origin + tried.step] - zero) / unit
+    return outcomes
 
 
 @kit.compiled

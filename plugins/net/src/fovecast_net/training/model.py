@@ -7,12 +7,15 @@ from torch import Tensor, nn
 
 from fovecast_net.adaptation.gradients import EMPHASIS, SQUEEZE
 from fovecast_net.distribution import PROBABILITIES
-from fovecast_net.inputs import EXPERTS, LEVELS, WIDTH, Floats
-from fovecast_net.network import LEAST_GAP, OUTPUTS, STARTS, WIDEST_GAP
+from fovecast_net.inputs import WIDTH, Floats
+from fovecast_net.inputs.schema import layout
+from fovecast_net.network import LEAST_GAP, STARTS, WIDEST_GAP, layer_sizes
 
 _PROBABILITIES = torch.tensor(PROBABILITIES, dtype=torch.float32)
 _SCORES = torch.special.ndtri(_PROBABILITIES)
 _EMPHASIS = torch.from_numpy(EMPHASIS)
+_CANDIDATES, _EXPERTS, _ERRORS = map(torch.from_numpy, layout(WIDTH))
+_IS_CANDIDATE = torch.isin(torch.arange(WIDTH), _CANDIDATES)
 
 
 class Model(nn.Module):
@@ -23,14 +26,15 @@ class Model(nn.Module):
 
     def __init__(self, width: int, blocks: int, sample: Tensor) -> None:
         super().__init__()
-        sizes = [WIDTH, *[width] * (2 * blocks + 1), OUTPUTS]
+        sizes = layer_sizes(WIDTH, width, blocks)
         self.linears = [nn.Linear(*pair) for pair in pairwise(sizes)]
         self.layers = nn.ModuleList(self.linears)
         self.register_buffer("centres", _squeezed(sample).mean(0))
         self.register_buffer("scales", 1 / (_squeezed(sample).std(0) + 0.1))
         with torch.no_grad():  # start out near the consensus of the experts
-            preferences, sternness, _, widening, *_ = self.linears[-1].bias.zero_().hsplit(STARTS)
-            preferences[EXPERTS + 3 :], sternness[:], widening[:] = -2, 1, -1
+            preferences, penalties, _, widening, *_ = self.linears[-1].bias.zero_().hsplit(STARTS)
+            preferences[:], penalties[:], widening[:] = -2, 1, -1
+            preferences[_EXPERTS] = 0
             self.linears[-1].weight.zero_()
 
     def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
@@ -40,12 +44,12 @@ class Model(nn.Module):
         for inner, outer in zip(middle[::2], middle[1::2], strict=True):
             hidden = hidden + outer(inner(hidden).relu())
         hidden = hidden * (hidden.square().mean(1, keepdim=True) + 1e-6).rsqrt()
-        preferences, sternness, offset, widening, gaps, shares = last(hidden).hsplit(STARTS)
+        preferences, penalties, offset, widening, gaps, shares = last(hidden).hsplit(STARTS)
 
-        errors = inputs[:, LEVELS : LEVELS + 3 * EXPERTS].reshape(-1, 3, EXPERTS)
-        blame = (sternness[..., None] * errors).sum(1)
-        weights = (preferences - nn.functional.pad(blame, (0, LEVELS - EXPERTS))).softmax(1)
-        median = (weights * inputs[:, :LEVELS]).sum(1, keepdim=True) + offset
+        errors = inputs.index_select(1, _ERRORS.ravel()).view(-1, *_ERRORS.shape)
+        preferences = preferences.index_add(1, _EXPERTS, -(penalties[..., None] * errors).sum(1))
+        candidates = inputs.index_select(1, _CANDIDATES)
+        median = (preferences.softmax(1) * candidates).sum(1, keepdim=True) + offset
         below, above = (widening + gaps).clamp(LEAST_GAP, WIDEST_GAP).exp().chunk(2, dim=1)
         lower, upper = median - below.flip(1).cumsum(1).flip(1), median + above.cumsum(1)
         return torch.cat([lower, median, upper], 1), shares.softmax(1)
@@ -60,8 +64,7 @@ class Model(nn.Module):
 
 
 def _squeezed(inputs: Tensor) -> Tensor:
-    levels = inputs[:, :LEVELS]
-    return torch.cat([(1 + levels.abs()).log().copysign(levels), inputs[:, LEVELS:]], 1)
+    return torch.where(_IS_CANDIDATE, (1 + inputs.abs()).log().copysign(inputs), inputs)
 
 
 def pinball(quantiles: Tensor, truth: Tensor, floor: Tensor) -> Tensor:

@@ -1,0 +1,76 @@
+"""Combine forecasts with weights that fall with their backtest errors (Bates and Granger 1969)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fovecast import kit
+from fovecast_net.inputs.tracks import Floats
+from fovecast_net.inputs.trials import IN_PHASE, LATELY, OVERALL, Trials, normalise
+
+TINY = 1e-3
+"""Errors below this share of the mean change count as none."""
+
+BIAS, ABSOLUTE, ROOT, SQUARE, OUTCOME = range(5)
+"""The rows of the moments: the means of an error e, |e|, its root, its square, and the outcome."""
+
+
+class Consensus(NamedTuple):
+    """A weighted mean of the experts' forecasts, and how it and they did."""
+
+    now: np.float32
+    past: Floats  # from each backtest origin
+    moments: Floats  # a column for each weighting of those origins
+    expert_errors: Floats  # a row for each expert: overall, lately and in phase
+
+
+@kit.compiled
+def combine(past: Floats, now: Floats, outcomes: Floats, tried: Trials) -> Consensus:
+    """Weigh the experts, which are the rows of their forecasts in the `past` and `now`."""
+    errors = _robust_errors(past, outcomes, tried.weights)
+    weights = _expert_weights(errors, tried.effective)
+    agreed = weights @ past
+    return Consensus((weights @ now)[0], agreed, _moments(outcomes, agreed, tried.weights), errors)
+
+
+@kit.compiled
+def _robust_errors(past: Floats, outcomes: Floats, weights: Floats) -> Floats:
+    """Average roots and square the mean, since one outlier must not make all experts look alike."""
+    roots = np.empty(past.shape, np.float32)
+    for k in range(len(past)):
+        for i in range(len(outcomes)):
+            roots[k, i] = np.sqrt(abs(past[k, i] - outcomes[i]))
+    errors = np.empty((len(past), 3), np.float32)
+    for weighting in (OVERALL, LATELY, IN_PHASE):
+        for k, mean in enumerate(roots @ weights[weighting]):
+            errors[k, weighting] = mean * mean + TINY
+    return errors
+
+
+@kit.compiled
+def _expert_weights(errors: Floats, effective_origins: float) -> Floats:
+    """Weigh the experts by a power of their errors, which is higher after a longer backtest."""
+    weights, best = np.zeros(len(errors), np.float32), np.inf
+    for k in range(len(errors)):
+        weights[k] = (
+            0.6 * errors[k, OVERALL] + 0.15 * errors[k, LATELY] + 0.25 * errors[k, IN_PHASE]
+        )
+        best = min(best, weights[k])
+    power = np.float32(8 * effective_origins / (effective_origins + 5))
+    for k in range(len(errors)):
+        weights[k] = np.float32(best / weights[k]) ** power + 1e-20
+    normalise(weights)
+    return weights
+
+
+@kit.compiled
+def _moments(outcomes: Floats, agreed: Floats, weights: Floats) -> Floats:
+    measures = np.empty((5, len(outcomes)), np.float32)
+    for i in range(len(outcomes)):
+        error = outcomes[i] - agreed[i]
+        measures[BIAS, i] = error
+        measures[ABSOLUTE, i] = abs(error)
+        measures[ROOT, i] = np.sqrt(abs(error))
+        measures[SQUARE, i] = error * error
+        measures[OUTCOME, i] = outcomes[i]
+    return measures @ weights.T
