@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import scipy
 
 import fovecast
 import fovecast_tables
@@ -134,9 +135,25 @@ def calibration(options: argparse.Namespace) -> Iterator[Row]:
         yield {"task": task["name"]} | {n: f"{s:.1%}" for n, s in zip(names, shares, strict=True)}
 
 
+def tails(_: argparse.Namespace) -> Iterator[Row]:
+    """Widths of intervals 1 to 12 steps ahead, over the true ones, on 40 Gaussian series each."""
+    model, rng = fovecast.create("foveal_net"), np.random.default_rng(0)
+    for length in (100, 500, 2000):
+        for kind, exponent in (("noise", 0), ("random walk", 0.5)):
+            shocks = rng.standard_normal((40, length))
+            table = 200 + (shocks.cumsum(axis=1) if exponent else shocks)
+            made = [model.fit(y).forecast(12) for y in table]
+            row: Row = {"series": kind, "values": length}
+            for level in (0.8, 0.95, 0.99):
+                true = np.ptp(scipy.stats.norm.interval(level)) * np.arange(1, 13) ** exponent
+                widths = [np.ptp(one.interval(level), axis=0) / true for one in made]
+                row[f"{level:.0%}"] = float(np.mean(widths))
+            yield row
+
+
 def _inside(values: Array, lower: Array, upper: Array) -> float:
     return float(np.mean((lower <= values) & (values <= upper)))
 
 
 if __name__ == "__main__":
-    main(cost, many, calibration)
+    main(cost, many, calibration, tails)

@@ -20,7 +20,6 @@ from common import Row, main
 from fovecast_auto.effects.common import Common
 from fovecast_net import FovealNet
 
-ACCIDENTS = ("after_zeros", "after_an_outlier", "after_a_break")
 COSTLY = (
     "15T|5T|30T|ETT_1H|H/(medium|long)|10S/(medium|long)|gfc12|bike|quality_1H|sales_1"
     "|monash_(car|hos|cov)"
@@ -42,10 +41,6 @@ def _without(lesson: Any) -> dict[str, tuple[dict[str, Any], Any]]:
             name: ({"weights": {n: w for n, w in lesson.weights.items() if n != name}}, None)
             for name in ("theta", "sparse_ar")
         },
-        "mending accidents": (
-            {},
-            patch.multiple("fovecast_auto.course", **dict.fromkeys(ACCIDENTS, lambda *_: None)),
-        ),
     }
 
 

@@ -61,14 +61,35 @@ def write(folder):
         (folder / name).unlink()
 
 
+WITHOUT_WEIGHTS, SIMULATOR = (
+    SAVED / "format-2/auto.fovecast",
+    SAVED / "format-2/structural.fovecast",
+)
+
+
 @pytest.mark.parametrize(
-    "path", sorted(SAVED.glob("*/*.fovecast")), ids=lambda path: f"{path.parent.name}/{path.stem}"
+    "path",
+    sorted({*SAVED.glob("*/*.fovecast")} - {WITHOUT_WEIGHTS, SIMULATOR}),
+    ids=lambda path: f"{path.parent.name}/{path.stem}",
 )
 def test_a_saved_model_gives_what_it_gave(path):
     for fitted, wanted in fovecast.load(path):
         np.testing.assert_allclose(
             outputs(fitted), wanted, rtol=1e-4, atol=1e-4 * abs(wanted).max()
         )
+
+
+def test_an_auto_that_was_saved_without_weights_takes_those_that_ship():
+    for fitted, wanted in fovecast.load(WITHOUT_WEIGHTS):
+        widths = wanted[:, 2] - wanted[:, 1]
+        assert np.abs(outputs(fitted) - wanted).mean() < widths.mean() / 2
+
+
+def test_a_saved_simulator_keeps_its_seasons_and_units_though_it_has_more_subjects():
+    for fitted, wanted in fovecast.load(SIMULATOR):
+        sample = outputs(fitted)
+        assert fitted.process.periods in ((12,), (7, 365.25))
+        assert (sample.mean(), sample.std()) == pytest.approx((wanted.mean(), wanted.std()))
 
 
 def test_what_the_first_release_pickled_goes_on():

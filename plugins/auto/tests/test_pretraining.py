@@ -6,6 +6,7 @@ import fovecast
 from fovecast import Series
 from fovecast_auto import Auto
 from fovecast_auto.members import weigh
+from fovecast_net import FovealNet
 
 MONTHS = np.arange("2018-01", "2025-01", dtype="M8[M]").astype("M8[D]")
 SUMMER = np.exp(-0.5 * np.cos(np.arange(84) * np.pi / 6))
@@ -97,3 +98,9 @@ def test_a_large_table_settles_what_a_leap_day_adds():
     model = fovecast.pretrain("auto", table, 1)
     young = table[0][-36:]  # it has never seen a 29 February
     assert model.fit(young).forecast(1).point[0] == pytest.approx(2900, rel=0.01)
+
+
+def test_a_model_that_was_not_pretrained_saves_its_weights_too(tmp_path):
+    fovecast.save(Auto().fit(np.arange(30.0)), tmp_path / "model")
+    saved = fovecast.load(tmp_path / "model").state.lesson.network.network
+    assert saved.name == FovealNet().fit([1, 2]).summary()["network"]

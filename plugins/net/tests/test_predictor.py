@@ -1,3 +1,4 @@
+import itertools
 import pickle
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import fovecast
 from fovecast import InputError, Series
 from fovecast_net import FovealNet, network
 from fovecast_net.distribution import PROBABILITIES, SOURCES, Ladders, correlations
+from fovecast_net.inputs.schema import WIDTHS
 
 
 def noise(*shape, seed=0):
@@ -105,6 +107,18 @@ def test_a_saved_model_keeps_its_own_weights(tmp_path, monkeypatch):
     assert not np.allclose(view(FovealNet().fit(y)), view(fitted))
     loaded = fovecast.load(tmp_path / "models")[0]
     assert_array_equal(view(loaded.update([90])), view(fitted.update([90])))
+
+
+def test_weights_of_the_first_release_ignore_the_columns_added_since(tmp_path):
+    sizes, rng = network.layer_sizes(WIDTHS[0], 8, 1), np.random.default_rng(0)
+    shapes = [shape for a, b in itertools.pairwise(sizes) for shape in ((a, b), (b,))]
+    np.savez(path := tmp_path / "first.npz", *(0.1 * rng.normal(size=shape) for shape in shapes))
+    first, inputs = network.read_network(str(path)), noise(5, WIDTHS[-1]).astype(np.float32)
+    wanted = first(inputs)[0]
+    inputs[:, WIDTHS[0] :] = np.nan
+    assert_array_equal(first(inputs)[0], wanted)
+    assert FovealNet(str(path)).fit([100]).summary()["point"] == "mean"
+    assert "point" not in FovealNet().fit([100]).summary()
 
 
 def test_copies_share_the_weights():

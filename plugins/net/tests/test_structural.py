@@ -3,7 +3,7 @@ import pytest
 
 from fovecast import InputError, Series
 from fovecast_net import Structural
-from fovecast_net.simulation import accidents, invention, measuring, motions, rhythms
+from fovecast_net.simulation import accidents, disruptions, invention, measuring, motions, rhythms
 from fovecast_net.simulation.dice import Dice
 
 NAMES = [subject.__name__ for subject in invention.SUBJECTS]
@@ -55,10 +55,29 @@ def befallen(accident, *more):
 def test_accidents_strike_where_they_should():
     assert befallen(accidents.launch)[0][0] == befallen(accidents.discontinued)[0][-1] == 0
     assert set(befallen(accidents.closed_days, 7)[1] % 7) < set(range(7))
-    assert list(befallen(accidents.late_outlier, 150)[1]) == [150]
+    assert len(befallen(disruptions.outlier, 150, 1)[1]) == 1
+    assert befallen(accidents.one_off, 52, 150)[1].max() < 120
     assert befallen(accidents.incomplete_period, 150)[0][150] < 9
-    assert befallen(accidents.late_outage, 150)[0][150] == 0
+    assert befallen(disruptions.shutdown, 150, 1)[0][150] == 0
     assert np.isnan(Structural(gaps=True).sample(500, seed=0)).any()
+
+
+@pytest.mark.parametrize("age", [1, 4, 30])
+def test_a_disruption_of_any_age_lasts_as_its_law_says(age):
+    def survival(steps):
+        return 0.1 + 0.9 * steps**-1.5
+
+    source = dice(10_000)
+    lengths = np.array([disruptions.Lengths(0.1, 1, 1.5).beyond(source, age) for _ in range(5000)])
+    assert lengths.min() >= age
+    assert np.mean(lengths >= 2 * age) == pytest.approx(survival(2 * age) / survival(age), abs=0.03)
+
+
+def test_switches_and_shares_keep_their_bounds():
+    for seed in range(20):
+        assert set(Structural(7, "switch").sample(100, seed)) <= {0, 1}
+        shares = Structural(7, "share", accidents=False).sample(100, seed)
+        assert 0 <= shares.min() <= shares.max() <= 300  # some are successes in up to 300 trials
 
 
 def test_fit_takes_the_season_and_the_units():

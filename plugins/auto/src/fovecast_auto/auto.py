@@ -11,8 +11,6 @@ from fovecast_auto.ensemble.predictor import Ensemble, as_members
 from fovecast_auto.lesson import Lesson
 from fovecast_auto.state import State
 
-_NOTHING = Lesson()
-
 
 @attrs.frozen
 class Auto:
@@ -59,11 +57,11 @@ class PretrainedAuto:
     """`auto` with the `lesson` of a table."""
 
     settings: Auto
-    lesson: Lesson = _NOTHING
+    lesson: Lesson = attrs.Factory(Lesson.empty)
     uses: ClassVar = Auto.uses
 
     def __repr__(self) -> str:
-        return "pretrained " * (self.lesson is not _NOTHING) + spec_of(self.settings)
+        return "pretrained " * bool(self.lesson.series) + spec_of(self.settings)
 
     @kit.predictor(scaling="none", takes_constant=True, finds_seasons=True, takes_gaps=True)
     def fit(self, data: kit.Training) -> State:

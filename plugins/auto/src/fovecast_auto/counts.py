@@ -1,4 +1,4 @@
-"""What counts need: a mean where most are zero, and room for chance where there are few."""
+"""What sales with zeros need: a mean where most are zero, and a note where they have stopped."""
 
 import numpy as np
 import scipy
@@ -12,7 +12,7 @@ _TELLING = 150  # with fewer values, those tests miss a slow decline
 _PLAIN = 0.7  # the weight of the average of steady demand
 MIDPOINTS = (np.arange(200) + 0.5) / 200  # the quantiles whose average stands for the mean
 _RARE = 0.9  # the quantile up to which such a step has next to no sale
-_FEW = 8  # values; about so many can be nearly equal by chance
+_BY_CHANCE = 1e-3  # a run of zeros that is less likely than this gets a note
 
 
 def is_sparse(series: Series) -> bool:
@@ -54,16 +54,19 @@ def steady_demand(series: Series) -> Array | None:
     return demand
 
 
-def with_chance(forecast: Forecast, values: Array) -> Forecast:
-    """Give a few counts at least the spread of Poisson's law, however alike they happen to be."""
-    if len(values) > 2 * _FEW:
-        return forecast
-    known = values[~np.isnan(values)]
-    if (known % 1).any() or known.min() < 0:
-        return forecast
-    fading = 1 + (len(known) / _FEW) ** 6  # soon a series that is steadier than that has shown it
-    chance = np.sqrt((known.sum() + 0.5) * (len(known) + 1) / len(known) ** 2 / fading)
-    own = np.diff(forecast.interval(0.6827), axis=0)[0] / 2  # one deviation
-    if chance <= own[0]:
-        return forecast
-    return Forecast.from_std(forecast.point, np.maximum(own, chance))
+def zeros_note(series: Series) -> list[str]:
+    """Point out a last run of zeros that is the longest so far, and no matter of chance."""
+    latest = series.values[-_LATELY:]
+    if latest[-1] != 0:
+        return []
+    demand = latest[in_business(latest, round(series.season[0]))]
+    (sales,) = demand.nonzero()
+    if len(sales) < 2:
+        return []
+    run, share_of_zeros = len(demand) - 1 - sales[-1], 1 - len(sales) / (sales[-1] + 2)
+    if run < np.diff(sales).max() or share_of_zeros**run > _BY_CHANCE:
+        return []
+    return [
+        "it has been zero for longer than ever, so it may have ended; "
+        "leave those values empty if it was only closed or out of stock"
+    ]

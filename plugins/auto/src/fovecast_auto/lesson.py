@@ -1,5 +1,6 @@
 """What `auto` learns from a table."""
 
+import functools
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
@@ -22,7 +23,7 @@ _MOST_SERIES, _MOST_VALUES, _MOST_POOLED = 300, 600_000, 200
 
 @attrs.frozen(eq=False)
 class Lesson:
-    """What so many `series` showed. By default, it is what holds without any.
+    """What so many `series` showed.
 
     Attributes
     ----------
@@ -33,7 +34,8 @@ class Lesson:
     kin
         Their seasons, for series that are too short to show their own.
     network
-        The network, adapted to what those two leave of them.
+        The network, adapted to what those two leave of them. A `FovealNet`, which earlier
+        releases saved where nothing was learnt, stands for the weights that ship.
     weights
         Those of the other members; the network has the rest.
     """
@@ -46,6 +48,12 @@ class Lesson:
     weights: Mapping[str, float] = attrs.Factory(dict)
 
     @classmethod
+    @functools.cache
+    def empty(cls) -> "Lesson":
+        """Hold only the shipped weights, so that a saved model does not depend on later ones."""
+        return cls(network=FovealNet().pretrain([]))
+
+    @classmethod
     def of(cls, table: Iterable[kit.Training]) -> "Lesson":
         """Learn each part from what the parts before it leave of the first series of `table`."""
         samples, values, horizon = [], 0, 1
@@ -55,7 +63,7 @@ class Lesson:
             if values > _MOST_VALUES:
                 break
         if not samples:
-            return cls()
+            return cls.empty()
         stride = float(np.sort([one.conditions.stride for one in samples])[len(samples) // 2])
         common, baselines = common_effects(samples[:_MOST_POOLED]), []
         for done, sample in enumerate(samples, 1):

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from fovecast import Array, Forecast, Regressor, Series
+from fovecast import Array, Forecast, Predictor, Regressor, Series
 from fovecast_auto.baseline import Baseline
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.terms import LONGEST_LEAD, Response
 from fovecast_auto.recast import Recast
-from fovecast_net import FovealNet
 
 _ONE_DEVIATION = (0.1587, 0.5, 0.8413)  # around the median of a normal variable
 _MOST_BEYOND = 0.5  # what a regressor may add beyond its range: half the usual value, or so
@@ -34,13 +33,15 @@ class Outlook:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, baseline: Baseline, effects: Effects | None, whole: Conditions) -> "Outlook":
-        """Look at the steps of `whole` that follow the baseline's."""
+    def of(
+        cls, baseline: Baseline, effects: Effects | None, whole: Conditions, network: Predictor
+    ) -> "Outlook":
+        """Look at the steps of `whole` after the baseline's. The `network` forecasts regressors."""
         past = baseline.sample
         h, stages = len(whole) - len(past), {}
         final = doubtful = np.ones(h), np.zeros(h)
         if effects:
-            parts, variance = _parts(past, effects, whole)
+            parts, variance = _parts(past, effects, whole, network)
             total = np.zeros(h)
             for name, part in parts.items():
                 if part.any():
@@ -72,7 +73,9 @@ class Outlook:
         return Forecast(np.maximum(centre, floor), law, self.notes)
 
 
-def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str, Array], Array]:
+def _parts(
+    past: Sample, effects: Effects, whole: Conditions, network: Predictor
+) -> tuple[dict[str, Array], Array]:
     """Return each effect on the coming steps, and the variance of their sum.
 
     What is unknown of a number is forecast, and what it does beyond its range is limited. The
@@ -86,7 +89,7 @@ def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str,
     exog[-h:, [not regressor.known for regressor in past.regressors]] = np.nan
     for term in responses:
         if np.isnan(exog[:, term.column]).any():
-            guesses[term] = _guessed(past, term.column, exog[:, term.column], h)
+            guesses[term] = _guessed(network, past, term.column, exog[:, term.column], h)
             exog[:, term.column] = guesses[term][1]
 
     def part_with(term: Response, numbers: Array) -> Array:
@@ -110,9 +113,9 @@ def _parts(past: Sample, effects: Effects, whole: Conditions) -> tuple[dict[str,
     return {name: part[-h:] for name, part in parts.items()}, variance[-h:]
 
 
-def _guessed(past: Sample, column: int, numbers: Array, h: int) -> Array:
+def _guessed(network: Predictor, past: Sample, column: int, numbers: Array, h: int) -> Array:
     """Fill the gaps in the last `h` numbers with low, middle and high forecasts, as three rows."""
-    forecast = FovealNet().fit(Series(past.conditions.exog[:, column], past.seasons)).forecast(h)
+    forecast = network.fit(Series(past.conditions.exog[:, column], past.seasons)).forecast(h)
     guesses = np.tile(numbers, (3, 1))
     guesses[:, -h:] = np.where(
         np.isnan(numbers[-h:]), forecast.quantile(_ONE_DEVIATION), numbers[-h:]

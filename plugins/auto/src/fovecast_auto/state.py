@@ -7,8 +7,8 @@ import numpy as np
 
 from fovecast import Array, Forecast, Series, Summary, kit
 from fovecast_auto.baseline import Baseline, recent
-from fovecast_auto.conditions import Sample
-from fovecast_auto.counts import is_sparse, mean_of, with_chance
+from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.counts import is_sparse, mean_of
 from fovecast_auto.course import Course
 from fovecast_auto.effects.estimate import estimate
 from fovecast_auto.effects.fitted import Effects
@@ -57,12 +57,14 @@ class State:
 
     @functools.cached_property
     def _course(self) -> Course:
-        stride = self.sample.conditions.stride
-        return Course.of(self.lesson.network, self._baseline.series(), stride, self.floored)
+        return Course.of(self.lesson.network, self._baseline.series(), self.floored)
 
     @functools.cached_property
     def _sparse(self) -> bool:
         return self.floored and is_sparse(self._course.series)
+
+    def _outlook(self, whole: Conditions) -> Outlook:
+        return Outlook.of(self._baseline, self.effects, whole, self.lesson.network)
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Forecast the baseline, and put the effects back."""
@@ -76,8 +78,8 @@ class State:
         """Return the forecast, the effects in it, and the point forecast of its baseline."""
         baseline, course = self._baseline, self._course
         whole = baseline.sample.conditions.then(future.exog, future.dates)
-        steps, outlook = baseline.steps(whole), Outlook.of(baseline, self.effects, whole)
-        own = with_chance(course.fitted.forecast(int(steps.max()) + 1), self.sample.values)
+        steps, outlook = baseline.steps(whole), self._outlook(whole)
+        own = course.fitted.forecast(int(steps.max()) + 1)
         median = (own.point + course.shift(own, self.lesson.weights))[steps]
         forecast = outlook.applied(own, steps, median, 0.0 if self.floored else -np.inf)
         if not self._sparse:
@@ -89,7 +91,7 @@ class State:
         """Forecast each new value from those before it, with the effects as they are now."""
         baseline, course = self._baseline, self._course
         whole = baseline.sample.conditions.then(new.exog, new.dates)
-        steps, outlook = baseline.steps(whole), Outlook.of(baseline, self.effects, whole)
+        steps, outlook = baseline.steps(whole), self._outlook(whole)
         laid = np.full(steps.max() + 1, np.nan)
         laid[steps] = without(new.with_gaps, *outlook.final) - course.lowered
         assert isinstance(course.fitted, kit.Fitted)
@@ -122,7 +124,9 @@ class State:
             "effect_sizes": {n: size for n, size in sizes if abs(size) >= _VISIBLE or n in named},
             "weights": {name: float(row[-1]) for name, row in self.weights().items()},
             "calibration": getattr(self.lesson.network, "widening", 1.0),
-            "point": "mean" if self._sparse else "median",
+            "point": "mean"
+            if self._sparse
+            else self._course.fitted.summary().get("point", "median"),
             "notes": self._course.notes,
         }
 

@@ -9,6 +9,7 @@ from fovecast import Array, Forecast, Summary, kit
 from fovecast_net.dependence import corrected
 from fovecast_net.distribution import MEDIAN, SOURCES, Ladders
 from fovecast_net.inputs import Past
+from fovecast_net.inputs.schema import WIDTHS
 from fovecast_net.network import Network
 from fovecast_net.seasons import SHORTEST, choose_seasons
 
@@ -69,10 +70,10 @@ class Memory:
     def forecast_each(self, new: kit.Batch) -> Forecast:
         """Forecast each new value from those before it, with the seasons as they are now."""
         size = float(np.fmax.reduce(np.abs(self.values))) or 1.0
-        values = np.concatenate([self.values, np.full(self.gap, np.nan), new.with_gaps]) / size
+        values = np.concatenate([self.values, np.full(self.gap, np.nan), new.with_gaps])
         known, targets = np.flatnonzero(~np.isnan(values)), np.arange(len(values))[-len(new) :]
         origins = known[known.searchsorted(targets) - 1]
-        rows = Past.of(values, self.seasons).rows(origins, (targets - origins)[:, None])
+        rows = Past.of(values, self.seasons, size).rows(origins, (targets - origins)[:, None])
         quantiles = self.network(rows.inputs)[0]
         flat = (np.fmin.accumulate(values) == np.fmax.accumulate(values))[origins]
         quantiles[flat] -= quantiles[flat, MEDIAN, None]
@@ -84,7 +85,7 @@ class Memory:
     def _past(self) -> tuple[float, Past]:
         """Return the largest size of a value, and the past in that unit, so that none overflows."""
         size = float(np.fmax.reduce(np.abs(self.values)))
-        return size, Past.of(self.values / (size or 1), self.seasons)
+        return size, Past.of(self.values, self.seasons, size or 1)
 
     def _corrected(self, shares: Array) -> Array:
         return corrected(shares, self._past()[1], self.network)
@@ -93,7 +94,11 @@ class Memory:
         """Give the seasons in use, with a note on each that was given and is not among them."""
         unused = (period for period in self.given if period != 1 and period not in self.seasons)
         notes = [f"the season {period:g} is not used: {self._why_not(period)}" for period in unused]
-        return {"seasons": self.seasons, "network": self.network.name, "notes": notes}
+        summary = {"seasons": self.seasons, "network": self.network.name, "notes": notes}
+        # The first weights never saw a series of one or two values. Their tails there are so wide
+        # that the point forecast must stand for the mean.
+        untrained = self.network.columns == WIDTHS[0] and np.isfinite(self.values).sum() < 3
+        return summary | {"point": "mean"} if untrained else summary
 
     def _why_not(self, period: float) -> str:
         if period < SHORTEST:

@@ -13,7 +13,7 @@ import numpy as np
 from fovecast import Array, InputError, kit
 from fovecast_net.distribution import MEDIAN, SOURCES
 from fovecast_net.inputs import Floats, Indices
-from fovecast_net.inputs.schema import RELEASED_WIDTHS, SCORINGS, Layout, layout
+from fovecast_net.inputs.schema import SCORINGS, WIDTHS, Layout, layout
 from fovecast_net.inputs.trials import normalise
 
 SHIPPED = Path(__file__).with_name("weights.npz")
@@ -125,8 +125,9 @@ def _interpreted(outputs: Floats, inputs: Floats, where: Layout) -> tuple[Array,
         for j, column in enumerate(where.candidates):
             candidates[j] = inputs[r, column]
         for scoring, errors in enumerate(where.errors):
+            penalty = out[_PENALTIES + scoring]
             for k, expert in enumerate(where.experts):
-                out[expert] -= out[_PENALTIES + scoring] * inputs[r, errors[k]]
+                out[expert] -= penalty * inputs[r, errors[k]]
         ladder = quantiles[r]
         for j in range(2 * MEDIAN):
             gap = min(max(out[_WIDENING] + out[_GAPS + j], LEAST_GAP), WIDEST_GAP)
@@ -174,7 +175,7 @@ def _read_version(path: Path, *_: int) -> Network:
         arrays = [np.ascontiguousarray(archive[name], np.float32) for name in archive.files]
     layers = tuple(zip(arrays[::2], arrays[1::2], strict=True))
     columns, units = layers[0][0].shape
-    if columns not in RELEASED_WIDTHS:
+    if columns not in WIDTHS:
         raise ValueError(f"they are for {columns} input columns, which no release of it has had")
     sizes = layer_sizes(columns, units, blocks=len(layers) // 2 - 1)
     shapes = [shape for a, b in pairwise(sizes) for shape in ((a, b), (b,))]

@@ -26,8 +26,8 @@ class Structural:
         The seasons that a series may have, in steps; they need not be whole numbers. `fit` takes
         them from the data if there are none.
     subject
-        ``'economy'``, ``'sales'``, ``'sensor'``, ``'activity'``, ``'process'``, ``'outbreak'``,
-        ``'market'``, ``'steady'`` or ``'clockwork'``. By default the seed draws one.
+        Such as ``'sales'``, ``'sensor'`` or ``'curve'``; the plugin's page lists all. By default
+        the seed draws one.
     accidents
         Whether outliers, shifts, outages, launches and the like may befall the series.
     gaps
@@ -50,11 +50,11 @@ class Structural:
 
     def sample(self, n: int, seed: int | None = None) -> Array:
         """Draw `n` values."""
-        dice = Dice(kit.random_source(seed), max(kit.check_length(n), _SHORTEST))
+        dice = Dice.of_series(kit.random_source(seed), max(kit.check_length(n), _SHORTEST))
         periods = tuple(sorted(self.periods))
         values = (_SUBJECTS[self.subject] if self.subject else invention.anything)(dice, periods)
         if self.accidents:
-            values = invention.befall(dice, values, periods, dice.n - 1)
+            values, _ = invention.befall(dice, values, periods, dice.n - 1)
         if self.gaps:
             accidents.gaps(dice, values)
         return values[-n:]

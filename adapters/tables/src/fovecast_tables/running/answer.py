@@ -11,7 +11,6 @@ from fovecast import Array, FittedPredictor, Forecast, kit
 _MIDPOINTS = (np.arange(200) + 0.5) / 200  # their quantiles' mean is finite, whatever the tails
 _PATHS = 1000  # an end of an 80% band is then off by about a twentieth of a deviation
 _WIDTH_80 = 2.563  # of a normal 80% interval, in deviations
-_FEWEST = 3  # values; with fewer, the tails are so wide that their mean is many times any value
 
 
 @attrs.frozen
@@ -60,9 +59,7 @@ class Answer:
 
 
 def _mean(fitted: FittedPredictor, forecast: Forecast) -> Array:
-    """Average the quantiles, unless the point forecast is the mean or the tails are a guess."""
-    said = fitted.summary()
-    known = said.get("observations", np.inf) - said.get("missing", 0)
-    if said.get("point") == "mean" or known < _FEWEST:
+    """Average the quantiles, unless the point forecast is the mean."""
+    if fitted.summary().get("point") == "mean":
         return forecast.point
     return np.asarray(forecast.point + (forecast.quantile(_MIDPOINTS) - forecast.point).mean(0))

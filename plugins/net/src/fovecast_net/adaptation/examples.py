@@ -59,17 +59,18 @@ def _from_one_series(
     usable = known[(n // 4 <= known) & (known < n - 1)]
     if not len(usable):
         return None
-    values = values / np.nanmax(np.abs(values))  # so that nothing overflows
     places = len(usable) * rng.random(rows // 2 + 1) ** 0.7  # later origins are more like the next
     origins = usable[places.astype(np.intp)]
     reach = np.minimum(data.horizon, n - 1 - origins)
     steps = 1 + (rng.random((len(origins), 2)) * reach[:, None]).astype(np.intp)
-    seasons = choose_seasons(latest(values, window(data.seasons)), data.seasons)
-    inputs, centre, unit, floor = Past.of(values, seasons).rows(origins, steps)
+    size = np.nanmax(np.abs(values))
+    seasons = choose_seasons(latest(values / size, window(data.seasons)), data.seasons)
+    past = Past.of(values, seasons, size)
+    inputs, centre, unit, floor = past.rows(origins, steps)
 
     targets, origins = (origins[:, None] + steps).ravel(), origins.repeat(2)
     split = n - min(max(data.horizon, n // 8), n // 4)
-    truth, floor = (np.clip((x - centre) / unit, -1e4, 1e4) for x in (values[targets], floor))
+    truth, floor = (np.clip((x - centre) / unit, -1e4, 1e4) for x in (past.values[targets], floor))
     weight = np.sqrt(unit / unit.mean())  # errors count in the data's units, but not only those
     trial = np.where(origins >= split - 1, (origins - split + 1) // data.horizon, -1)
     truth, floor, weight = np.array([truth, floor, weight], np.float32)

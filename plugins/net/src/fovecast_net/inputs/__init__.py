@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_net.inputs import evidence, glances
-from fovecast_net.inputs.evidence import Origins, Rows
+from fovecast_net.inputs import evidence, glances, patterns
+from fovecast_net.inputs.counts import size_of_a_count
 from fovecast_net.inputs.experts import Bank, bank_of
-from fovecast_net.inputs.schema import COLUMNS, WIDTH, Kind
+from fovecast_net.inputs.robust import RobustBank, robust_bank
+from fovecast_net.inputs.rows import Origins, Rows
+from fovecast_net.inputs.schema import WIDTH, Kind, spans
 from fovecast_net.inputs.tracks import Floats, Indices
 
 __all__ = ["WIDTH", "Floats", "Indices", "Past", "Rows"]
 
 _FARTHEST = np.float32(300)  # no input is larger
-_LEAST_SIZE = 0.01  # is added, so that a size of zero has a logarithm
-_SIZES = np.flatnonzero([column.kind is Kind.SIZE for column in COLUMNS])
 
 
 class Past(NamedTuple):
@@ -27,12 +27,16 @@ class Past(NamedTuple):
     values: Array
     periods: tuple[float, float]
     bank: Bank
+    robust: RobustBank
+    count_size: Array  # at each time; zero if the values are measurements
 
     @classmethod
-    def of(cls, values: Array, seasons: tuple[float, ...]) -> "Past":
-        """Run the experts through `values`."""
+    def of(cls, values: Array, seasons: tuple[float, ...], size: float = 1.0) -> "Past":
+        """Run the experts through ``values / size``. A `size` near the values avoids overflow."""
         first, second = map(float, (*seasons, 1, 1)[:2])
-        return cls(values, (first, second), bank_of(values, first, second))
+        count, values = size_of_a_count(values, float(size)), values / size
+        bank = bank_of(values, first, second)
+        return cls(values, (first, second), bank, robust_bank(values, first, second, bank), count)
 
     def rows(self, origins: Indices, steps: Indices) -> Rows:
         """Describe ``steps[i]`` from ``origins[i]``, the position of an observed value."""
@@ -43,9 +47,15 @@ class Past(NamedTuple):
             unit=np.zeros(steps.size),
             floor=starts.floors.repeat(steps.shape[1]),
         )
-        evidence.fill(rows, self.values, self.periods, self.bank, starts, steps)
+        evidence.fill(rows, self.values, self.periods, self.bank, self.robust, starts, steps)
         glances.fill(rows, self.values, self.periods, self.bank.adjusted, origins, steps)
-        rows.inputs[:, _SIZES] = np.log(_bounded_sizes(rows.inputs))
+        patterns.fill_counts(rows, self.values, self.count_size, origins, steps)
+        patterns.fill_shifts(rows, self.bank.adjusted, self.robust, starts, steps)
+        patterns.fill_curves(rows, self.values, self.bank.adjusted, starts, steps)
+        patterns.fill_recurrence(rows, self.values, self.periods, self.bank, origins, steps)
+        _bound(rows.inputs.ravel())
+        for columns in spans(Kind.SIZE):
+            rows.inputs[:, columns] = np.log(_above_zero(rows.inputs[:, columns].copy()))
         return rows
 
 
@@ -65,12 +75,15 @@ def _changes_and_floors(values: Array, origins: Indices) -> tuple[Array, Array]:
 
 
 @kit.compiled
-def _bounded_sizes(inputs: Floats) -> Floats:
-    """Bound all inputs in place, and return a copy of the sizes that has no zero."""
-    sizes = np.empty((len(inputs), len(_SIZES)), np.float32)
-    for r in range(len(inputs)):
-        for column in range(WIDTH):
-            inputs[r, column] = max(min(inputs[r, column], _FARTHEST), -_FARTHEST)
-        for i, column in enumerate(_SIZES):
-            sizes[r, i] = inputs[r, column] + _LEAST_SIZE
+def _bound(inputs: Floats) -> None:
+    for i in range(len(inputs)):
+        inputs[i] = max(min(inputs[i], _FARTHEST), -_FARTHEST)
+
+
+@kit.compiled
+def _above_zero(sizes: Floats) -> Floats:
+    """Raise the sizes a little in place, so that one of zero has a logarithm."""
+    for r in range(len(sizes)):
+        for column in range(sizes.shape[1]):
+            sizes[r, column] += 0.01
     return sizes

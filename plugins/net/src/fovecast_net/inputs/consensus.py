@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast import kit
+from fovecast_net.inputs.schema import SCORINGS
 from fovecast_net.inputs.tracks import Floats
-from fovecast_net.inputs.trials import IN_PHASE, LATELY, OVERALL, Trials, normalise
+from fovecast_net.inputs.trials import IN_PHASE, LATELY, OVERALL, WEIGHTINGS, Trials, normalise
 
 TINY = 1e-3
 """Errors below this share of the mean change count as none."""
@@ -20,8 +21,10 @@ class Consensus(NamedTuple):
 
     now: np.float32
     past: Floats  # from each backtest origin
+    outcomes: Floats  # what followed each
     moments: Floats  # a column for each weighting of those origins
-    expert_errors: Floats  # a row for each expert: overall, lately and in phase
+    expert_forecasts: Floats  # now, as a single column
+    expert_errors: Floats  # a row for each expert, and a column for each weighting
 
 
 @kit.compiled
@@ -30,7 +33,8 @@ def combine(past: Floats, now: Floats, outcomes: Floats, tried: Trials) -> Conse
     errors = _robust_errors(past, outcomes, tried.weights)
     weights = _expert_weights(errors, tried.effective)
     agreed = weights @ past
-    return Consensus((weights @ now)[0], agreed, _moments(outcomes, agreed, tried.weights), errors)
+    moments = _moments(outcomes, agreed, tried.weights)
+    return Consensus((weights @ now)[0], agreed, outcomes, moments, now, errors)
 
 
 @kit.compiled
@@ -40,8 +44,8 @@ def _robust_errors(past: Floats, outcomes: Floats, weights: Floats) -> Floats:
     for k in range(len(past)):
         for i in range(len(outcomes)):
             roots[k, i] = np.sqrt(abs(past[k, i] - outcomes[i]))
-    errors = np.empty((len(past), 3), np.float32)
-    for weighting in (OVERALL, LATELY, IN_PHASE):
+    errors = np.empty((len(past), WEIGHTINGS), np.float32)
+    for weighting in range(WEIGHTINGS):
         for k, mean in enumerate(roots @ weights[weighting]):
             errors[k, weighting] = mean * mean + TINY
     return errors
@@ -74,3 +78,36 @@ def _moments(outcomes: Floats, agreed: Floats, weights: Floats) -> Floats:
         measures[SQUARE, i] = error * error
         measures[OUTCOME, i] = outcomes[i]
     return measures @ weights.T
+
+
+@kit.compiled
+def best_of(first: Consensus, second: Consensus, weighting: int) -> tuple[float, float]:
+    """Combine the experts of both that do best under one weighting; give forecast and error."""
+    forecast = error = total = 0.0
+    for group in (first, second):
+        now, errors = group.expert_forecasts, group.expert_errors
+        for k in range(len(now)):
+            square = (1.0 / errors[k, weighting]) ** 2
+            weight = square * (square * square)  # the sixth power, which ** would loop for
+            forecast += weight * now[k, 0]
+            error, total = error + weight * errors[k, weighting], total + weight
+    return forecast / total, error / total
+
+
+@kit.compiled
+def put_experts(
+    inputs: Floats,
+    columns: tuple[int, int],
+    now: Floats,
+    errors: Floats,
+    consensus: Consensus,
+    scale: np.float32,
+) -> None:
+    """Write experts' forecasts, and their errors over the consensus', from two `columns` on."""
+    forecasts_at, errors_at = columns
+    for k in range(len(now)):
+        inputs[forecasts_at + k] = (now[k, 0] - consensus.now) * scale
+    for scoring in range(len(SCORINGS)):
+        own_error = consensus.moments[ROOT, scoring] ** 2 + TINY
+        for k in range(len(now)):
+            inputs[errors_at + scoring * len(now) + k] = errors[k, scoring] / own_error

@@ -5,12 +5,12 @@ size of its own errors is the row's unit.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_net.inputs import schema
+from fovecast_net.inputs import repeats, robust, schema
+from fovecast_net.inputs.challengers import Challengers, put_challengers
 from fovecast_net.inputs.consensus import (
     ABSOLUTE,
     BIAS,
@@ -20,30 +20,15 @@ from fovecast_net.inputs.consensus import (
     TINY,
     Consensus,
     combine,
+    put_experts,
 )
 from fovecast_net.inputs.experts import Bank, forecasts
+from fovecast_net.inputs.rows import Origins, Rows, put
 from fovecast_net.inputs.stacking import stack
 from fovecast_net.inputs.tracks import Floats, Indices
 from fovecast_net.inputs.trials import WEIGHTINGS, Trials, outcomes_of, trials, weigh_alike
 
 _UNIT_SHARES = np.array([0.4, 0.25, 0.15, 0, 0.2])  # of the error under each weighting
-
-
-class Origins(NamedTuple):
-    """The `positions` from which to forecast, and what holds of the values up to each."""
-
-    positions: Indices
-    changes: Array  # the mean size of a change
-    floors: Array  # zero if no value was negative, and otherwise minus infinity
-
-
-class Rows(NamedTuple):
-    """A row for each origin and step: its inputs, and the units of those and of the outputs."""
-
-    inputs: Floats
-    centre: Array
-    unit: Array
-    floor: Array
 
 
 @kit.compiled
@@ -52,6 +37,7 @@ def fill(
     values: Array,
     periods: tuple[float, float],
     bank: Bank,
+    robust_bank: robust.RobustBank,
     origins: Origins,
     steps: Indices,
 ) -> None:
@@ -62,12 +48,18 @@ def fill(
     """
     for i, origin in enumerate(origins.positions):
         last, change, floor = values[origin], origins.changes[i], origins.floors[i]
+        here = origins.positions[i : i + 1]
+        lags, mismatches = repeats.search(values, origin, change)
+        cycles = (periods[0], periods[1], 1.0 * lags[0], 1.0 * lags[1])
+        challengers = Challengers(values, bank.levels, robust_bank, cycles, here, change, floor)
+        log_lags = math.log(lags[0]) / 2, math.log(lags[1]) / 2
+        found = np.array((*log_lags, mismatches[0], mismatches[1]))
         for j, step in enumerate(steps[i]):
             row = i * steps.shape[1] + j
             tried = trials(values, periods[0], periods[1], origin, step)
             outcomes = outcomes_of(tried, values, last, change)
             past = forecasts(bank, tried.origins, tried.step, last, change, floor)
-            now = forecasts(bank, origins.positions[i : i + 1], step, last, change, floor)
+            now = forecasts(bank, here, step, last, change, floor)
             weigh_alike(tried.weights, past, now)
             consensus = combine(past, now, outcomes, tried)
 
@@ -76,10 +68,13 @@ def fill(
             rows.centre[row], rows.unit[row] = last + change * consensus.now, change * unit
             inputs, scale = rows.inputs[row], np.float32(1 / unit)
             backtest = np.array((unit, stretch, tried.effective + 0.3))
-            schema.put(inputs, schema.BACKTEST, backtest, 0.0, 1.0)
-            _put_experts(inputs, now, consensus, scale)
+            put(inputs, schema.BACKTEST, backtest, 0.0, 1.0)
+            put(inputs, schema.SEARCH, found, 0.0, 1.0)
+            columns = schema.EXPERT_FORECASTS, schema.EXPERT_ERRORS
+            put_experts(inputs, columns, now, consensus.expert_errors, consensus, scale)
             _put_errors(inputs, consensus, scale)
-            _put_stacks(inputs, past, outcomes, consensus, tried, scale)
+            _put_stacks(inputs, past, consensus, tried, scale)
+            put_challengers(inputs, challengers, step, tried, consensus, scale)
 
 
 @kit.compiled
@@ -89,19 +84,6 @@ def _typical_error(consensus: Consensus, origin: int) -> float:
     for weighting in range(WEIGHTINGS):
         error += _UNIT_SHARES[weighting] * consensus.moments[ABSOLUTE, weighting]
     return error
-
-
-@kit.compiled
-def _put_experts(inputs: Floats, now: Floats, consensus: Consensus, scale: np.float32) -> None:
-    """Write each expert's forecast, and its errors over those of the consensus."""
-    count, scorings = consensus.expert_errors.shape
-    for k in range(count):
-        inputs[schema.EXPERT_FORECASTS + k] = (now[k, 0] - consensus.now) * scale
-    for scoring in range(scorings):
-        own_error = consensus.moments[ROOT, scoring] ** 2 + TINY
-        start = schema.EXPERT_ERRORS + scoring * count
-        for k in range(count):
-            inputs[start + k] = consensus.expert_errors[k, scoring] / own_error
 
 
 @kit.compiled
@@ -120,13 +102,13 @@ def _put_errors(inputs: Floats, consensus: Consensus, scale: np.float32) -> None
 def _put_stacks(
     inputs: Floats,
     past: Floats,
-    outcomes: Floats,
     consensus: Consensus,
     tried: Trials,
     scale: np.float32,
 ) -> None:
     """Regress the consensus' errors on the experts' departures from it, which overwrite `past`."""
-    errors, agreed = np.empty(len(outcomes), np.float32), consensus.past
+    outcomes, agreed = consensus.outcomes, consensus.past
+    errors = np.empty(len(outcomes), np.float32)
     for i in range(len(errors)):
         errors[i] = (outcomes[i] - agreed[i]) * scale
     for k in range(len(past)):

@@ -75,14 +75,15 @@ _SHAPE_OF = np.repeat(np.arange(len(_SHAPES)), [len(row) for row in _roster(1, 1
 _TRENDING = np.flatnonzero([slope for row in _roster(1, 1).values() for _, slope in row])
 EXPERTS = len(_SHAPE_OF)
 
+_SHAPE_NAMES = ["+".join(seasonal.NAMES[p] for p in shape if p) or "flat" for shape in _SHAPES]
 NAMES = tuple(
-    f"{'+'.join(seasonal.NAMES[p] for p in shape if p) or 'flat'}_{'trend' if slope else 'level'}_{k}"
-    for shape, memories in _roster(1, 1).items()
+    f"{shape}_{'trend' if slope else 'level'}_{k}"
+    for shape, memories in zip(_SHAPE_NAMES, _roster(1, 1).values(), strict=True)
     for k, (_, slope) in enumerate(memories, 1)
 )
 """Such as ``'slow+slow_2_level_3'``: the shape, and the expert's place among those that have it."""
 
-SLOW_SHAPE = list(_roster(1, 1)).index((SLOW, FLAT))
+SLOW_SHAPE, MEDIAN_SHAPE = (list(_roster(1, 1)).index((p, FLAT)) for p in (SLOW, MEDIAN))
 
 
 class Bank(NamedTuple):

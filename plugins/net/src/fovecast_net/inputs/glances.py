@@ -9,9 +9,8 @@ import numpy as np
 
 from fovecast import Array, kit
 from fovecast_net.inputs import schema
-from fovecast_net.inputs.evidence import Rows
 from fovecast_net.inputs.experts import SLOW_SHAPE
-from fovecast_net.inputs.schema import put
+from fovecast_net.inputs.rows import Rows, put
 from fovecast_net.inputs.tracks import Indices
 
 _DEPTH = 64
@@ -72,7 +71,7 @@ def _horizon(length: int, step: int, floor: float) -> Array:
 @kit.compiled
 def recent(values: Array, origin: int) -> tuple[Array, Array, Array]:
     """Describe the latest values, and how they moved."""
-    x = _latest(values, origin, 1.0, _DEPTH)
+    x = latest_known(values, origin, 1.0, _DEPTH)
     short, long = _ordered(x[:21]), _ordered(x)
     levels = (
         *(x[min(1, len(x) - 1)], x[min(2, len(x) - 1)], x[min(3, len(x) - 1)]),
@@ -105,7 +104,7 @@ def recent(values: Array, origin: int) -> tuple[Array, Array, Array]:
 @kit.compiled
 def far(values: Array, origin: int) -> Array:
     """Give quantiles of the whole past, and zero."""
-    x = _ordered(_latest(values, origin, max(origin / _DEPTH, 1.0), _DEPTH))
+    x = _ordered(latest_known(values, origin, max(origin / _DEPTH, 1.0), _DEPTH))
     return np.array((x[0], _share(x, 0.1), _share(x, 0.5), _share(x, 0.9), x[-1], 0.0))
 
 
@@ -113,11 +112,11 @@ def far(values: Array, origin: int) -> Array:
 def in_phase(values: Array, period: float, origin: int, step: int) -> tuple[Array, Array]:
     """Describe the values whole periods before the target, or the latest if there are none."""
     end = origin + step - int(math.ceil(step / period) * period + 0.5)
-    x = _latest(values, end, period, _CYCLES)
-    before = _latest(values, end - 1, period, 2)
-    after = _latest(values, min(end + 1, origin), period, 2)
+    x = latest_known(values, end, period, _CYCLES)
+    before = latest_known(values, end - 1, period, 2)
+    after = latest_known(values, min(end + 1, origin), period, 2)
     unknown = len(x) == 0
-    x = _latest(values, origin, 1.0, 1) if unknown else x
+    x = latest_known(values, origin, 1.0, 1) if unknown else x
     before, after = before if len(before) else x, after if len(after) else x
     ordered, zeros, cycles = _ordered(x), _means(_zeros(x)), (origin + 1) / period * (period > 1)
     levels = (
@@ -134,7 +133,7 @@ def in_phase(values: Array, period: float, origin: int, step: int) -> tuple[Arra
 
 
 @kit.compiled
-def _latest(values: Array, end: int, stride: float, most: int) -> Array:
+def latest_known(values: Array, end: int, stride: float, most: int) -> Array:
     """List at most so many known values, `stride` apart, from `end` backwards."""
     found, count, turn, t = np.zeros(most), 0, 0, end
     while count < most and t >= 0:

@@ -91,11 +91,14 @@ def usual(profiles: Profiles, origins: Indices, step: int, lasts: Array) -> Arra
         back = math.ceil((step + math.ceil(delay)) / period) * period - step
         whole = int(back)
         part, earliest = back - whole, max(math.ceil(back), math.ceil(2 * delay))
-        for i in range(len(origins)):
+        row, lag = out[c], np.uintp(whole)  # unsigned, which spares the check for negative indices
+        for i, origin in enumerate(origins):
             value = np.nan
-            if origins[i] >= earliest:
-                value = track[origins[i] - whole]
+            if origin >= earliest:
+                value = track[np.uintp(origin) - lag]
                 if part:
-                    value += part * (track[origins[i] - whole - 1] - value)
-            out[c, i] = (0.0 if delay else lasts[i]) if np.isnan(value) else value
+                    value += part * (track[origin - whole - 1] - value)
+            row[i] = value
+        for i in range(len(row)):
+            row[i] = (0.0 if delay else lasts[i]) if np.isnan(row[i]) else row[i]
     return out

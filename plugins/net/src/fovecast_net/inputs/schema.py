@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fovecast import Array, kit
-from fovecast_net.inputs import experts
-from fovecast_net.inputs.tracks import Floats, Indices
+from fovecast_net.inputs import curves, experts, repeats, robust
+from fovecast_net.inputs.tracks import Indices
 
 
 class Kind(enum.Enum):
@@ -94,14 +93,60 @@ FIRST_SEASON_FACTS = _facts("first_season", _IN_PHASE_FACTS)
 SECOND_SEASON_FACTS = _facts("second_season", _IN_PHASE_FACTS)
 HORIZON = _facts("horizon", "log_step inverse_step log_length share_ahead never_negative")
 
-RELEASED_WIDTHS = (len(COLUMNS),)
+_FIRST_WIDTH = len(COLUMNS)
+
+_ADDED_EXPERTS = (*robust.NAMES, *repeats.NAMES)
+_SHIFT_FACTS = "age size significance over_earlier scatter suddenness latest"
+_CURVES = [f"{curves.KINDS[kind]}_{block}" for kind, block in curves.FITS]
+
+# Those that the second weights added.
+ADDED_FORECASTS = _candidates("experts", _ADDED_EXPERTS)
+SECOND_CONSENSUS = _candidates("second_consensus", "plain median lowest highest")
+SECOND_DEBIASED = _candidates("second_debiased", _WEIGHTINGS)
+BEST = _candidates("best_experts", _WEIGHTINGS)
+WHOLE = _candidates("whole_number", "below above")
+BELOW_ZERO = _candidates("zero", "less_a_unit")
+SHIFT = _candidates("shift", "after before")
+LOG_SHIFT = _candidates("log_shift", "after before")
+CURVES = _candidates("curve", _CURVES)
+EARLIER_CYCLES = _candidates("earlier_cycles", "1 2 3 twice median")
+ADDED_ERRORS = _sizes("expert_errors", _errors_of(_ADDED_EXPERTS))
+SECOND_MEAN_ERRORS = _sizes("second_mean_error", _WEIGHTINGS)
+SECOND_ROBUST_ERRORS = _sizes("second_robust_error", _WEIGHTINGS)
+BEST_ERRORS = _sizes("best_experts_error", _WEIGHTINGS)
+COUNT_SIZES = _sizes("counts", "one poisson_deviation mean_24 range")
+TAIL_SIZES = _sizes("tails", "noise largest_rise largest_fall lag_12_change lag_60_change")
+RELATIVE_NOISE = _sizes("log_shift", "noise")
+CURVE_MISFITS = _sizes("curve_misfit", _CURVES)  # over the mean change
+CYCLES_APART = _sizes("earlier_cycles", "1_from_2 1_from_level")
+SEARCH = _facts("search", "cycle analogue cycle_mismatch analogue_mismatch")
+BOUNDS = _facts("bounds", "at_min at_max near_min near_max at_last times_at_max values mean")
+ZERO_RUNS = _facts(
+    "zero_runs", "run last_run longest runs since age leading share surprise over_longest"
+)
+SHIFT_FACTS = _facts("shift", _SHIFT_FACTS)
+LOG_SHIFT_FACTS = _facts("log_shift", _SHIFT_FACTS)
+CURVE_RISES = _facts("curve_rise", _CURVES)
+CURVE_BENDS = _facts("curve_bend", _CURVES)
+TAIL_FACTS = _facts("tails", "mean_over_noise rms_over_mean kurtosis autocorrelation last_change")
+LIKENESS = _facts("likeness", "correlation agreement slow_correlation slow_agreement overlap")
 
 WIDTH = len(COLUMNS)
+
+WIDTHS = (_FIRST_WIDTH, WIDTH)
+"""The numbers of columns that weights have been trained on."""
 
 
 def column(block: str, name: str) -> int:
     """Return the position of a column."""
     return [found[:2] for found in COLUMNS].index((block, name))
+
+
+@functools.cache
+def spans(kind: Kind) -> list[slice]:
+    """List the stretches of columns of one kind."""
+    marked = [False, *(column.kind is kind for column in COLUMNS), False]
+    return [slice(*ends) for ends in np.flatnonzero(np.diff(marked)).reshape(-1, 2).tolist()]
 
 
 class Layout(NamedTuple):
@@ -120,11 +165,3 @@ def layout(width: int) -> Layout:
     names = [COLUMNS[candidates[place]].name for place in scored]
     errors = [column("expert_errors", name) for name in _errors_of(names)]
     return Layout(np.array(candidates), np.array(scored), np.reshape(errors, (len(SCORINGS), -1)))
-
-
-@kit.compiled
-def put(row: Floats, start: int, block: Array, centre: float, unit: float) -> None:
-    """Write ``(block - centre) / unit`` into the columns from `start` on."""
-    scale = 1 / unit
-    for i in range(len(block)):
-        row[start + i] = (block[i] - centre) * scale

@@ -63,18 +63,24 @@ def phase_mean(values: Array, period: float, memory: float) -> Array:
 @kit.compiled
 def phase_median(values: Array, period: float, cycles: int) -> Array:
     """Take the median of each value and those whole periods before it, `cycles` in all."""
-    medians, ordered = np.zeros(len(values)), np.zeros(cycles)
-    for t in range(len(values)):
-        count = 0
-        for cycle in range(cycles):
-            earlier = t - int(cycle * period + 0.5)
-            if earlier >= 0 and not np.isnan(values[earlier]):
-                value = values[earlier]
-                for i in range(count):  # an insertion without branches
-                    ordered[i], value = min(ordered[i], value), max(ordered[i], value)
-                ordered[count] = value
-                count += 1
-        medians[t] = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2 if count else np.nan
+    n = len(values)
+    ordered, counts, medians = np.empty((cycles, n)), np.zeros(n, np.intp), np.zeros(n)
+    for cycle in range(cycles):  # an insertion sort at all times at once; gaps sort last
+        lag, new = min(int(cycle * period + 0.5), n), ordered[cycle]
+        for t in range(lag):
+            new[t] = np.inf
+        shifted, known = new[lag:], counts[lag:]
+        for t in range(n - lag):
+            shifted[t] = np.inf if np.isnan(values[t]) else values[t]
+            known[t] += not np.isnan(values[t])
+        for old in ordered[:cycle]:
+            for t in range(n):
+                a, b = old[t], new[t]
+                old[t], new[t] = a if a < b else b, b if a < b else a
+    for t, count in enumerate(counts):
+        medians[t] = (
+            (ordered[(count - 1) // 2, t] + ordered[count // 2, t]) / 2 if count else np.nan
+        )
     return medians
 
 
@@ -85,15 +91,18 @@ def running_means(series: Array, sources: Indices, memories: Array) -> Array:
     Each mean is a plain one until it has seen as many values as its memory, and then exponential.
     A memory of zero gives a column of zeros.
     """
-    means, count = np.zeros((series.shape[1], len(sources))), 0
+    means, count = np.empty((series.shape[1], len(sources))), 0.0
+    mean, news = np.zeros(len(sources)), np.zeros(len(sources))
     for t in range(len(means)):
-        seen, before = not np.isnan(series[0, t]), max(t - 1, 0)
-        count += seen
+        if not np.isnan(series[0, t]):
+            count += 1
+            for k in range(len(sources)):
+                news[k] = series[sources[k], t]
+            for k in range(len(sources)):  # a loop of its own, so that it is vectorised
+                memory = memories[k] if memories[k] < count else count
+                mean[k] += (news[k] - mean[k]) / memory if memory else 0.0
         for k in range(len(sources)):
-            mean = means[before, k]
-            if seen and memories[k]:
-                mean += (series[sources[k], t] - mean) / min(count, memories[k])
-            means[t, k] = mean
+            means[t, k] = mean[k]
     return means
 
 

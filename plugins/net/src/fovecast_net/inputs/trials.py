@@ -10,6 +10,7 @@ from fovecast_net.inputs.tracks import Floats, Indices
 
 _SPREAD = 93  # trials spread over the past: dense nearby, sparse far away
 _IN_PHASE = 35  # trials whose targets have the phase of the real one: five weeks of days
+_SAMPLE = 40  # trials for the challengers; all of them would add a third to the time
 _FARTHER = (np.arange(_SPREAD) / _SPREAD) ** 2.5
 _FADING = np.exp(-np.arange(_SPREAD) / 8)
 
@@ -51,9 +52,11 @@ def trials(values: Array, first: float, second: float, origin: int, step: int) -
             weights[OVERALL, i], weights[LATELY, i] = trust, trust * _FADING[i]
             total += trust
         else:
-            apart = (origin + step - target + first / 2) % second
+            both = (
+                (origin + step - target + first / 2) % second < first if second > 1 else cycle < 3
+            )
             weights[IN_PHASE, i] = trust / (1 + cycle / 10)
-            weights[IN_BOTH_PHASES, i] = trust * (apart < first if second > 1 else cycle < 3)
+            weights[IN_BOTH_PHASES, i] = trust * both
     normalise(weights[OVERALL])
     for kind in (LATELY, IN_PHASE, IN_BOTH_PHASES):
         for i in range(spread):  # with few trials of its own, a row leans on the overall ones
@@ -70,6 +73,31 @@ def outcomes_of(tried: Trials, values: Array, zero: float, unit: float) -> Float
         if tried.weights[OVERALL, i] or tried.weights[IN_PHASE, i]:
             outcomes[i] = (values[origin + tried.step] - zero) / unit
     return outcomes
+
+
+@kit.compiled
+def sample_of(tried: Trials) -> tuple[Trials, Indices]:
+    """Sample trials systematically, in proportion to their weights, and return their places too.
+
+    Each weight is divided by the trial's chance of being chosen (Horvitz and Thompson 1952).
+    """
+    size = min(len(tried.origins), _SAMPLE)
+    chosen, origins = np.zeros(size, np.intp), np.zeros(size, np.intp)
+    weights, count, due = np.zeros((WEIGHTINGS, size), np.float32), 0, 0.5
+    for i, origin in enumerate(tried.origins):
+        total = 0.0
+        for weighting in range(ALIKE):  # not by the values, lest a small change alter the sample
+            total += tried.weights[weighting, i]
+        chance = min(total * _SAMPLE / ALIKE, 1.0) if len(tried.origins) > size else 1.0
+        due += chance
+        if due >= 1 and count < size:
+            chosen[count], origins[count] = i, origin
+            for weighting in range(WEIGHTINGS):
+                weights[weighting, count] = tried.weights[weighting, i] / chance
+            count, due = count + 1, due - 1
+    for weighting in range(WEIGHTINGS):
+        normalise(weights[weighting])
+    return Trials(tried.step, origins, weights, tried.effective), chosen
 
 
 @kit.compiled

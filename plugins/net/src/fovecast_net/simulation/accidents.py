@@ -16,7 +16,7 @@ def outliers(dice: Dice, values: Array) -> None:
 
 def level_shifts(dice: Dice, values: Array) -> None:
     """Move the level for good."""
-    for start in dice.rng.integers(dice.n, size=1 + dice.rng.poisson(0.7)):
+    for start in dice.rng.integers(dice.n, size=dice.rng.poisson(dice.between(0.8, 4))):
         _displace(dice, values, slice(start, None), dice.between(0.3, 1.2) * dice.rng.normal())
 
 
@@ -57,6 +57,21 @@ def closed_days(dice: Dice, values: Array, period: int) -> None:
         values[closed % period :: period] = 0
 
 
+def opening_hours(dice: Dice, values: Array, day: float) -> None:
+    """Record zero at weekends, at night, or both. A `day` has so many steps."""
+    days = np.arange(dice.n) / day + dice.uniform(0, 7)
+    values[days % 1 < dice.sometimes(0.6, 0.25, 0.65)] = 0
+    values[days % 7 < dice.pick({0: 1, 1: 1, 2: 2})] = 0
+
+
+def novelty(dice: Dice, values: Array) -> None:
+    """Sell more at the start, and less and less so."""
+    whole = (values % 1 == 0).all()
+    values *= 1 + dice.between(1, 8) * np.exp(-np.arange(dice.n) / dice.between(2, 12))
+    if whole:
+        values.round(out=values)
+
+
 def gaps(dice: Dice, values: Array) -> None:
     """Lose single values, or whole stretches."""
     values[dice.rng.random(dice.n) < dice.sometimes(0.5, 0.005, 0.5)] = np.nan
@@ -69,21 +84,25 @@ def incomplete_period(dice: Dice, values: Array, last: int) -> None:
     values[last] *= dice.uniform(0.05, 0.8)
 
 
-def late_outlier(dice: Dice, values: Array, last: int) -> None:
-    """Put the value at `last` far off."""
-    _displace(dice, values, slice(last, last + 1), dice.rng.normal(0.7, 1))
+def one_off(dice: Dice, values: Array, period: float, last: int) -> int:
+    """Put an event that will not return about a `period` before the steps that follow `last`.
 
-
-def late_outage(dice: Dice, values: Array, last: int) -> None:
-    """Record zero for a few steps up to `last`, and maybe a few more."""
-    length = dice.between(1, 2 + dice.n / 100)
-    values[max(last + 1 - int(length), 0) : last + 1 + int(length * dice.uniform(0, 1))] = 0
+    Returns the first origin after it from which its anniversary is near.
+    """
+    length = int(dice.between(1, 2 + period / 6))
+    start = max(int(last - period + dice.uniform(-0.25, 0.2) * period), 0)
+    spell = slice(start, start + length)
+    _displace(dice, values, spell, dice.between(0.6, 2.5) * dice.pick({1: 3, -1: 2}))
+    if dice.chance(0.2):
+        values[spell] = values[spell].mean()
+    return max(spell.stop, int(last - period / 3))
 
 
 def _displace(dice: Dice, values: Array, where: slice | np.ndarray, by: float | Array) -> None:
     """Multiply positive values by about e to the power `by`; move others by several steps."""
     if values.min() >= 0 and dice.chance(0.5):
-        values[where] *= np.exp(by * dice.between(0.3, 2))
+        restlessness = usual_change(values) / (values.mean() or 1)  # a quiet series moves less
+        values[where] *= np.exp(by * min(dice.between(0.3, 2), 20 * restlessness))
     else:
         floor = 0 if values.min() >= 0 else -np.inf
         moved = values[where] + by * dice.between(3, 15) * usual_change(values)

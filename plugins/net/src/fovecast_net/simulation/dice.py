@@ -12,13 +12,21 @@ from fovecast import Array
 
 Option = TypeVar("Option")
 
+_CALM = 0.15
+
 
 @attrs.frozen(eq=False)
 class Dice:
-    """Draws numbers, and paths of `n` steps."""
+    """Draws numbers, and paths of `n` steps. A `calm` series has Gaussian noise and no outlier."""
 
     rng: np.random.Generator
     n: int
+    calm: bool = False
+
+    @classmethod
+    def of_series(cls, rng: np.random.Generator, n: int) -> "Dice":
+        """Draw whether the series is calm."""
+        return cls(rng, n, rng.random() < _CALM)
 
     def chance(self, probability: float) -> bool:
         """Say yes with this probability."""

@@ -1,11 +1,11 @@
-"""Invent one series: choose its subject, and let accidents befall it."""
+"""Invent one series: choose its subject, let accidents befall it, and record it."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from fovecast import Array
-from fovecast_net.simulation import accidents, measuring, subjects
+from fovecast_net.simulation import accidents, disruptions, measuring, shapes, subjects
 from fovecast_net.simulation.dice import Dice
 from fovecast_net.simulation.measuring import usual_change
 from fovecast_net.simulation.subjects import Periods
@@ -15,39 +15,62 @@ Subject = Callable[[Dice, Periods], Array]
 SUBJECTS: dict[Subject, tuple[float, float, float]] = {
     # How common each is with steps of a month or more, of a week or a day, and of less.
     subjects.economy: (60, 20, 2),
-    subjects.sales: (24, 25, 3),
+    subjects.venture: (10, 2, 0),
+    subjects.sales: (24, 28, 3),
     subjects.sensor: (8, 22, 47),
     subjects.activity: (2, 17, 25),
     subjects.process: (0.5, 1, 11),
-    subjects.outbreak: (2, 8, 0.5),
-    subjects.market: (2, 5, 1.5),
-    subjects.steady: (6, 7, 4),
+    subjects.outbreak: (0, 10, 0.5),
+    subjects.market: (3, 11, 1.5),
+    subjects.steady: (8, 13, 4),
     subjects.clockwork: (1.5, 2, 10),
+    subjects.attention: (2, 7, 1.5),
+    shapes.curve: (7, 6, 0.7),
+    shapes.share: (3, 4, 3),
+    shapes.switch: (1.5, 5, 1),
+    shapes.sawtooth: (1, 2, 2),
+    shapes.register: (2, 2, 0.7),
 }
 
+_SPARED = 0.15  # of the series that are not calm, so that a clean past means a safer future
 _ACCIDENTS = {
-    accidents.outliers: 0.2,
-    accidents.level_shifts: 0.2,
-    accidents.slumps: 0.12,
-    accidents.episodes: 0.13,
-    accidents.outages: 0.07,
-    accidents.launch: 0.035,
+    accidents.outliers: 0.27,
+    accidents.level_shifts: 0.25,
+    accidents.slumps: 0.14,
+    accidents.episodes: 0.16,
+    accidents.outages: 0.09,
+    accidents.launch: 0.04,
     accidents.discontinued: 0.015,
 }
-_LATE_ACCIDENTS = {
-    accidents.incomplete_period: 0.03,
-    accidents.late_outlier: 0.03,
-    accidents.late_outage: 0.01,
+_DISRUPTIONS = {
+    disruptions.outlier: 2.5,
+    disruptions.shift: 8,
+    disruptions.shutdown: 4,
+    disruptions.opening: 1.2,
 }
+_DISRUPTED = 0.2  # the share of series in which one is under way near the end
+_LEAST_PAST = 16  # values before it
+_LONG = 100  # steps; a shorter series without a season is taken for a yearly one
+_FINEST = 1e-9  # of the largest value; what has faded below this is recorded as zero
+
+
+def _steps_a_day(dice: Dice, periods: Periods) -> float:
+    """Guess from the periods how fine the steps are."""
+    if not periods:
+        return 1 / 30 if dice.n <= _LONG else dice.pick({1 / 30: 1, 1: 1, 24: 1})
+    if 52 <= periods[0] <= 53:
+        return 1 / 7
+    return 1 if periods[0] in (5, 7) else 1 / 30 if periods[-1] <= 12 else periods[0]
 
 
 def _any_subject(dice: Dice, periods: Periods) -> Subject:
     """Draw a subject that is likely on a calendar with these periods."""
-    if not periods:
-        pace = 0 if dice.n < 100 else int(dice.rng.integers(3))
-    else:
-        pace = 0 if periods[-1] <= 12 else 1 if periods[0] <= 7 or 52 <= periods[0] <= 53 else 2
-    return dice.pick({subject: shares[pace] for subject, shares in SUBJECTS.items()})
+    day = _steps_a_day(dice, periods)
+    pace = 0 if day < 1 / 7 else 1 if day <= 7 else 2
+    weights = {subject: shares[pace] for subject, shares in SUBJECTS.items()}
+    if not periods and dice.n > _LONG:  # what has no season is often just noise, or a walk
+        weights |= {subjects.steady: 25, subjects.market: 15}
+    return dice.pick(weights)
 
 
 def anything(dice: Dice, periods: Periods) -> Array:
@@ -56,25 +79,38 @@ def anything(dice: Dice, periods: Periods) -> Array:
     if dice.chance(0.1):
         other = _any_subject(dice, periods)(dice, periods)
         return values + other * dice.between(0.2, 2) * usual_change(values) / usual_change(other)
-    if dice.chance(0.05):  # such as a speed, which traffic lowers
+    if dice.chance(0.04):  # such as a speed, which traffic lowers
         return float(values.max()) + dice.between(1, 30) * usual_change(values) - values
     return values
 
 
-def befall(dice: Dice, values: Array, periods: Periods, last: int) -> Array:
-    """Return `values` after random accidents; the export is made at the position `last`."""
+def befall(dice: Dice, values: Array, periods: Periods, last: int) -> tuple[Array, int]:
+    """Return `values` after random accidents, for an export that is made at the position `last`.
+
+    Some accidents are placed near that end on purpose. An origin before one would see it coming
+    too often, so the second result is the first origin that is fit to learn from.
+    """
+    values = np.where(np.abs(values) < _FINEST * np.abs(values).max(), 0, values)
     whole, rising = (values == np.round(values)).all(), (np.diff(values) >= 0).all()
-    if rising:  # a running total has no accidents but those of its counts
-        return values
-    values = measuring.stuck(dice, values) if dice.chance(0.06) else values.copy()
-    for accident, probability in _ACCIDENTS.items():
-        if dice.chance(probability):
-            accident(dice, values)
-    if periods and periods[0] == 7 and dice.chance(0.08):
+    if rising or np.isin(values, (0, 1)).all():  # running totals and switches keep their kind
+        return values, 0
+    first = 0
+    if not (dice.calm or dice.chance(_SPARED)):
+        values = measuring.stuck(dice, values) if dice.chance(0.08) else values
+        for accident, probability in _ACCIDENTS.items():
+            if dice.chance(probability):
+                accident(dice, values)
+    weekly = bool(periods) and periods[0] == 7
+    if weekly and dice.chance(0.1):
         accidents.closed_days(dice, values, 7)
-    for late_accident, probability in _LATE_ACCIDENTS.items():
-        if dice.chance(probability):
-            late_accident(dice, values, last)
-    if whole:
-        return np.round(values)
-    return measuring.rounded(dice, values) if dice.chance(0.35) else values
+    if len(periods) > 1 and periods[1] == 7 * periods[0] and dice.chance(0.08):
+        accidents.opening_hours(dice, values, periods[0])
+    if periods and 12 <= periods[-1] < last and dice.chance(0.1):
+        first = accidents.one_off(dice, values, periods[-1], last)
+    if last > _LEAST_PAST and dice.chance(_DISRUPTED):
+        first = last - min(last // 8, 8)
+        kind = dice.pick(_DISRUPTIONS | {disruptions.new_closing_day: 1.5 * weekly})
+        kind(dice, values, first, _steps_a_day(dice, periods))
+    if dice.chance(0.08 if _steps_a_day(dice, periods) < 1 else 0.03):  # weeks and months, mostly
+        accidents.incomplete_period(dice, values, last)
+    return measuring.recorded(dice, values, whole), first

@@ -34,6 +34,16 @@ def cumulative(dice: Dice, rate: Array) -> Array:
     return stuck(dice, total) if dice.chance(0.3) else total
 
 
+def recorded(dice: Dice, values: Array, whole: bool) -> Array:
+    """Write values down. Counts may be valued at a price, and measurements may be whole numbers."""
+    if whole:
+        price = growing(dice.between(0.01, 1) + dice.sometimes(0.5, 0.01, 0.2) * dice.normal())
+        return np.round(values) * (price if dice.chance(0.2) else 1)
+    if dice.chance(0.3):
+        return np.round(values * (dice.between(0.7, 3000) / usual_change(values)))
+    return rounded(dice, values) if dice.chance(0.25) else values
+
+
 def rounded(dice: Dice, values: Array) -> Array:
     """Record with a resolution that may be as coarse as the usual change."""
     resolution = dice.between(0.005, 2) * usual_change(values)

@@ -14,6 +14,8 @@ from fovecast_net.simulation.dice import Dice, lagging
 def shocks(dice: Dice) -> Array:
     """Draw uncorrelated noise of about unit size: often heavy-tailed, skewed or in bursts."""
     noise = dice.normal()
+    if dice.calm:
+        return noise
     if dice.chance(0.65):
         tail = dice.between(0.15, 0.8)
         noise *= np.exp(tail * dice.normal() - 0.75 * tail**2)

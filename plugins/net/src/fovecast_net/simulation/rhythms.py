@@ -90,6 +90,25 @@ def echoes(dice: Dice, period: float) -> Array:
     return np.asarray(np.interp(places, np.arange(cycles.size), cycles.ravel()))
 
 
+def feasts(dice: Dice, period: float) -> Array:
+    """Peak or dip by about 1 at a few dates of each year, some after a run-up.
+
+    In daily data, some keep their weekday rather than their date.
+    """
+    path, years = np.zeros(dice.n), np.arange(-1, dice.n / period + 1)
+    for _ in range(1 + dice.rng.poisson(1 + period / 120)):
+        dates = (years + dice.rng.random()) * period
+        if period > 300 and dice.chance(0.4):
+            dates = dates // 7 * 7 + dice.rng.integers(7)
+        places = np.floor(dates).astype(int)
+        places = places[(places >= 0) & (places < dice.n)]
+        peaks = np.zeros(dice.n)
+        peaks[places] = dice.rng.normal(0.4, 0.9) * dice.rng.lognormal(0, 0.12, len(places))
+        keep = np.exp(-1 / dice.between(0.4, 1 + period / 40)) * dice.chance(0.45)
+        path += scipy.signal.lfilter([1], [1, -keep], peaks[::-1])[::-1]
+    return path
+
+
 def days_off(dice: Dice, day: float) -> Array:
     """Give 1 on days off and 0 on working days: weekends, and now and then a holiday."""
     week = np.zeros(7)

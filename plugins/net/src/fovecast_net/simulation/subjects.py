@@ -11,6 +11,11 @@ from fovecast_net.simulation.measuring import growing
 Periods = tuple[float, ...]
 
 
+def _is_a_year(period: float) -> bool:
+    """Tell whether a period is a year of weeks or of days."""
+    return round(period) in (52, 261, 365)
+
+
 def economy(dice: Dice, periods: Periods) -> Array:
     """Output, turnover or a population: growth, a random walk, noise and mostly a season."""
     year = periods[-1] if periods else 1.0
@@ -41,6 +46,20 @@ def economy(dice: Dice, periods: Periods) -> Array:
 def _tethered_walk(dice: Dice, year: float) -> Array:
     memory = dice.between(2, 10 + 5 * year)
     return np.asarray(np.sqrt(memory / 2) * dice.reverting(memory, motions.shocks(dice)))
+
+
+def venture(dice: Dice, periods: Periods) -> Array:
+    """Grow quickly at first, as a young firm does, and then mature, stall or fall back."""
+    time, memory = np.arange(dice.n) / dice.n, dice.between(0.1, 0.6) * dice.n
+    slowing = np.exp(-time * dice.between(0.5, 4))
+    rate = slowing + dice.between(0.1, 0.7) * dice.reverting(memory, motions.shocks(dice))
+    if dice.chance(0.5):
+        rate[dice.rng.integers(dice.n) :] -= dice.between(0.3, 1.5)
+    path = (rate + dice.between(0.1, 1.5) * motions.shocks(dice)).cumsum()
+    path *= min(dice.between(1, 7) / dice.n, 0.3)
+    if periods and dice.chance(0.5):
+        path += dice.between(0.02, 0.3) * rhythms.season(dice, periods[0], 0.1)
+    return growing(path + dice.sometimes(0.5, 0.005, 0.1) * dice.normal())
 
 
 def sensor(dice: Dice, periods: Periods) -> Array:
@@ -91,6 +110,8 @@ def activity(dice: Dice, periods: Periods) -> Array:
         path += swing * off * dice.rng.normal(-1, 1.2)
     if last > first and dice.chance(0.85 if day == 1 else 0.4):
         path += swing * dice.between(0.05, 0.7) * rhythms.season(dice, last, unrest)
+    if _is_a_year(last) and dice.chance(0.6):
+        path += swing * dice.between(0.5, 2.5) * rhythms.feasts(dice, last)
     unsteady = swing * dice.between(0.04, 0.6)
     path += unsteady * motions.weather(dice, dice.between(0.3, 1 + day / 4), 20 * last)
     path += unsteady * dice.between(0.1, 1) * motions.shocks(dice)
@@ -135,11 +156,26 @@ def sales(dice: Dice, periods: Periods) -> Array:
         length = dice.between(1, 1 + min(year, 365) / 25)
         for spell in dice.spells(min(dice.n / length / dice.between(3, 25), 150), length):
             path[spell] += dice.between(0.2, 1.5)
+    elif year > 12 and dice.chance(0.4):  # deep discounts, which sell many times the usual
+        offers = dice.rng.random(dice.n) < dice.between(0.05, 0.35)
+        path += offers * dice.between(0.4, 2) * dice.rng.gamma(3, 1 / 3, dice.n)
+    if _is_a_year(year) and dice.chance(0.35):
+        path += dice.between(0.2, 1.3) * rhythms.feasts(dice, year)
     if dice.chance(0.3):
         path -= dice.sometimes(0.4, 0.5, 3) * np.linspace(-0.5, 0.5, dice.n)  # it goes out of use
         return measuring.intermittent(dice, dice.between(0.04, 1.5) * growing(path))
     rate = dice.between(0.2, 20) if dice.chance(0.6) else dice.between(10, 2000)
     return measuring.counts(dice, rate * growing(path))
+
+
+def attention(dice: Dice, periods: Periods) -> Array:
+    """Count visits or mentions: a level that wanders, and spikes that fade within a few steps."""
+    path = dice.between(0.1, 0.6) * motions.weather(dice, 1, dice.between(30, 1000))
+    path += dice.between(0.03, 0.4) * motions.shocks(dice)
+    if periods and dice.chance(0.5):
+        path += dice.between(0.03, 0.3) * rhythms.pattern(dice, periods[0])
+    news = motions.bursts(dice, dice.between(10, 200), dice.between(0.4, 5))
+    return measuring.counts(dice, dice.between(1, 3000) * growing(path) * (1 + 2 * news) ** 1.5)
 
 
 def outbreak(dice: Dice, periods: Periods) -> Array:
@@ -157,7 +193,8 @@ def outbreak(dice: Dice, periods: Periods) -> Array:
 
 def market(dice: Dice, _: Periods) -> Array:
     """Quote a price or a rate: a random walk, which may be revised only now and then."""
-    steps = motions.shocks(dice) + dice.sometimes(0.5, 0.01, 0.15) * dice.rng.normal(0.5, 1)
+    steps = dice.normal() if dice.chance(0.4) else motions.shocks(dice)
+    steps += dice.sometimes(0.5, 0.01, 0.15) * dice.rng.normal(0.5, 1)
     if dice.chance(0.15):
         steps *= dice.rng.random(dice.n) < dice.between(0.02, 0.5)
     return growing(min(dice.between(0.002, 0.05), dice.n**-0.5) * steps.cumsum())
@@ -165,16 +202,18 @@ def market(dice: Dice, _: Periods) -> Array:
 
 def steady(dice: Dice, periods: Periods) -> Array:
     """Scatter around a level, a line or a season that never changes, as a mature process does."""
-    noise = dice.normal() if dice.chance(0.5) else motions.shocks(dice)
-    if dice.chance(0.4):  # an ARMA(2, 1) process, from its reflection coefficients
+    noise = dice.normal() if dice.chance(0.65) else motions.shocks(dice)
+    if dice.chance(0.3):  # an ARMA(2, 1) process, from its reflection coefficients
         first, second, echo = dice.uniform(-0.6, 0.95), *dice.rng.uniform(-0.6, 0.6, 2)
         noise = scipy.signal.lfilter([1, echo], [1, -first * (1 - second), -second], noise)
     path = dice.sometimes(0.4, 0.3, 30) * dice.rng.normal(0.5, 1) * np.linspace(0, 1, dice.n)
     for period in periods[: dice.rng.integers(1, 3)]:
         path += dice.sometimes(0.7, 0.3, 15) * rhythms.pattern(dice, period)
+    if periods and _is_a_year(periods[-1]) and dice.chance(0.25):
+        path += dice.between(3, 25) * rhythms.feasts(dice, periods[-1])
     if dice.chance(0.5):
         return growing((path + noise) * min(dice.between(0.01, 0.3), 2 / (1 + np.ptp(path))))
-    return path + noise + dice.between(1, 100)
+    return path + noise + dice.between(1, 1000)
 
 
 def clockwork(dice: Dice, periods: Periods) -> Array:
@@ -189,7 +228,7 @@ def clockwork(dice: Dice, periods: Periods) -> Array:
         path += dice.between(0.05, 1) * rhythms.season(dice, periods[-1], unrest)
     if dice.chance(0.2):
         path += dice.between(0.1, 3) * motions.cycle(dice, dice.between(4, 200))
-    if dice.chance(0.25):
+    if dice.chance(0.45):
         path += dice.between(0.1, 1) * motions.regimes(dice, periods[0] * dice.between(2, 20))
     path += unrest * dice.between(0.1, 2) * dice.reverting(dice.between(0.1, periods[0]))
     return path + dice.uniform(0, 10)

@@ -9,7 +9,7 @@ from fovecast import Array
 from fovecast_net.distribution import correlations
 from fovecast_net.inputs import Floats, Indices, Past
 from fovecast_net.seasons import choose_seasons
-from fovecast_net.simulation import accidents, invention, rhythms
+from fovecast_net.simulation import accidents, invention, rhythms, shapes
 from fovecast_net.simulation.dice import Dice
 from fovecast_net.simulation.measuring import usual_change
 from fovecast_net.simulation.subjects import Periods
@@ -27,16 +27,29 @@ class Calendar(NamedTuple):
 CALENDARS = {
     Calendar((), 10, 70, 8): 9,  # years
     Calendar((4,), 14, 160, 10): 9,
-    Calendar((12,), 24, 400, 20): 23,
-    Calendar((52.18,), 50, 1500, 20): 10,
+    Calendar((12,), 24, 400, 24): 23,
+    Calendar((52.18,), 50, 1000, 28): 12,
     Calendar((7, 365.25), 60, 3500, 45): 15,
     Calendar((5, 260.89), 60, 3000, 30): 1.5,
     Calendar((24, 168), 500, 3400, 60): 13,
     Calendar((48, 336), 1000, 7000, 70): 1.2,
     Calendar((96, 672), 2500, 12000, 100): 2.2,
     Calendar((288, 2016), 4000, 12000, 150): 1.2,
-    Calendar((), 100, 4000, 50): 5,  # no calendar: any period, or none
+    Calendar((), 80, 4000, 50): 9,  # no calendar: any period, or none
+    Calendar((), 3000, 12000, 500): 0.7,
 }
+_TINY, _SHORT = 0.12, 0.06  # the shares of pasts of up to five values, and of other short ones
+_TIED = 0.015  # and of those with a few equal counts
+_CURVED = 0.07  # and of short curves that are followed far
+
+
+class Case(NamedTuple):
+    """An invented series, of which the first `n` values are the past."""
+
+    values: Array
+    n: int
+    first_origin: int
+    seasons: Periods  # as the forecaster is told
 
 
 class Examples(NamedTuple):
@@ -59,10 +72,10 @@ def examples(rows: int, seed: tuple[int, ...]) -> Examples:
 
 
 def _from_one_series(rng: np.random.Generator) -> Examples | None:
-    values, n, given = _case(Dice(rng, 0))
+    values, n, first, given = _case(Dice(rng, 0))
     reach, start = len(values) - n, int(np.argmax(~np.isnan(values)))
     values, n = values[start:], n - start
-    origins = _origins(rng, values[: max(n, 0)])
+    origins = _origins(rng, values[: max(n, 0)], first - start)
     steps = 1 + (reach * rng.random((len(origins), 2)) ** 1.5).astype(np.intp)
     truth = values[origins[:, None] + steps]
     usable = ~np.isnan(truth).any(axis=1)
@@ -77,41 +90,72 @@ def _from_one_series(rng: np.random.Generator) -> Examples | None:
     return Examples(pairs, outcomes, floors, correlations(*steps.T).astype(np.float32))
 
 
-def _case(dice: Dice) -> tuple[Array, int, Periods]:
-    """Invent a series. Return it, the length of its past, and the seasons that it is given."""
+def _case(dice: Dice) -> Case:
     periods, shortest, longest, reach = dice.pick(CALENDARS)
-    n = round(dice.between(2, shortest) if dice.chance(0.06) else dice.between(shortest, longest))
+    n = kept = round(dice.between(shortest, longest))
+    if dice.chance(_TINY + _SHORT):  # a part of a longer series, and so no wilder than that
+        tiny = dice.chance(_TINY / (_TINY + _SHORT))
+        n, kept = shortest, int(dice.between(1, 6) if tiny else dice.between(6, shortest))
     if dice.chance(0.55 if periods and periods[0] >= 24 and len(periods) > 1 else 0.05):
         reach = round(reach * dice.between(3, 16))
-    given = periods or ((1,) if longest < 100 else ())
-    if not given and dice.chance(0.7):
+    elif dice.chance(0.08):
+        reach *= 2
+    given = periods or ((1,) if longest < 100 or dice.chance(0.1) else ())
+    if dice.chance(_TIED):
+        return _tied_counts(dice, reach, given)
+    if dice.chance(_CURVED):
+        return _short_curve(dice)
+    if not given and dice.chance(0.45):
         period = dice.between(3, max(n / 5, 4))
         periods = (round(period) if dice.chance(0.5) else period,)
     elif periods == (52.18,) and dice.chance(0.3):
         periods = (52,)
     elif dice.chance(0.05):
         given = dice.pick({(): 2, periods[:1]: 1, (round(dice.between(3, 100)),): 1})
-    dice = Dice(dice.rng, n + reach)
+    dice = Dice.of_series(dice.rng, n + reach)
     if periods and periods[-1] % 1 and dice.chance(0.25):  # many a series knows nothing of the year
         periods = periods[:-1]
     values = invention.anything(dice, periods)
     if dice.chance(0.04):  # a rhythm that the calendar does not suggest
         rhythm = rhythms.season(dice, round(dice.between(3, 4 + n / 10)), 0.1)
         values = values + dice.between(0.3, 3) * usual_change(values) * (rhythm - rhythm.min())
-    values = invention.befall(dice, values, periods, n - 1)
+    new = kept < n and dice.chance(0.5)  # the part that is kept is the first
+    if new and values.min() >= 0 and dice.chance(0.4):
+        accidents.novelty(dice, values)
+    values, first = invention.befall(dice, values, periods, n - 1)
     if dice.chance(0.08):
         accidents.gaps(dice, values)
-    return values, n, given
+    if kept < n:
+        start = 0 if new else n - kept
+        return Case(values[start : start + kept + reach], kept, 0, given)
+    return Case(values, n, first, given)
 
 
-def _origins(rng: np.random.Generator, past: Array) -> Indices:
-    """Choose origins: the end, and earlier ones, with a liking for those just after a jump."""
+def _tied_counts(dice: Dice, reach: int, seasons: Periods) -> Case:
+    """Start with a few counts that are equal by chance, which the subjects give too seldom."""
+    n, count = round(dice.between(2, 7)), round(dice.between(1, 20))
+    rate = dice.rng.gamma(n * count + 0.5) / n  # its posterior, under Jeffreys' prior
+    later = dice.rng.poisson(rate * np.exp(0.2 * Dice(dice.rng, reach).reverting(10)))
+    return Case(np.append(np.full(n, 1.0 * count), later), n, n - 1, seasons)
+
+
+def _short_curve(dice: Dice) -> Case:
+    """Follow a curve far enough for its shape to matter, which the usual horizons seldom do."""
+    n, periods = round(dice.between(24, 120)), dice.pick({(12,): 4, (52.18,): 1, (7,): 1, (): 1})
+    dice = Dice.of_series(dice.rng, n + round(n * dice.uniform(0.2, 0.6)))
+    values, first = invention.befall(dice, shapes.curve(dice, periods), periods, n - 1)
+    return Case(values, n, max(first, n * 3 // 4), periods)
+
+
+def _origins(rng: np.random.Generator, past: Array, first: int) -> Indices:
+    """Choose origins: the end twice, and earlier ones, with a liking for those after a jump."""
     known = np.flatnonzero(~np.isnan(past))
     known = known[np.maximum.accumulate(past[known] != 0)]  # nothing can be learnt from zeros alone
-    late = known[len(known) * 2 // 3 :]
+    start = max(len(known) * 2 // 3, int(known.searchsorted(first)))
+    late = known[start:]
     if len(late) < 2:
-        return late
-    jumps = np.abs(past[late] - past[known[len(known) * 2 // 3 - 1 : -1]])
+        return late.repeat(3)  # more steps from each, since inventing a series is what costs
+    jumps = np.abs(past[late] - past[known[start - 1 : -1]])
     liking = np.cumsum(1 + 0.3 * jumps / (jumps.mean() or 1))
-    count = min(int(1.1 * len(past) ** 0.45), len(late) - 1)
-    return np.append(late[liking.searchsorted(liking[-1] * rng.random(count))], late[-1])
+    count = min(int(1.1 * len(past) ** 0.45), 2 * len(late))
+    return np.append(late[liking.searchsorted(liking[-1] * rng.random(count))], late[[-1, -1]])

@@ -19,7 +19,7 @@ from fovecast_net.training.recipe import Recipe
 
 _BATCH = 512  # pairs of rows
 _PARTS = 4  # rounds whose examples share a batch
-_KEPT = 30  # rounds whose examples are drawn from, which spreads a row's passes; they take 2 GB
+_KEPT = 30  # rounds whose examples are drawn from, which spreads a row's passes; they take 3 GB
 _RATE, _DECAY = 0.003, 0.05
 _WARM_UP = 100  # steps
 _COOLING = 0.8  # the last share of the steps, over which the rate falls to zero

@@ -9,13 +9,12 @@ from fovecast_net.adaptation.gradients import EMPHASIS, SQUEEZE
 from fovecast_net.distribution import PROBABILITIES
 from fovecast_net.inputs import WIDTH, Floats
 from fovecast_net.inputs.schema import layout
-from fovecast_net.network import LEAST_GAP, STARTS, WIDEST_GAP, layer_sizes
+from fovecast_net.network import LEAST_GAP, STARTS, WIDEST_GAP, layer_sizes, squeezed
 
 _PROBABILITIES = torch.tensor(PROBABILITIES, dtype=torch.float32)
 _SCORES = torch.special.ndtri(_PROBABILITIES)
 _EMPHASIS = torch.from_numpy(EMPHASIS)
 _CANDIDATES, _EXPERTS, _ERRORS = map(torch.from_numpy, layout(WIDTH))
-_IS_CANDIDATE = torch.isin(torch.arange(WIDTH), _CANDIDATES)
 
 
 class Model(nn.Module):
@@ -64,7 +63,7 @@ class Model(nn.Module):
 
 
 def _squeezed(inputs: Tensor) -> Tensor:
-    return torch.where(_IS_CANDIDATE, (1 + inputs.abs()).log().copysign(inputs), inputs)
+    return torch.from_numpy(squeezed(inputs.numpy(), WIDTH))
 
 
 def pinball(quantiles: Tensor, truth: Tensor, floor: Tensor) -> Tensor:
