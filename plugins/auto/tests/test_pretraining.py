@@ -46,9 +46,8 @@ def test_unrelated_series_lose_nothing():
 
     def loss(model):
         points = [model.fit(past).forecast(12).point for past in pasts]
-        return np.log(
-            np.abs(np.array(table)[:, 72:] - points).mean(axis=1) + 1e-3 * np.std(table, 1) + 1e-9
-        ).mean()
+        least = 1e-3 * np.abs(table).mean(axis=1) + 1e-9  # some series are constant
+        return np.log(np.abs(np.array(table)[:, 72:] - points).mean(axis=1) + least).mean()
 
     assert loss(fovecast.pretrain("auto", pasts, 12)) < loss(Auto()) + 0.02
 

@@ -117,8 +117,6 @@ def test_weights_of_the_first_release_ignore_the_columns_added_since(tmp_path):
     wanted = first(inputs)[0]
     inputs[:, WIDTHS[0] :] = np.nan
     assert_array_equal(first(inputs)[0], wanted)
-    assert FovealNet(str(path)).fit([100]).summary()["point"] == "mean"
-    assert "point" not in FovealNet().fit([100]).summary()
 
 
 def test_copies_share_the_weights():

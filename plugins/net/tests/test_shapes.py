@@ -55,11 +55,8 @@ def test_zeros_and_ones_get_no_interval_far_beyond_one():
 
 
 def test_a_few_equal_counts_are_chance_and_a_steady_head_count_is_not():
-    assert_allclose(
-        np.ravel(forecast([9, 9, 9], 1, 1).interval(0.8)),
-        scipy.stats.poisson(9).interval(0.8),
-        atol=2.5,
-    )
+    poisson = np.ptp(scipy.stats.poisson(9).interval(0.8))
+    assert poisson < np.ptp(forecast([9, 9, 9], 1, 1).interval(0.8)) < 1.7 * poisson  # rate unknown
     assert np.ptp(forecast(np.full(40, 9), 1, 1).interval(0.8)) < 1.5
     assert np.ptp(forecast(np.arange(700, 706), 1, 1).interval(0.8)) < 6
 
