@@ -49,9 +49,10 @@ def test_a_lasting_shift_is_reported_as_it_begins_and_then_learnt(size):
     y = sales()
     y.iloc[200:] += size
     y.iloc[330] += 80
-    places = gross(y, level=99)  # after a huge shift, the farthest tails allow for another
-    assert places[0] == 200
-    assert [place for place in places if place > 210] == [330]
+    assert gross(y)[0] == 200
+    assert set(gross(y)) <= {*range(200, 211), 330}
+    scores = found(y, level=99)["score"]  # after a huge shift, the farthest tails allow for another
+    assert scores[330] > 2
 
 
 def test_a_new_weekly_habit_is_learnt():
