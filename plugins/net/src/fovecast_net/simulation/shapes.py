@@ -30,7 +30,7 @@ def curve(dice: Dice, periods: Periods) -> Array:
         odds = mean / (mean.max() * (1 + dice.between(0.001, 0.2)) - mean + 1e-300)
         return np.asarray(1 - 1 / (1 + odds * growing(noise * shocks)))
     if kind < 0.85:
-        return np.maximum(mean + noise * mean.std() * shocks * (mean > 0), 0)
+        return np.asarray(np.maximum(mean + noise * mean.std() * shocks * (mean > 0), 0))
     return measuring.counts(dice, mean / (mean.mean() or 1) * dice.between(10, 5000))
 
 
