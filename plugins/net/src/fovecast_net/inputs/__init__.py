@@ -40,6 +40,7 @@ class Past(NamedTuple):
 
     def rows(self, origins: Indices, steps: Indices) -> Rows:
         """Describe ``steps[i]`` from ``origins[i]``, the position of an observed value."""
+        origins = np.ascontiguousarray(origins)  # numba 0.60 can misread a strided one in a tuple
         starts = Origins(origins, *_changes_and_floors(self.values, origins))
         rows = Rows(
             inputs=np.zeros((steps.size, WIDTH), np.float32),
