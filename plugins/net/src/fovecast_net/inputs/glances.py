@@ -10,6 +10,7 @@ import numpy as np
 from fovecast import Array, kit
 from fovecast_net.inputs import schema
 from fovecast_net.inputs.experts import SLOW_SHAPE
+from fovecast_net.inputs.repeats import whole_cycles
 from fovecast_net.inputs.rows import Rows, put
 from fovecast_net.inputs.tracks import Indices
 
@@ -17,7 +18,7 @@ _DEPTH = 64
 _SPANS = np.array([1, 3, 8, 24, _DEPTH])
 _CYCLES = 15
 _LONGEST = 2000  # steps; the network has seen none beyond
-_SLOW_EXPERT = schema.column("experts", "slow_level_1")  # the last adjusted value, and the season
+SLOW_EXPERT = schema.column("experts", "slow_level_1")  # the last adjusted value, and the season
 _FIRST_RISE = schema.column("recent", "rises_3") - schema.RECENT_FACTS
 _LAST_RISE = schema.column("recent", "rises_64") - schema.RECENT_FACTS
 
@@ -47,7 +48,7 @@ def fill(
             put(inputs, schema.HORIZON, _horizon(origin + 1, step, rows.floor[row]), 0.0, 1.0)
 
             # Adjusted values get back the season of the target, as one of the experts has it.
-            adjusted_centre = adjusted[origin] - unit * inputs[_SLOW_EXPERT]
+            adjusted_centre = adjusted[origin] - unit * inputs[SLOW_EXPERT]
             put(inputs, schema.ADJUSTED, adjusted_candidates, adjusted_centre, unit)
             put(inputs, schema.ADJUSTED_SIZES, adjusted_sizes, 0.0, unit)
             put(inputs, schema.ADJUSTED_RISES, rises, 0.0, 1.0)
@@ -111,7 +112,7 @@ def far(values: Array, origin: int) -> Array:
 @kit.compiled
 def in_phase(values: Array, period: float, origin: int, step: int) -> tuple[Array, Array]:
     """Describe the values whole periods before the target, or the latest if there are none."""
-    end = origin + step - int(math.ceil(step / period) * period + 0.5)
+    end = origin + step - whole_cycles(step, period)
     x = latest_known(values, end, period, _CYCLES)
     before = latest_known(values, end - 1, period, 2)
     after = latest_known(values, min(end + 1, origin), period, 2)

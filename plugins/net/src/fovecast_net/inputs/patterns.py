@@ -6,7 +6,7 @@ import numpy as np
 
 from fovecast import Array, kit
 from fovecast_net.inputs import counts, curves, experts, recurrence, robust, schema, shifts
-from fovecast_net.inputs.glances import latest_known
+from fovecast_net.inputs.glances import SLOW_EXPERT, latest_known
 from fovecast_net.inputs.profiles import usual
 from fovecast_net.inputs.rows import Origins, Rows, put
 from fovecast_net.inputs.tracks import Indices
@@ -15,7 +15,6 @@ _LEAST_NOISE = 0.02  # of the mean change, since most changes of a sparse series
 _LEAST_LOG_NOISE = 1e-3
 _FLAT_LEVEL = experts.NAMES.index("flat_level_3")
 _ADJUSTED_LEVEL = experts.NAMES.index("slow_level_4")
-_SLOW_EXPERT = schema.column("experts", "slow_level_1")
 
 
 @kit.compiled
@@ -81,7 +80,7 @@ def fill_curves(
                 inputs, centre, unit = rows.inputs[row], rows.centre[row], rows.unit[row]
                 value = curves.at(curve, step)
                 if kind == curves.ADJUSTED:
-                    value += centre + unit * inputs[_SLOW_EXPERT] - adjusted[origin]
+                    value += centre + unit * inputs[SLOW_EXPERT] - adjusted[origin]
                 inputs[schema.CURVES + k] = (max(value, origins.floors[i]) - centre) / unit
                 inputs[schema.CURVE_MISFITS + k] = misfit / origins.changes[i]
                 inputs[schema.CURVE_RISES + k] = rise
@@ -118,7 +117,7 @@ def fill_recurrence(
             row = i * steps.shape[1] + j
             inputs, centre, unit = rows.inputs[row], rows.centre[row], rows.unit[row]
             if two:
-                centre = series[origin] - unit * inputs[_SLOW_EXPERT]
+                centre = series[origin] - unit * inputs[SLOW_EXPERT]
             cycles = recurrence.earlier_cycles(series, levels, period, origin, step)
             put(inputs, schema.EARLIER_CYCLES, cycles, centre, unit)
             put(inputs, schema.LIKENESS, facts, 0.0, 1.0)
