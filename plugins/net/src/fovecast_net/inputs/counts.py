@@ -7,7 +7,7 @@ import numpy as np
 from fovecast import Array, kit
 
 _DEPTH = 1000  # steps that are looked at
-_LATELY = 24
+_MEMORY = 12  # steps, of the recent mean; a window would jump when the last sale leaves it
 _LARGEST_COUNT = 2.0**40  # larger numbers soon are whole for want of digits
 
 
@@ -30,11 +30,11 @@ def bounds(values: Array, origin: int, count: float) -> tuple[Array, Array]:
     """
     latest, known = values[max(origin + 1 - _DEPTH, 0) : origin + 1], 0
     low, high, mean, lately = np.inf, -np.inf, 0.0, 0.0
-    for value in latest[::-1]:
+    for value in latest:
         if not np.isnan(value):
             low, high = min(low, value), max(high, value)
             mean, known = mean + value, known + 1
-            lately = mean / known if known <= _LATELY else lately
+            lately += (value - lately) / min(known, _MEMORY)
     edge = (high - low) / 10
     at_low = at_high = near_low = near_high = at_last = 0
     for value in latest:

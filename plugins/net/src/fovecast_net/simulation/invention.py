@@ -27,7 +27,7 @@ SUBJECTS: dict[Subject, tuple[float, float, float]] = {
     subjects.attention: (2, 7, 1.5),
     shapes.curve: (7, 6, 0.7),
     shapes.share: (3, 4, 3),
-    shapes.switch: (1.5, 5, 1),
+    shapes.switch: (2, 8, 1.5),
     shapes.sawtooth: (1, 2, 2),
     shapes.register: (2, 2, 0.7),
 }

@@ -41,6 +41,7 @@ CALENDARS = {
 _TINY, _SHORT = 0.12, 0.06  # the shares of pasts of up to five values, and of other short ones
 _TIED = 0.015  # and of those with a few equal counts
 _CURVED = 0.07  # and of short curves that are followed far
+_USUAL_RISE = 1.3  # times the largest value so far; it leaves the mean after one value near it
 
 
 class Case(NamedTuple):
@@ -125,10 +126,22 @@ def _case(dice: Dice) -> Case:
     values, first = invention.befall(dice, values, periods, n - 1)
     if dice.chance(0.08):
         accidents.gaps(dice, values)
-    if kept < n:
-        start = 0 if new else n - kept
-        return Case(values[start : start + kept + reach], kept, 0, given)
-    return Case(values, n, first, given)
+    if kept == n:
+        return Case(values, n, first, given)
+    start = 0 if new else n - kept
+    values = values[start : start + kept + reach]
+    return Case(values, kept, 0, given) if _is_kept(dice, values, kept) else _case(dice)
+
+
+def _is_kept(dice: Dice, values: Array, n: int) -> bool:
+    """Thin out the series that soar after their first `n` values, the more the fewer those are.
+
+    Launches and outbreaks grow a hundredfold. One value cannot tell them from other series, so
+    they would lift the mean of every forecast from one value, by a quarter within six steps.
+    """
+    sizes = np.abs(np.nan_to_num(values))
+    usual, later = _USUAL_RISE * sizes[:n].max(), sizes[n:].mean()
+    return later <= usual or dice.chance((usual / later) ** (2 / n))
 
 
 def _tied_counts(dice: Dice, reach: int, seasons: Periods) -> Case:
