@@ -36,6 +36,11 @@ class Examples(NamedTuple):
         return Examples._make(column[rows] for column in self)
 
 
+def held_out_steps(length: int, horizon: int) -> int:
+    """Return how many of the last steps of a series judge what its earlier ones have taught."""
+    return min(max(horizon, length // 8), length // 4)
+
+
 def examples(table: Sequence[kit.Training], rng: np.random.Generator) -> Examples | None:
     """Share the rows out, half by length and half equally, among the first series of `table`."""
     pasts = [latest(data.with_gaps, _WINDOWS * window(data.seasons)) for data in table]
@@ -69,7 +74,7 @@ def _from_one_series(
     inputs, centre, unit, floor = past.rows(origins, steps)
 
     targets, origins = (origins[:, None] + steps).ravel(), origins.repeat(2)
-    split = n - min(max(data.horizon, n // 8), n // 4)
+    split = n - held_out_steps(n, data.horizon)
     truth, floor = (np.clip((x - centre) / unit, -1e4, 1e4) for x in (past.values[targets], floor))
     weight = np.sqrt(unit / unit.mean())  # errors count in the data's units, but not only those
     trial = np.where(origins >= split - 1, (origins - split + 1) // data.horizon, -1)
