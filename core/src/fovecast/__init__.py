@@ -13,7 +13,7 @@ from fovecast.builtin import (
     SeasonalNaive,
 )
 from fovecast.checks import Array
-from fovecast.context import Dates, Regressor
+from fovecast.context import Dates, Regressor, Static
 from fovecast.errors import FovecastError, FovecastWarning, InputError, PluginError
 from fovecast.forecast import Distribution, Forecast
 from fovecast.pretraining import pretrain
@@ -69,6 +69,7 @@ __all__ = [
     "SeasonalNaive",
     "Series",
     "SeriesLike",
+    "Static",
     "Summary",
     "backtest",
     "components",

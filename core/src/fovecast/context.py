@@ -1,7 +1,9 @@
-"""What a series may carry beside its numbers: the meaning of its regressors, and its dates."""
+"""What a series may carry beside its numbers: its regressors' meaning, dates and attributes."""
 
 import hashlib
+import math
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import TypeAlias
 
 import attrs
@@ -12,6 +14,7 @@ from fovecast.checks import Array, as_times
 from fovecast.errors import InputError
 
 Holidays: TypeAlias = tuple[tuple[str, tuple[int, ...]], ...]
+Static: TypeAlias = Mapping[str, float | str]
 
 
 def _words(given: Iterable[str]) -> tuple[str, ...]:
@@ -97,3 +100,18 @@ def as_dates(dates: Dates | ArrayLike | None, length: int) -> Dates | None:
     if len(dates) != length:
         raise InputError(f"there are {len(dates)} dates where {length} are needed, one a step")
     return dates
+
+
+def as_static(given: Static | None) -> Static:
+    """Copy a series' attributes, without those that are None or NaN."""
+    if not isinstance(given, Mapping | None):
+        raise InputError("static must map names to numbers or words, as in {'brand': 'A'}")
+    static: dict[str, float | str] = {}
+    for name, value in (given or {}).items():
+        if isinstance(value, str):
+            static[str(name)] = str(value)
+        elif not isinstance(value, Real | np.bool_ | None) or value in (math.inf, -math.inf):
+            raise InputError(f"the attribute {name!r} must be a number or a word, not {value!r}")
+        elif value is not None and not math.isnan(value):
+            static[str(name)] = float(value)
+    return static

@@ -103,6 +103,7 @@ def uses(component: object) -> frozenset[str]:
     positive values only, and ``'long_seasons'`` if it is to be told of seasons that the series
     does not span yet. With ``'any_exog'`` its regressors may have gaps, be words or have an unknown
     future. With ``'dates'`` it is told the dates, and its ``forecast`` takes ``dates=`` too.
+    With ``'static'`` it learns from the attributes of series.
     A generator adds ``'clips'`` if it can be fitted on a list of series.
     """
     declared = getattr(component, "uses", ())

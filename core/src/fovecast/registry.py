@@ -35,6 +35,7 @@ _HOMES = {
     "scattering": "scattering scattering_inverse",
     "smoothing": "ets theta",
     "sparse": "sparse_codes sparse_denoise",
+    "trees": "boosted_trees",
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from fovecast.checks import Array, as_regressors, as_times, as_vector
-from fovecast.context import Dates, Regressor, as_dates
+from fovecast.context import Dates, Regressor, Static, as_dates, as_static
 from fovecast.errors import InputError
 from fovecast.pickling import grown
 
@@ -16,7 +16,7 @@ from fovecast.pickling import grown
 @grown
 @attrs.frozen(init=False, eq=False)
 class Series:
-    """Observations, with their seasons, sample times, regressors and dates.
+    """Observations, with their seasons, sample times, regressors, dates and attributes.
 
     Parameters
     ----------
@@ -34,6 +34,9 @@ class Series:
         whose future is known.
     dates
         NumPy dates or `Dates`. A method with no use for a calendar does without them.
+    static
+        Attributes that do not change, such as ``{'brand': 'A', 'size': 2.5}``. A method that
+        learns across series may use them to tell which series are alike.
     """
 
     values: Array
@@ -42,6 +45,7 @@ class Series:
     exog: Array | None
     regressors: tuple[Regressor, ...] = ()
     dates: Dates | None = None
+    static: Static = attrs.Factory(dict)
 
     def __init__(
         self,
@@ -52,6 +56,7 @@ class Series:
         *,
         regressors: Sequence[Regressor | str] = (),
         dates: Dates | ArrayLike | None = None,
+        static: Static | None = None,
     ) -> None:
         values = as_vector(values, "the values")
         table = None if exog is None else as_regressors(exog, len(values))
@@ -62,6 +67,7 @@ class Series:
             table,
             _described(regressors, 0 if table is None else table.shape[1]),
             as_dates(dates, len(values)),
+            as_static(static),
         )
 
     def __len__(self) -> int:
@@ -78,12 +84,19 @@ class Series:
             None if self.exog is None else self.exog[span],
             regressors=self.regressors,
             dates=None if self.dates is None else self.dates[span],
+            static=self.static,
         )
 
     def with_values(self, values: ArrayLike) -> "Series":
-        """Return other values with the same seasons, times, regressors and dates."""
+        """Return other values with all else the same."""
         return Series(
-            values, self.season, self.time, self.exog, regressors=self.regressors, dates=self.dates
+            values,
+            self.season,
+            self.time,
+            self.exog,
+            regressors=self.regressors,
+            dates=self.dates,
+            static=self.static,
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast.checks import Array
-from fovecast.context import Dates, Regressor
+from fovecast.context import Dates, Regressor, Static
 from fovecast.kit.drawing import draw_gaps
 from fovecast.pickling import grown
 from fovecast.series import Series
@@ -141,11 +141,14 @@ class Training(Batch):
         The steps to prepare for: the caller's horizon, or a default.
     scale
         How the values were scaled.
+    static
+        The attributes of the series.
     """
 
     seasons: tuple[float, ...]
     horizon: int
     scale: Scale
+    static: Static = attrs.field(factory=dict, kw_only=True)
 
     def head(self, n: int) -> "Training":
         """Return the first `n` observations, with the same seasons, horizon and scale."""

@@ -144,7 +144,15 @@ def prepare(
     horizon = min(max(2 * period, 12), 48) if horizon is None else check_horizon(horizon)
     columns = values, observed[start:], time[start:], exog[start:]
     dates = series.dates[start:] if series.dates and "dates" in able else None
-    data = Training(*columns, seasons, horizon, scale, regressors=series.regressors, dates=dates)
+    data = Training(
+        *columns,
+        seasons,
+        horizon,
+        scale,
+        regressors=series.regressors,
+        dates=dates,
+        static=series.static,
+    )
     clock = Clock(float(time[-1]), step, "time" in able)
     recent, n = values[-period - 1 :].copy(), len(series)
     counts = exog.shape[1], period, recent, n, n - known
