@@ -32,15 +32,18 @@ def _without(lesson: Any) -> dict[str, tuple[dict[str, Any], Any]]:
     def nothing(where: str, result: object = None) -> Any:
         return patch(f"fovecast_auto.{where}", lambda *_: result)
 
+    common, seasons = lesson.common, lesson.kin
+    if common.by_attributes or any(one.by_attributes for one in seasons):
+        common = attrs.evolve(common, by_attributes={})
+        seasons = tuple(attrs.evolve(one, by_attributes=None) for one in seasons)
     return {
         "the calendar": ({}, nothing("effects.estimate.has_calendar", False)),
         "common effects": ({"common": Common()}, None),
-        "seasons of kin": ({"kin": ()}, None),
+        "pooled seasons": ({"kin": ()}, None),
+        "pooling by attributes": ({"common": common, "kin": seasons}, None),
+        "the launch curve": ({"launch": None}, None),
         "adapting the network": ({"network": FovealNet()}, None),
-        **{
-            name: ({"weights": {n: w for n, w in lesson.weights.items() if n != name}}, None)
-            for name in ("theta", "sparse_ar")
-        },
+        "boosted trees": ({"trees": None}, None),
     }
 
 

@@ -31,9 +31,10 @@ SCORES = ["mase", "prob"]
 
 def _table(task: Task, window: Window, regressors: bool) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return a window as a user would have it, and the options that go with it."""
-    if regressors and task["known"]:
-        return pd.concat([window.past, window.future.assign(y=np.nan)]), {"exog": task["known"]}
-    return window.past[["unique_id", "ds", "y"]], {}
+    if not regressors:
+        return window.past[["unique_id", "ds", "y"]], {}
+    future = [window.future.assign(y=np.nan)] * bool(task["known"])
+    return pd.concat([window.past, *future]), {"exog": task["known"], "static": task["static"]}
 
 
 def learn(spec: str, folder: Path, task: Task, regressors: bool) -> tuple[Predictor, float]:
@@ -118,7 +119,9 @@ def main() -> None:
     parser.add_argument("specs", nargs="+", metavar="SPEC", help="such as foveal_net")
     parser.add_argument("--quick", action="store_true", help="16 cheap tasks, for experiments")
     parser.add_argument("--tasks", default="", metavar="REGEX", help="only tasks with such a name")
-    parser.add_argument("--regressors", action="store_true", help="pass on the known covariates")
+    parser.add_argument(
+        "--regressors", action="store_true", help="pass on regressors and attributes"
+    )
     parser.add_argument("--alone", action="store_true", help="learn nothing across series")
     parser.add_argument("--against", default="TiRex", help="the published model to rank losses by")
     parser.add_argument("--output", type=Path, metavar="CSV", help="write each task's scores here")

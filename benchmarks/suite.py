@@ -31,7 +31,7 @@ def read_tasks(folder: Path) -> list[Task]:
 
 def windows(folder: Path, task: Task) -> Iterator[Window]:
     """Cut the task's set at each cutoff, which is a date or counts back from each series' end."""
-    columns = ["unique_id", "ds", "y", *task["known"]]
+    columns = ["unique_id", "ds", "y", *task["known"], *task["static"]]
     table = pd.read_parquet(folder / "sets" / f"{task['set']}.parquet", columns=columns)
     if task["series"]:
         table = table[table["unique_id"].isin(task["series"])]

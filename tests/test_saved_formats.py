@@ -42,8 +42,24 @@ def pretrained():
     return fovecast.pretrain("auto", table, 14).fit(table[0][-15:])
 
 
+def with_attributes():
+    """Fit `auto` to a young and a new item, after a table with launches, brands and an event."""
+    days, rng, table = np.arange(19_000, 19_800), np.random.default_rng(0), []
+    feast = range(19_050, 19_900, 120)
+    dates = fovecast.Dates(days, holidays={"Feast": feast})
+    calendar = (1 + days % 7 / 5) * np.where((days - feast[0] + 10) % 120 < 10, 1.6, 1)
+    for item in range(16):
+        brand, start = item % 2, 40 * max(item - 6, 0)
+        launch = 1 + 2 * np.exp(-np.abs(np.arange(800) - start) / 20) * (start > 0)
+        y = rng.poisson(50 * (1 + brand) * calendar * launch * (1 + brand * (days % 7 == 2)))
+        table.append(fovecast.Series(y, 7, dates=dates, static={"brand": "AB"[brand]})[start:])
+    model = fovecast.pretrain("auto", table, 14)
+    return [model.fit(table[-1]), model.fit(table[0][:0])]
+
+
 def write(folder):
     folder.mkdir()
+    fovecast.save([(fit, outputs(fit)) for fit in with_attributes()], folder / "static.fovecast")
     fovecast.save([(fit := pretrained(), outputs(fit))], folder / "pretrained.fovecast")
     for record in fovecast.components():
         fits = [c.fit(fovecast.Series(Y[:120], (12,))) for c in testing.examples(record.name)]

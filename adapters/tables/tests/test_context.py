@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fovecast
 from fovecast import InputError, Regressor
 from fovecast_tables import forecast
+from fovecast_tables.calendars.public_holidays import holidays_of
 
 
 @attrs.define
@@ -160,3 +161,11 @@ def test_past_regressors_need_no_future_rows(rows, first):
 def test_refusals(model, options, message):
     with pytest.raises(InputError, match=message):
         forecast(SHOP, 3, model, **options)
+
+
+@pytest.mark.parametrize(
+    ("place", "easter"), [("US", "2024-03-31"), ("GR", "2024-05-05"), ("RU", "2024-05-05")]
+)
+def test_easter_is_the_countrys_own(place, easter):
+    days = np.array(dict(holidays_of(place))["Easter Sunday"], dtype="M8[D]").astype(str)
+    assert [day for day in days if day.startswith("2024")] == [easter]

@@ -1,11 +1,10 @@
+import attrs
 import numpy as np
 import pytest
-import scipy
 
 import fovecast
 from fovecast import Series
 from fovecast_auto import Auto
-from fovecast_auto.members import weigh
 from fovecast_net import FovealNet
 
 MONTHS = np.arange("2018-01", "2025-01", dtype="M8[M]").astype("M8[D]")
@@ -67,12 +66,56 @@ def test_a_new_item_borrows_the_effects_that_it_never_saw():
     assert point[christmas[-14:]] / np.median(point) == pytest.approx(0.3, abs=0.06)
 
 
-def test_a_member_gets_weight_where_it_knows_more_than_the_network():
-    rng, polynomial = np.random.default_rng(0), np.r_[1, np.zeros(36), -0.8]
-    echoes = scipy.signal.lfilter([1], polynomial, rng.standard_normal((6, 300))).cumsum(axis=1)
-    assert weigh([Series(y, 1) for y in echoes], 6)["sparse_ar"] == 0.3
-    weeks = np.resize([9.0, 1, 5, 2, 8], 200) + 0.1 * rng.standard_normal((6, 200)).cumsum(axis=1)
-    assert sum(weigh([Series(y, 5) for y in weeks[:1, :30]], 6).values()) == 0  # too few trials
+def test_trees_join_a_large_table_and_move_the_whole_distribution():
+    rng = np.random.default_rng(0)
+    model = fovecast.pretrain("auto", [monthly(rng, SUMMER)[0] for _ in range(130)], 12)
+    assert 0 < model.lesson.trees.weight <= 0.5
+    without = attrs.evolve(model, lesson=attrs.evolve(model.lesson, trees=None))
+    past = monthly(rng, SUMMER)[0]
+    blend, own = (one.fit(past).forecast(12) for one in (model, without))
+    assert np.abs(blend.point / own.point - 1).max() > 1e-3
+    shifts = blend.quantile([0.1, 0.9]) / own.quantile([0.1, 0.9])
+    np.testing.assert_allclose(shifts, [blend.point / own.point] * 2, rtol=1e-3)
+    assert fovecast.pretrain("auto", [past] * 3, 12).lesson.trees is None
+
+
+def test_the_origins_that_calibrate_are_new_to_the_effects_and_seasons(monkeypatch):
+    """Doubling the last values must double what the network is shown of them, and nothing else."""
+
+    def shown(factor):
+        rng, seen = np.random.default_rng(0), []
+        monkeypatch.setattr(FovealNet, "pretrain", lambda _, table, h=None: seen.extend(table))
+        on, later = 1.0 * (rng.random((8, 30)) < 0.3), np.where(np.arange(30) < 24, 1, factor)
+        ys = 100 * SUMMER[:30] * 1.5**on * rng.lognormal(0, 0.05, on.shape) * later**on
+        table = [Series(y, 12, exog=x, dates=MONTHS[:30]) for y, x in zip(ys, on, strict=True)]
+        monkeypatch.setattr("fovecast_auto.members.Trees.of", lambda _: None)
+        fovecast.pretrain("auto", table, 6)
+        return np.array(sorted(one.values.tolist() for one in seen))
+
+    ratios = shown(2) / shown(1)
+    np.testing.assert_allclose(ratios[:, :24], 1)
+    assert set(ratios[:, 24:].round(6).ravel()) == {1, 2}
+
+
+def launches(rng, course):
+    weeks = np.datetime64("2024-06-03") - 7 * np.arange(80)[::-1]
+    means = [rng.uniform(50, 200) * course[:age] for age in rng.integers(20, 80, 25)]
+    return [Series(m * rng.lognormal(0, 0.1, len(m)), 1, dates=weeks[-len(m) :]) for m in means]
+
+
+@pytest.mark.parametrize("start", [4, -0.8], ids=["fades", "builds up"])
+def test_a_young_item_follows_earlier_launches(start):
+    course = 1 + start * np.exp(-np.arange(80) / 5)
+    table = launches(np.random.default_rng(0), course)
+    young = Series(100 * course[:3], 1, dates=table[0].dates[-3:])
+    point = fovecast.pretrain("auto", table, 12).fit(young).forecast(12).point
+    np.testing.assert_allclose(point, 100 * course[3:15], rtol=0.25)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_items_that_start_at_their_level_teach_no_launch(seed):
+    table = launches(np.random.default_rng(seed), np.ones(80))
+    assert fovecast.pretrain("auto", table, 12).lesson.launch is None
 
 
 def test_what_was_learnt_is_stored_once(tmp_path):

@@ -63,6 +63,9 @@ def forecast(
         bool, Option("--cumulative", help="Give running totals, with their own intervals.")
     ] = False,
     page: Page = None,
+    integer: Annotated[
+        bool, Option("--integer", help="Give whole numbers; a hierarchy still adds up.")
+    ] = False,
 ) -> int:
     """Forecast every series in a file, with 80% and 95% intervals by default."""
     predictor, horizon = fovecast.create(model, "predictor"), kit.check_horizon(horizon)
@@ -85,6 +88,7 @@ def forecast(
             alone,
             point,
             cumulative,
+            integer,
         )
         note(f"{roles}; {done:,} series were written to {output}")
         return report_failures(failures)
@@ -110,6 +114,7 @@ def forecast(
                 views=views,
                 point=point,
                 cumulative=cumulative,
+                integer=integer,
             )
             html = (data.page(predictor, report, jobs=jobs, alone=alone), page) if page else None
         if views and data.names[0] in report.failures:
@@ -149,6 +154,10 @@ def update(
             metavar="RULE", help="Orders on saved dates replace the saved ones, or add to them."
         ),
     ] = None,
+    integer: Annotated[
+        bool | None,
+        Option("--integer/--no-integer", help="Give whole numbers; by default, as saved."),
+    ] = None,
 ) -> int:
     """Merge new, revised and late rows into a saved run, and forecast.
 
@@ -160,9 +169,17 @@ def update(
         data, levels = Dataset.read(files, options, after=routine), level or routine.levels
         point = point or routine.answer.point
         summed = routine.answer.cumulative if cumulative is None else cumulative
+        whole = routine.answer.integer if integer is None else integer
         with progress_bars():
             report = data.forecast(
-                routine.model, horizon, levels, jobs=jobs, keep=True, point=point, cumulative=summed
+                routine.model,
+                horizon,
+                levels,
+                jobs=jobs,
+                keep=True,
+                point=point,
+                cumulative=summed,
+                integer=whole,
             )
             html = (data.page(routine.model, report, jobs=jobs), page) if page else None
         name = fovecast.spec_of(routine.model)

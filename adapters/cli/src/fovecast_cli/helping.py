@@ -11,7 +11,7 @@ from fovecast_cli.terminal import printable
 _GROUPS = {
     "What to forecast": "value count where every aggregate through absent duplicates",
     "Series": "id total hierarchy",
-    "Regressors and seasons": "exog past_exog join holidays season",
+    "Regressors and seasons": "exog past_exog static join holidays season",
     "Reading the file": "time date_order timezone decimal na encoding sheet header_row across",
 }
 _GROUP_OF = {name: group for group, names in _GROUPS.items() for name in names.split()}

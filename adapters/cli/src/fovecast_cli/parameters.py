@@ -47,6 +47,7 @@ _TABLE_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "id": (list[str], "COL", "The column that names the series; repeatable."),
     "exog": (list[str], "COL", "A regressor, with its future in rows with no value; repeatable."),
     "past_exog": (list[str], "COL", "A regressor whose future is not known; repeatable."),
+    "static": (list[str], "COL", "An attribute of a series, such as its category; repeatable."),
     "join": (list[str], "FILE[#SHEET]", "Add a table's columns, matched on times and names."),
     "holidays": (str, "PLACE", "The public holidays of a country or region, such as US or DE-BY."),
     "season": (list[float], "P", "A period in steps, or 1 for none; repeatable."),

@@ -124,6 +124,8 @@ class Dataset:
             panel = attrs.evolve(panel, rows=rows, offsets=np.array([0, len(rows.stamps)]))
         names = pd.Index(panel.names).repeat(np.diff(panel.offsets))
         frame = self._frame(panel.rows, {} if panel.names == [None] else {"unique_id": names})
+        for name, cells in pd.DataFrame(panel.static, columns=list(panel.options.static)).items():
+            frame[name] = cells.array.repeat(np.diff(panel.offsets))
         frame.attrs["notes"] = (panel.describe(), *panel.notes)
         return frame
 
@@ -162,6 +164,7 @@ class Dataset:
         views: Sequence[str] = (),
         point: str | None = None,
         cumulative: bool = False,
+        integer: bool = False,
     ) -> Forecasts:
         """Forecast each series; those of a saved run are updated, and nothing is pretrained again.
 
@@ -169,7 +172,7 @@ class Dataset:
         ``'components'`` and the ``'weights'`` of the first series' model.
         """
         panel, after, horizon = self._nodes, self._after, kit.check_horizon(horizon)
-        levels, answer = check_levels(levels), Answer(point, cumulative)
+        levels, answer = check_levels(levels), Answer(point, cumulative, integer=integer)
         learnt = model if after or alone else self.pretrain(model, horizon)
         if alone and not after:
             self._require_steps([model])

@@ -44,6 +44,7 @@ def forecast(
     alone: bool = False,
     point: str | None = None,
     cumulative: bool = False,
+    integer: bool = False,
     report: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Any:
@@ -67,6 +68,8 @@ def forecast(
         ``'mean'`` or ``'median'``. By default ``forecast`` is the model's own centre.
     cumulative
         Give running totals over the horizon, by default their means, with their own intervals.
+    integer
+        Give whole numbers. Means keep their total over the horizon, and a hierarchy still adds up.
     report
         An HTML file to write, with charts, a trial of the model, and the series that need a look.
     **options
@@ -84,13 +87,20 @@ def forecast(
     if _is_dask(frame):
         if report:
             raise InputError("a report needs a frame that is in memory")
-        settings = predictor, horizon, levels, alone, point, cumulative
+        settings = predictor, horizon, levels, alone, point, cumulative, integer
         return forecast_dask(frame, Options(**options), *settings)
     if report:
         check_page_path(Path(report))
     data = Dataset.from_frame(frame, Options(**options))
     made = data.forecast(
-        predictor, horizon, levels, jobs=jobs, alone=alone, point=point, cumulative=cumulative
+        predictor,
+        horizon,
+        levels,
+        jobs=jobs,
+        alone=alone,
+        point=point,
+        cumulative=cumulative,
+        integer=integer,
     )
     made.require_some()
     if report:

@@ -53,6 +53,9 @@ class Options:
         Regressors. Their future values stand in rows at the end that have no value.
     past_exog
         Regressors whose future is not known.
+    static
+        Attributes of a series, such as its category or size. Series learn most from those like
+        them, and one that has future rows and no value is forecast from them alone.
     words
         The regressors that hold words. Numeric codes are taken for words only if named here.
     holidays
@@ -154,6 +157,7 @@ class Options:
     total: bool = attrs.field(default=False, validator=kit.settings.flag)
     through: str | None = attrs.field(default=None, converter=_date)
     join: tuple[Any, ...] = attrs.field(default=(), converter=_sources)
+    static: tuple[str, ...] = attrs.field(default=(), converter=_names)
 
     @property
     def regressors(self) -> tuple[str, ...]:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from fovecast import Predictor, Series, SeriesLike, kit, spec_of
+from fovecast import FittedPredictor, Predictor, Series, SeriesLike, kit, spec_of
 from fovecast_auto.conditions import Sample
 from fovecast_auto.ensemble.predictor import Ensemble, as_members
 from fovecast_auto.lesson import Lesson
+from fovecast_auto.new_items.fitted import NewItem
 from fovecast_auto.state import State
 
 
@@ -17,8 +19,8 @@ class Auto:
     """The network `foveal_net`, with the effects of regressors and the calendar; nothing to tune.
 
     The effects are estimated and taken out, the network forecasts what is left, and they are put
-    back. `pretrain` learns across a table: common effects, seasons for new items, the network's
-    weights, the width of the band, and how far to listen to other methods.
+    back. `pretrain` learns across a table: common effects, seasons and launches for young and
+    new items, the network's weights, the width of the intervals, and boosted trees to blend in.
 
     Parameters
     ----------
@@ -34,13 +36,14 @@ class Auto:
         validator=kit.settings.satisfies(bool, "at least one predictor"),
     )
     nonnegative: bool = attrs.field(default=True, validator=kit.settings.flag)
-    uses: ClassVar = {"season", "long_seasons", "exog", "any_exog", "dates"}
+    uses: ClassVar = {"season", "long_seasons", "exog", "any_exog", "dates", "static"}
     examples: ClassVar = ("auto", "auto(members=(seasonal_naive(), theta()))")
 
     def fit(self, y: SeriesLike, horizon: int | None = None) -> kit.Fitted:
         """Estimate the effects on this series alone."""
         model = Ensemble(self.members, self.nonnegative) if self.members else PretrainedAuto(self)
         fitted = model.fit(y, horizon)
+        assert isinstance(fitted, kit.Fitted)  # a new item needs what only `pretrain` learns
         return attrs.evolve(fitted, intake=attrs.evolve(fitted.intake, name=spec_of(self)))
 
     def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> Predictor:
@@ -63,8 +66,16 @@ class PretrainedAuto:
     def __repr__(self) -> str:
         return "pretrained " * bool(self.lesson.series) + spec_of(self.settings)
 
+    def fit(self, y: SeriesLike, horizon: int | None = None) -> FittedPredictor:
+        """Estimate the effects on this series, pulled toward those of the table.
+
+        A series that has attributes and no value is a new item, and is forecast from the table.
+        """
+        if isinstance(y, Series) and y.static and np.isnan(y.values).all():
+            return NewItem(self, y)
+        return self._fit(y, horizon)
+
     @kit.predictor(scaling="none", takes_constant=True, finds_seasons=True, takes_gaps=True)
-    def fit(self, data: kit.Training) -> State:
-        """Estimate the effects on this series, pulled toward those of the table."""
+    def _fit(self, data: kit.Training) -> State:
         floored = bool(self.settings.nonnegative and data.values.min() >= 0)
         return State.of(self.lesson, Sample.of(data), floored)

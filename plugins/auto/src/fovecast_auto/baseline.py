@@ -4,12 +4,13 @@ import attrs
 import numpy as np
 
 from fovecast import Series
-from fovecast_auto import clock
+from fovecast_auto import clock, launches
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import without
-from fovecast_auto.kin import Borrowed, Kin
+from fovecast_auto.kin import Borrowed
+from fovecast_auto.pooled import Pooled
 from fovecast_net import window
 
 _YEAR, _MOST = 375, 18_000  # days, and steps; an effect needs all seasons, and more did no better
@@ -37,7 +38,7 @@ class Baseline:
     """
 
     sample: Sample
-    borrowed: dict[str, Borrowed]
+    borrowed: dict[str, Borrowed | launches.Launch]
     sizes: dict[str, float]
     local: bool
 
@@ -56,17 +57,20 @@ class Baseline:
                 sample = attrs.evolve(sample, values=values)
         return cls(sample, {}, sizes, clock.keeps_local_time(sample))
 
-    def borrowing(self, kin: tuple[Kin, ...]) -> "Baseline":
-        """Take out any season that the series borrows."""
-        sample, borrowed, sizes = self.sample, {}, dict(self.sizes)
-        for one in kin:
-            if season := one.lend(sample):
-                factors = season.factors(sample.conditions)
-                sample = attrs.evolve(sample, values=sample.values / factors)
-                borrowed[one.name], sizes[one.name] = (
-                    season,
-                    season.size,
-                )
+    def borrowing(self, pooled: Pooled, known: int | None = None) -> "Baseline":
+        """Take out what the series borrows from the table, judged by its first `known` values."""
+        baseline = self
+        if pooled.launch:
+            baseline = self._without(launches.NAME, pooled.launch.of_series(self.sample))
+        for kin in pooled.seasons:
+            baseline = baseline._without(kin.name, kin.lend(baseline.sample[:known]))
+        return baseline
+
+    def _without(self, name: str, part: Borrowed | launches.Launch | None) -> "Baseline":
+        if part is None:
+            return self
+        sample = self.sample.over(part.factors(self.sample.conditions))
+        borrowed, sizes = self.borrowed | {name: part}, self.sizes | {name: part.size}
         return Baseline(sample, borrowed, sizes, self.local)
 
     def series(self) -> Series:

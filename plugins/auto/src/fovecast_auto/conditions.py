@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from fovecast import Array, Dates, Regressor, kit
+from fovecast import Array, Dates, Regressor, Static, kit
 
 MONTH = 365.2425 / 12
 """In days."""
@@ -56,6 +56,7 @@ class Conditions:
         return Dates(days, None if dates.offsets is None else dates.offsets[-1:].repeat(count))
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Sample:
     """One series: its values with NaN for gaps, its given seasons, and all else that is known."""
@@ -64,19 +65,41 @@ class Sample:
     seasons: tuple[float, ...]
     conditions: Conditions
     regressors: tuple[Regressor, ...]
+    static: Static = attrs.field(factory=dict)
 
     @classmethod
     def of(cls, data: kit.Training) -> "Sample":
-        """Name the regressors that have no name."""
-        numbered = tuple(Regressor(f"regressor {at + 1}") for at in range(data.exog.shape[1]))
+        """Take what the kit has prepared."""
         conditions = Conditions(data.exog.copy(), data.dates, 0.0)
-        return cls(data.with_gaps, data.seasons, conditions, data.regressors or numbered)
+        regressors = cls.named(data.regressors, data.exog)
+        return cls(data.with_gaps, data.seasons, conditions, regressors, data.static)
+
+    @staticmethod
+    def named(regressors: tuple[Regressor, ...], exog: Array) -> tuple[Regressor, ...]:
+        """Give the regressors numbers if they have no names."""
+        return regressors or tuple(Regressor(f"regressor {at + 1}") for at in range(exog.shape[1]))
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, rows: slice) -> "Sample":
-        return Sample(self.values[rows], self.seasons, self.conditions[rows], self.regressors)
+        return attrs.evolve(self, values=self.values[rows], conditions=self.conditions[rows])
+
+    @property
+    def first_sale(self) -> float:
+        """The day of the first positive value; minus infinity unless these are dated sales."""
+        sold = self.values > 0
+        if not (self.conditions.dates and sold.any()) or (self.values < 0).any():
+            return -np.inf
+        return float(self.conditions.days[sold.argmax()])
+
+    def over(self, factors: Array) -> "Sample":
+        """Divide the values."""
+        return attrs.evolve(self, values=self.values / factors)
+
+    def trimmed(self) -> "Sample":
+        """Leave out the steps after the last value."""
+        return self[: len(self) - int(np.isnan(self.values[::-1]).argmin())]
 
     def measured(self, otherwise: float = 0.0) -> "Sample":
         """Take the stride from the latest dates, or `otherwise` if there is only one."""
@@ -85,7 +108,7 @@ class Sample:
             return self
         strides = np.sort(np.diff(dates.days[-20:]))
         stride = float(strides[(len(strides) - 1) // 2]) if len(strides) else otherwise
-        return Sample(self.values, self.seasons, Conditions(exog, dates, stride), self.regressors)
+        return attrs.evolve(self, conditions=Conditions(exog, dates, stride))
 
     def then(self, new: kit.Batch) -> "Sample":
         """Append new observations, and any words that they bring."""
@@ -96,7 +119,8 @@ class Sample:
                 attrs.evolve(a, words=a.words and a.words + b.words) for a, b in pairs
             )
         conditions = self.conditions.then(new.exog, new.dates)
-        return Sample(np.append(self.values, new.with_gaps), self.seasons, conditions, regressors)
+        values = np.append(self.values, new.with_gaps)
+        return Sample(values, self.seasons, conditions, regressors, self.static)
 
     def bridged(self) -> "Sample":
         """Bridge the gaps of numeric regressors by straight lines, and hold their ends."""

@@ -1,13 +1,10 @@
-"""The forecast of a baseline: the network's, pulled by the other members."""
-
-from collections.abc import Mapping
+"""The forecast of a baseline: the network's."""
 
 import attrs
 import numpy as np
 
-from fovecast import Array, FittedPredictor, Forecast, Predictor, Series
+from fovecast import FittedPredictor, Predictor, Series
 from fovecast_auto.counts import zeros_note
-from fovecast_auto.members import pulls
 
 
 @attrs.frozen(eq=False)
@@ -29,11 +26,3 @@ class Course:
         summary = fitted.summary()
         series = Series(values, summary["seasons"] or (1,))
         return cls(series, fitted, lowered, (*summary["notes"], *zeros_note(series)))
-
-    def shift(self, forecast: Forecast, weights: Mapping[str, float]) -> Array:
-        """Return what to add to a `forecast` of the network, given the other members' weights."""
-        if not weights:
-            return np.full(len(forecast), self.lowered)
-        low, median = forecast.quantile([0.1, 0.5]) + self.lowered
-        moves = pulls(weights, self.series, low, median)
-        return np.asarray(self.lowered + np.array([*weights.values()]) @ moves)

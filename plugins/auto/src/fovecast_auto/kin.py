@@ -2,7 +2,8 @@
 
 The table's seasons are summed up by a few shapes: the directions in which a series' odd cycles go
 with its even ones, so that neither noise nor a single shock makes one. A borrower's season is the
-blend of them that is likeliest, given the table's blends and its own few values.
+blend of them that is likeliest, given the table's blends and its own few values. Attributes add a
+shape of the series' own: the way in which those like it depart from the table.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,8 @@ import attrs
 import numpy as np
 import scipy
 
-from fovecast import Array
+from fovecast import Array, kit
+from fovecast_auto.attributes import AttributeEffects, MixedModel
 from fovecast_auto.conditions import Conditions, Sample, month_of
 from fovecast_auto.effects.links import Multiplying
 
@@ -21,6 +23,7 @@ _OWN = 3  # cycles from which a series knows its own season
 _MOST_CYCLES = 8  # older ones may have had another shape
 _FEWEST_KIN, _MOST_SHAPES = 3, 4
 _LEAST = 0.1  # of a factor, since the values are divided by it
+_OWN_SHAPE = 0.25  # the variance, around 1, of the weight of the shape that attributes give
 _DRIFT = 0.15  # the variance of a step of the level, over that of the noise
 
 
@@ -87,11 +90,12 @@ class Cycle:
         return first, link.apply(means), link
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Kin:
     """The `shapes` of a cycle, and the `means` and `variances` of their weights in a series.
 
-    `noise` is the usual variance of what they leave.
+    `noise` is the usual variance of what they leave. `by_attributes` gives a series its own shape.
     """
 
     cycle: Cycle
@@ -99,11 +103,27 @@ class Kin:
     means: Array
     variances: Array
     noise: float
+    by_attributes: AttributeEffects | None = None
 
     @property
     def name(self) -> str:
         """What the borrowed season is called among the effects."""
         return f"the {'year' if self.cycle.days == _YEAR else 'week'} of other series"
+
+    def expected(self, sample: Sample) -> Borrowed | None:
+        """Return the season that a series has by its attributes alone."""
+        if not sample.conditions.dates or self.cycle not in Cycle.within(sample.conditions):
+            return None
+        own = self._for(sample)
+        return Borrowed(self.cycle, Multiplying(1.0, 0.0), own.means @ own.shapes)
+
+    def _for(self, sample: Sample) -> "Kin":
+        """Add the shape that the attributes of a series give it."""
+        if not (self.by_attributes and sample.static):
+            return self
+        shapes = np.vstack([self.shapes, self.by_attributes([sample.static])])
+        means, variances = np.append(self.means, 1), np.append(self.variances, _OWN_SHAPE)
+        return Kin(self.cycle, shapes, means, variances, self.noise)
 
     def lend(self, sample: Sample) -> Borrowed | None:
         """Return the season of a series that is too short for its own."""
@@ -113,8 +133,11 @@ class Kin:
         launch = conditions.days[np.argmax(sample.values > 0)]
         if conditions.days[-1] - launch >= _OWN * self.cycle.days:
             return None
+        return self._for(sample)._fitted(sample)
+
+    def _fitted(self, sample: Sample) -> Borrowed | None:
         first, values, link = self.cycle.binned(sample)
-        if link is None:
+        if link is None or not len(self.shapes):
             return None
         steps = np.flatnonzero(~np.isnan(values))[-3 * self.cycle.bins :]
         columns = np.diff(self.shapes[:, (first + steps) % self.cycle.bins])
@@ -141,19 +164,32 @@ def kin_of(samples: Sequence[Sample]) -> Iterator[Kin]:
     """Learn each cycle from the series that have been through it about twice."""
     dated = [(one, Cycle.within(one.conditions)) for one in samples if one.conditions.dates]
     for cycle in dict.fromkeys(cycle for _, cycles in dated for cycle in cycles):
-        halves = [_halves(cycle, one) for one, cycles in dated if cycle in cycles]
-        if len(pairs := [pair for pair in halves if pair]) < _FEWEST_KIN:
+        halves = [(one, _halves(cycle, one)) for one, cycles in dated if cycle in cycles]
+        if len(pairs := [pair for _, pair in halves if pair]) < _FEWEST_KIN:
             continue
         even, odd, noises = (np.array(part) for part in zip(*pairs, strict=True))
-        strengths, shapes = np.linalg.eigh((even.T @ odd + odd.T @ even) / (2 * len(pairs)))
-        chance = max(-1.5 * strengths[0], 1e-9)  # the negative ones show how far chance goes
-        if count := min(int(np.sum(strengths > chance)), _MOST_SHAPES):
-            shapes, strengths = shapes[:, -count:].T.copy(), strengths[-count:]
-            means = shapes @ (even + odd).mean(axis=0) / 2
-            variances = np.maximum(strengths - means**2, 0) + strengths / len(pairs)
-            # A mean that is within two standard errors may be chance.
-            means *= np.maximum(1 - 4 * variances / len(pairs) / (means**2 + 1e-300), 0)
-            yield Kin(cycle, shapes, means, variances, float(np.median(noises)) + 1e-6)
+        noise, by_attributes = float(np.median(noises)) + 1e-6, None
+        if any(table := [one.static for one, pair in halves if pair]):
+            model = MixedModel.of(table, (even + odd) / 2, 1 / (noises + noise))
+            by_attributes = model.lasting(even, odd)
+            even, odd = even - by_attributes(table), odd - by_attributes(table)
+        shapes, means, variances = _shapes(even, odd)
+        if len(shapes) or by_attributes:
+            yield Kin(cycle, shapes, means, variances, noise, by_attributes)
+
+
+def _shapes(even: Array, odd: Array) -> tuple[Array, Array, Array]:
+    """Return the shapes that both halves have, and the means and variances of their weights."""
+    strengths, shapes = np.linalg.eigh((even.T @ odd + odd.T @ even) / (2 * len(even)))
+    chance = max(-1.5 * strengths[0], 1e-9)  # the negative ones show how far chance goes
+    kept = np.flatnonzero(strengths > chance)[-_MOST_SHAPES:]
+    shapes, strengths = shapes[:, kept].T.copy(), strengths[kept]
+    means = shapes @ (even + odd).mean(axis=0) / 2
+    variances = np.maximum(strengths - means**2, 0) + strengths / len(even)
+    # A mean that is within two standard errors may be chance.
+    means *= np.maximum(1 - 4 * variances / len(even) / (means**2 + 1e-300), 0)
+    proven = 1 - chance / strengths  # two cycles that hardly agree say little of a third
+    return shapes, proven * means, proven**2 * variances
 
 
 def _halves(cycle: Cycle, sample: Sample) -> tuple[Array, Array, float] | None:

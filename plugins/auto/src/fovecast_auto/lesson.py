@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Iterable, Mapping
-from itertools import islice
 
 import attrs
 import numpy as np
@@ -13,14 +12,21 @@ from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.common import Common
 from fovecast_auto.effects.estimate import estimate
 from fovecast_auto.effects.pooling import common_effects
-from fovecast_auto.kin import Kin, kin_of
-from fovecast_auto.members import weigh
-from fovecast_net import AdaptedNet, FovealNet
+from fovecast_auto.kin import Kin
+from fovecast_auto.launches import LaunchCurve
+from fovecast_auto.members import Trees
+from fovecast_auto.new_items.model import NewItemModel
+from fovecast_auto.pooled import Pooled, without_expected_effects
+from fovecast_net import AdaptedNet, FovealNet, held_out_steps
 
 # Each series of the sample costs about one forecast, so these bound the time for any table.
 _MOST_SERIES, _MOST_VALUES, _MOST_POOLED = 300, 600_000, 200
+_MOST_POOLED_EARLIER = 50  # for the common effects that held-out origins are judged by
+_MOST_WITH_ATTRIBUTES = 1_500_000  # values; a word needs several series, but these cost little
+_LATE = 3  # steps after the table's first date, from which a first sale is a launch
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Lesson:
     """What so many `series` showed.
@@ -37,7 +43,13 @@ class Lesson:
         The network, adapted to what those two leave of them. A `FovealNet`, which earlier
         releases saved where nothing was learnt, stands for the weights that ship.
     weights
-        Those of the other members; the network has the rest.
+        Those that earlier releases gave to two other members. They are no longer used.
+    trees
+        The boosted trees, if the table was large enough for them.
+    launch
+        The course of its launches, if they had one in common.
+    new_items
+        What forecasts an item with no history, if the series had attributes.
     """
 
     series: int = 0
@@ -46,6 +58,14 @@ class Lesson:
     kin: tuple[Kin, ...] = ()
     network: FovealNet | AdaptedNet = attrs.Factory(FovealNet)
     weights: Mapping[str, float] = attrs.Factory(dict)
+    trees: Trees | None = None
+    launch: LaunchCurve | None = None
+    new_items: NewItemModel | None = None
+
+    @property
+    def pooled(self) -> Pooled:
+        """The patterns that the series share."""
+        return Pooled(self.common, self.kin, self.launch)
 
     @classmethod
     @functools.cache
@@ -55,21 +75,62 @@ class Lesson:
 
     @classmethod
     def of(cls, table: Iterable[kit.Training]) -> "Lesson":
-        """Learn each part from what the parts before it leave of the first series of `table`."""
-        samples, values, horizon = [], 0, 1
-        for data in islice(table, _MOST_SERIES):
-            samples.append(recent(Sample.of(data).measured()))
-            values, horizon = values + len(samples[-1]), max(horizon, data.horizon)
-            if values > _MOST_VALUES:
-                break
+        """Learn each part from what the parts before it leave of the first series of `table`.
+
+        The shared patterns are learnt twice. Those that calibrate the network, and the intervals
+        of new items, have not seen the last steps of any series.
+        """
+        taken, samples, count = _take(table)
         if not samples:
             return cls.empty()
+        horizon, since = max(data.horizon for data in taken), _first_day(samples)
         stride = float(np.sort([one.conditions.stride for one in samples])[len(samples) // 2])
-        common, baselines = common_effects(samples[:_MOST_POOLED]), []
-        for done, sample in enumerate(samples, 1):
-            baselines.append(Baseline.of(sample, estimate(sample, common)))
-            kit.report_progress("effects", done, len(samples))
-        kin = tuple(kin_of([baseline.sample for baseline in baselines]))
-        plain = [baseline.borrowing(kin).series() for baseline in baselines]
+        splits = [len(one) - held_out_steps(len(one), horizon) for one in samples]
+        heads = [one[:split] for one, split in zip(samples, splits, strict=True)]
+        common = common_effects(samples[: min(count, _MOST_POOLED)])
+        earlier_common = common_effects(heads[: min(count, _MOST_POOLED_EARLIER)])
+
+        baselines = []
+        for sample, head in zip(samples[:count], heads, strict=False):
+            baselines.append(Baseline.of(sample, estimate(head, earlier_common)))
+            kit.report_progress("effects", len(baselines), count)
+        adjusted = [baseline.sample for baseline in baselines]
+        adjusted += [without_expected_effects(earlier_common, one) for one in samples[count:]]
+        pooled = Pooled.of(common, adjusted, since)
+        adjusted_heads = [one[:split] for one, split in zip(adjusted, splits, strict=True)]
+        earlier = Pooled.of(earlier_common, adjusted_heads, since)
+
+        plain = [
+            one.borrowing(earlier, n).series() for one, n in zip(baselines, splits, strict=False)
+        ]
         network = FovealNet().pretrain(plain, horizon)
-        return cls(len(samples), stride, common, kin, network, weigh(plain, horizon))
+        have_attributes = any(one.static for one in samples)
+        new_items = NewItemModel.of(pooled, earlier, samples, splits) if have_attributes else None
+        trees = Trees.of(taken)
+        return cls(
+            count, stride, common, pooled.seasons, network, {}, trees, pooled.launch, new_items
+        )
+
+
+def _take(table: Iterable[kit.Training]) -> tuple[list[kit.Training], list[Sample], int]:
+    """Return the series to learn from in two forms, and how many can have their own regression."""
+    taken, samples, count, values = [], [], 0, 0
+    for data in table:
+        if count < _MOST_SERIES and values <= _MOST_VALUES:
+            count += 1
+        elif not data.static or values > _MOST_WITH_ATTRIBUTES:
+            break
+        taken.append(data)
+        samples.append(recent(Sample.of(data).measured()))
+        values += len(samples[-1])
+    return taken, samples, count
+
+
+def _first_day(samples: list[Sample]) -> float:
+    """Return the day after which a first sale is a launch, and not the start of what is kept."""
+    starts = [
+        one.conditions.days[0] + _LATE * one.conditions.stride
+        for one in samples
+        if one.conditions.dates
+    ]
+    return float(min(starts, default=np.inf))

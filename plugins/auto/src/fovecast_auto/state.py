@@ -11,6 +11,7 @@ from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.counts import is_sparse, mean_of
 from fovecast_auto.course import Course
 from fovecast_auto.effects.estimate import estimate
+from fovecast_auto.effects.explaining import explanations
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import Multiplying, without
 from fovecast_auto.lesson import Lesson
@@ -53,7 +54,7 @@ class State:
 
     @functools.cached_property
     def _baseline(self) -> Baseline:
-        return Baseline.of(self.sample, self.effects).borrowing(self.lesson.kin)
+        return Baseline.of(self.sample, self.effects).borrowing(self.lesson.pooled)
 
     @functools.cached_property
     def _course(self) -> Course:
@@ -80,8 +81,13 @@ class State:
         whole = baseline.sample.conditions.then(future.exog, future.dates)
         steps, outlook = baseline.steps(whole), self._outlook(whole)
         own = course.fitted.forecast(int(steps.max()) + 1)
-        median = (own.point + course.shift(own, self.lesson.weights))[steps]
-        forecast = outlook.applied(own, steps, median, 0.0 if self.floored else -np.inf)
+        median, floor = own.point[steps] + course.lowered, 0.0 if self.floored else -np.inf
+        forecast = outlook.applied(own, steps, median, floor)
+        if trees := self.lesson.trees:
+            factor = outlook.final[0]
+            shift = trees.shift(self.sample, whole, forecast) / np.where(factor > 0, factor, np.inf)
+            median = np.maximum(median + shift, np.minimum(median, floor))
+            forecast = outlook.applied(own, steps, median, floor)
         if not self._sparse:
             return forecast, outlook, median
         mean, (factor, offset) = mean_of(own, course.series)[steps], outlook.final
@@ -108,7 +114,7 @@ class State:
 
     def weights(self) -> dict[str, Array]:
         """Return the members' weights, which the table set once and for all."""
-        others = self.lesson.weights
+        others = {"boosted_trees": self.lesson.trees.weight} if self.lesson.trees else {}
         shares = {"foveal_net": 1 - sum(others.values()), **others}
         return {name: np.array([share], dtype=np.float64) for name, share in shares.items()}
 
@@ -117,11 +123,14 @@ class State:
         named = {regressor.name for regressor in self.sample.regressors}
         sizes = sorted(self._baseline.sizes.items(), key=lambda pair: -abs(pair[1]))
         multiplied = self.effects and isinstance(self.effects.link, Multiplying)
+        conditions = self._baseline.sample.conditions
+        explained = [*explanations(self.effects, conditions)] if self.effects and named else []
         return {
             "seasons": tuple(period for period in self._course.series.season if period != 1),
             "pretrained_on": self.lesson.series,
             "transform": "log" if multiplied else "none",
             "effect_sizes": {n: size for n, size in sizes if abs(size) >= _VISIBLE or n in named},
+            "regressor_effects": explained,
             "weights": {name: float(row[-1]) for name, row in self.weights().items()},
             "calibration": getattr(self.lesson.network, "widening", 1.0),
             "point": "mean"

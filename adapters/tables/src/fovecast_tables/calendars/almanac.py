@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fovecast import Array, Dates, InputError
 from fovecast_tables.calendars.patterns import Calendar, Steps
-from fovecast_tables.calendars.public_holidays import holidays_between, holidays_of
+from fovecast_tables.calendars.public_holidays import OBSERVED, holidays_between, holidays_of
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.layout.zones import DAY, WEEK, to_wall
 
@@ -39,13 +39,18 @@ class Almanac:
     def worked(
         self, calendar: Calendar, positions: Array, values: Array, before: tuple[str, ...]
     ) -> tuple[str, ...]:
-        """Name the holidays that had a value when they last came up; others stay as `before`."""
+        """Name the holidays that had a value when they last came up; others stay as `before`.
+
+        An observed day that has not come up goes with its holiday.
+        """
         if not self.steps_per_holiday(calendar):
             return before
         days, holidays = self._days(calendar, positions)
         steps, filled = set(days.tolist()), set(days[~np.isnan(values)].tolist())
         latest = {name: day in filled for day, name in holidays if day in steps}
-        return tuple(name for name, was in (dict.fromkeys(before, True) | latest).items() if was)
+        observed = {name + OBSERVED: was for name, was in latest.items() if OBSERVED not in name}
+        known = observed | dict.fromkeys(before, True) | latest
+        return tuple(name for name, was in known.items() if was)
 
     def are_open(
         self, calendar: Calendar, positions: Array, worked: tuple[str, ...]

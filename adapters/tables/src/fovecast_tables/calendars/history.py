@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from fovecast import Array, InputError, Series, kit
+from fovecast import Array, InputError, Series, Static, kit
 from fovecast_tables.calendars.almanac import Almanac
 from fovecast_tables.calendars.exog import Exog
 from fovecast_tables.calendars.frequency import infer_calendar
@@ -45,6 +45,7 @@ class History:
     known: int
     gaps: int
     closed: int
+    static: Static = attrs.field(factory=dict)
 
     def series(self, season: tuple[float, ...] = ()) -> Series:
         """Return the rows up to the last value, as they are."""
@@ -60,6 +61,13 @@ class History:
             return self
         past = self.calendar.stamps(self.positions) <= stamp
         return attrs.evolve(self, known=_known(self.values[past]))
+
+    def after(self, stamp: float) -> "History":
+        """Return the later rows of a series that has no value."""
+        later = self.calendar.stamps(self.positions) > stamp
+        return attrs.evolve(
+            self, positions=self.positions[later], values=self.values[later], exog=self.exog[later]
+        )
 
 
 @attrs.frozen
@@ -88,6 +96,8 @@ class Layout:
         The calendar for a series of one row, or for all series if it is `shared`.
     absent
         Each series' share of the absent rows that a table may have.
+    newest
+        The stamp of the table's last value.
     """
 
     axis: Axis
@@ -98,6 +108,7 @@ class Layout:
     shared: bool
     almanac: Almanac
     exog: Exog
+    newest: float
     common: Common | None = None
 
     @classmethod
@@ -124,6 +135,7 @@ class Layout:
             shared=isinstance(panel, Totals | Aligned),
             almanac=Almanac(axis, options.holidays),
             exog=Exog.of(panel.regressors),
+            newest=extent.newest,
             common=common,
         )
 
@@ -131,7 +143,7 @@ class Layout:
         self, rows: Rows, calendar: Calendar | None = None, after: float | None = None
     ) -> History:
         """Lay `rows` on their own calendar, or on the given one from just `after` a position."""
-        rows = self._distinct(rows)
+        static, rows = rows.static, self._distinct(rows)
         calendar = calendar or self._calendar(rows)
         positions = calendar.positions(rows.stamps)
         if np.isnan(positions[:1]).any() or not (positions[1:] > positions[:-1]).all():
@@ -156,7 +168,8 @@ class Layout:
                 known = _known(values)
         closed = known - given if isinstance(calendar, Steps) and calendar.cycle > 1 else 0
         missing = np.count_nonzero(np.isnan(values[: known if self.options.exog else None]))
-        return History(calendar, positions, values, exog, known, int(missing) - closed, closed)
+        gaps = int(missing) - closed if known else 0
+        return History(calendar, positions, values, exog, known, gaps, closed, static)
 
     def series(self, history: History, able: frozenset[str], start: int = 0) -> Series:
         """Return the rows from `start` to the last value, with what a model is `able` to use."""
@@ -169,6 +182,7 @@ class Layout:
             self.exog.past(history.exog[span], values, able),
             regressors=self.exog.described(history.exog[span]),
             dates=self.almanac.dates(calendar, positions) if "dates" in able else None,
+            static=history.static,
         )
 
     def seasons(self, history: History, long: bool = False) -> tuple[float, ...]:

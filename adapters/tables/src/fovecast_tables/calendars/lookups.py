@@ -89,10 +89,10 @@ def with_lookups(panel: Panel) -> Panel:
             own = np.where(lookup.fills, rows.exog[:, columns], np.nan)
             found = np.where(np.isnan(found), unlisted, found)
             rows.exog[:, columns] = np.where(np.isnan(own), found, own)
-    parts = (np.concatenate([getattr(one, part) for one in series]) for part in _PARTS)
+    parts = {part: np.concatenate([getattr(one, part) for one in series]) for part in _PARTS}
     offsets = np.cumsum([0, *(len(rows.stamps) for rows in series)])
     return attrs.evolve(
-        panel, rows=Rows(None, *parts), offsets=offsets, regressors=tuple(regressors)
+        panel, rows=Rows(None, **parts), offsets=offsets, regressors=tuple(regressors)
     )
 
 

@@ -6,12 +6,18 @@ from bisect import bisect_left
 from collections import defaultdict
 from datetime import date
 
-import pandas as pd
+from dateutil import easter
 
 from fovecast import InputError
 from fovecast.context import Holidays
 
 _YEARS = range(1950, 2101)  # one span for every series, so that all share one list
+_EPOCH, _SUNDAY = date(1970, 1, 1), 6
+_COMPARED = 20  # years; the two Easters agree in about one of four
+_ORTHODOX = {"RU"}  # no public holiday there moves with Easter
+
+OBSERVED = " (observed)"
+"""Ends the name of a day off that stands in for a holiday at a weekend."""
 
 
 @functools.lru_cache(maxsize=8)
@@ -32,11 +38,35 @@ def holidays_of(place: str) -> Holidays:
     days = defaultdict(list)
     for day in sorted(found):
         for name in found.get_list(day):
-            days[name.replace(" (estimated)", "")].append((day - date(1970, 1, 1)).days)
-    easters = [(pd.Timestamp(year, 1, 1) + pd.offsets.Easter()).date() for year in _YEARS]
-    if easters[-1] not in found:  # lists of days off leave it out, since it is a Sunday anyway
-        days["Easter Sunday"] = [(day - date(1970, 1, 1)).days for day in easters]
+            plain = name.replace(" (estimated)", "").replace(", estimated)", ")")
+            days[plain].append((day - _EPOCH).days)
+    if easters := _missing_easters(country, days, _SUNDAY in found.weekend):
+        days["Easter Sunday"] = sorted({*days["Easter Sunday"], *easters})
     return tuple((name, tuple(when)) for name, when in sorted(days.items()))
+
+
+def _missing_easters(country: str, listed: dict[str, list[int]], sunday_off: bool) -> list[int]:
+    """Return the country's Easter Sundays, which lists of days off leave out as Sundays anyway.
+
+    It is the Orthodox Easter where holidays move with that one alone.
+    """
+    western, orthodox = (
+        [(easter.easter(year, method) - _EPOCH).days for year in _YEARS]
+        for method in (easter.EASTER_WESTERN, easter.EASTER_ORTHODOX)
+    )
+
+    def distances(easters: list[int]) -> set[int]:
+        """Return the days from Easter to each holiday that moves with it, in the last years."""
+        gaps = (
+            {a - b for a, b in zip(days[::-1], easters[:-_COMPARED:-1], strict=False)}
+            for days in listed.values()
+            if len(days) >= _COMPARED
+        )
+        return {gap.pop() for gap in gaps if len(gap) == 1}
+
+    is_orthodox = country in _ORTHODOX or (distances(orthodox) and not distances(western))
+    own = orthodox if is_orthodox else western
+    return own if sunday_off and 0 not in distances(own) else []
 
 
 def holidays_between(place: str, first: float, last: float) -> list[tuple[int, str]]:

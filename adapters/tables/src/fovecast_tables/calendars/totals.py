@@ -57,6 +57,11 @@ def totalled(panel: Panel, span: Span | None = None) -> Totals:
     last = np.full(len(panel), span.last)
     if options.exog or not options.every:
         last = np.maximum(last, sums.stamps[bounds[1:] - 1])
+    if options.static or options.hierarchy:  # an item that is yet to start has not sold zero
+        new = ~np.logical_or.reduceat(~np.isnan(sums.values), bounds[:-1])
+        new &= sums.stamps[bounds[1:] - 1] > span.last
+        first[new] = np.maximum(sums.stamps[bounds[:-1]], span.last + 1)[new]
+        last[new] = sums.stamps[bounds[1:] - 1][new]
     codes, grid = _grid(first, last, len(periods))
 
     # Each period looks up its series' latest sum, from which one with no rows takes its regressors.
@@ -74,7 +79,9 @@ def totalled(panel: Panel, span: Span | None = None) -> Totals:
     changes = {
         "offsets": np.searchsorted(codes[kept], np.arange(len(panel) + 1)),
         "rows": Rows(None, stamps[steps], values, sums.exog[latest], sums.numbers[latest]),
-        "whole": Extent(size, raw.series, stamps),
+        "whole": Extent(
+            size, raw.series, stamps, float(span.calendar.stamps(np.array([span.last]))[0])
+        ),
         "orders": None,
         "notes": (*panel.notes, *_notes(panel, span, periods, int((absent & kept).sum()))),
     }

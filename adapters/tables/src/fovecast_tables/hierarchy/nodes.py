@@ -17,7 +17,7 @@ from fovecast_tables.hierarchy.aggregates import Aggregates, Member
 from fovecast_tables.hierarchy.own_totals import find_own_totals
 from fovecast_tables.hierarchy.tree import Tree
 from fovecast_tables.layout.nesting import ALL, in_one_spelling
-from fovecast_tables.layout.panel import Extent, Panel, Rows
+from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.reading.table import some_of
 
 
@@ -30,7 +30,9 @@ class Hierarchy(Aligned):
     start, newest, end
         The positions of the table's first row, its last value and its last row.
     ended
-        Marks the nodes that have stopped.
+        Marks the nodes that have stopped, or have not begun.
+    new
+        Marks the bottom series that have future rows, and no value yet.
     own_totals
         For each of the file's series that is named like a total, whether it is one.
     like_for_like
@@ -43,6 +45,7 @@ class Hierarchy(Aligned):
     newest: float
     end: float
     ended: NDArray[np.bool_]
+    new: NDArray[np.bool_]
     own_totals: dict[str, bool]
     like_for_like: bool = False
 
@@ -74,25 +77,33 @@ class Hierarchy(Aligned):
             raise InputError("no row has a value")
         latest = np.fmax.reduceat(valued, bottom.offsets[:-1])
         newest, end = float(np.nanmax(latest)), float(np.nanmax(positions))
+        last_rows = np.fmax.reduceat(positions[places], bottom.offsets[:-1])
+        new = np.isnan(latest) & (last_rows > newest)
         delay = longest_delay(calendar, newest, panel.axis.dated)
         running = latest > newest - delay
         _refuse_slip(bottom, calendar, valued, latest, delay)
 
         names, extent = tree.labels.index.tolist(), bottom.extent()
+        rows = extent.rows * len(names) // extent.series
         changes = {
             "names": names,
-            "whole": Extent(extent.rows * len(names) // extent.series, len(names), extent.longest),
-            "notes": (*panel.notes, *respelt, *_notes(tree, left_out, running, latest < newest)),
+            "whole": attrs.evolve(extent, rows=rows, series=len(names)),
+            "notes": (
+                *panel.notes,
+                *respelt,
+                *_notes(tree, left_out, running | new, latest < newest),
+            ),
         }
         nodes = cls(
             **{field.name: getattr(bottom, field.name) for field in attrs.fields(Panel)} | changes,
-            common=Common(calendar, newest if options.exog else end, ()),
+            common=Common(calendar, newest if options.exog else float(last_rows[~new].max()), ()),
             tree=tree,
             bottom=bottom,
             start=float(np.nanmin(positions)),
             newest=newest,
             end=end,
             ended=np.append(tree.summing @ running == 0, ~running),
+            new=new,
             own_totals=own_totals,
         )
         days = np.arange(nodes.start, newest + 1)
@@ -123,6 +134,12 @@ class Hierarchy(Aligned):
             attrs.evolve(self, names=totals.tolist(), like_for_like=True),
             attrs.evolve(self, names=bottom.tolist()),
         )
+
+    def new_items(self) -> Panel:
+        """Return the rows of the `new` series that come after the others' end."""
+        bottom, end = self.bottom, self.common.calendar.stamps(np.array([self.common.end]))
+        kept = self.new.repeat(np.diff(bottom.offsets)) & (bottom.rows.stamps > end)
+        return attrs.evolve(bottom.select(kept), whole=bottom.extent())
 
     def as_of(self, position: float, horizon: int) -> "Hierarchy":
         """Return the table as it stood at a position, with the regressors of the steps ahead."""

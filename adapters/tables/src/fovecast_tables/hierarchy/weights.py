@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from fovecast import Array
 from fovecast_tables.hierarchy.reconciling import moved, reconcile
 from fovecast_tables.hierarchy.tree import Tree
+from fovecast_tables.rounding import round_across_series, round_bounds
 
 # The share that the totals close. With a half they gain more on average, but some levels lose.
 _SHARE = 0.4
@@ -36,6 +37,8 @@ class BaseForecasts:
         Those of each single step.
     cumulative
         Whether `centre` and `ends` are those of running totals.
+    integer
+        Whether the reconciled forecasts are to be whole numbers.
     """
 
     tree: Tree
@@ -45,6 +48,7 @@ class BaseForecasts:
     mean: Array
     deviation: Array
     cumulative: bool
+    integer: bool = False
 
     def reconciled(self, floored: NDArray[np.bool_]) -> Array:
         """Return the centre and the ends of the intervals, for each node and step."""
@@ -53,6 +57,7 @@ class BaseForecasts:
         variance = (self.deviation / unit) ** 2
         weights = _weights(self.tree, steps / unit, self.mean / unit, variance)
         centre = reconcile(self.tree, steps, weights, floored)
+        centre = _whole(self.tree, centre) if self.integer else centre
         widened = _widened(self.tree, steps / unit, variance)
         if self.cumulative:
             centre, variance, widened = (one.cumsum(axis=1) for one in (centre, variance, widened))
@@ -60,7 +65,15 @@ class BaseForecasts:
         ends = moved(self.ends, self.centre, centre, stretch, floored)
         if self.cumulative:
             ends[floored] = np.maximum.accumulate(ends[floored], axis=1)
-        return np.dstack([centre, ends])
+        return np.dstack([centre, round_bounds(ends, centre) if self.integer else ends])
+
+
+def _whole(tree: Tree, steps: Array) -> Array:
+    """Round the bottom series, with those of each total side by side, and add them up again."""
+    order = tree.labels.index[tree.totals :].argsort()
+    bottom = np.empty_like(steps[tree.totals :])
+    bottom[order] = round_across_series(steps[tree.totals :][order].round(9))
+    return np.vstack([tree.summing @ bottom, bottom]) + 0.0
 
 
 def _weights(tree: Tree, centre: Array, mean: Array, variance: Array) -> Array:

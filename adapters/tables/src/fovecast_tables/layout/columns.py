@@ -38,6 +38,7 @@ def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
     if table.frame.empty:
         raise InputError("there are no rows of data")
     census = Census(without_marks(attrs.evolve(table, frame=with_years(table.frame)), options))
+    options = attrs.evolve(options, static=list(dict.fromkeys(map(table.find, options.static))))
     if across := find_across(census, options):
         if options.regressors:
             raise InputError("regressors need a table in which the times run down a column")
@@ -73,7 +74,9 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     """Fill in every role for a table in which time runs down, and give the reason for each."""
     table = census.table
     given: dict[str, Any] = {r: tuple(map(table.find, getattr(options, r))) for r in _ROLES}
+    static = tuple(map(table.find, options.static))
     named = [name for names in given.values() for name in names]
+    named += [name for name in static if name not in given["id"]]  # a key may be an attribute too
     if len(set(named)) < len(named):
         raise InputError(f"the column {max(named, key=named.count)!r} is named for two roles")
     roles = {
@@ -81,6 +84,7 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     }
     roles |= {n: ("skipped", "named in the options") for n in options.skip or () if n not in roles}
     free = {n: census.content(n) for n in table.frame if n not in roles and n != table.years}
+    attributes = {name: free.pop(name) for name in static if name in free}
 
     def take(role: str, reasons: dict[str, str]) -> tuple[str, ...]:
         for name, reason in reasons.items():
@@ -102,7 +106,9 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     merging = bool(options.every or options.duplicates)
     ids = given["id"]
     if not (ids or options.total or options.count or (merging and settled)):
-        ids = find_ids(census, free, time, has_value, merging)
+        keys = {n: one for n, one in attributes.items() if n not in table.spare} | free
+        keys = {name: keys[name] for name in table.frame if name in keys}
+        ids = find_ids(census, keys, time, has_value, merging)
         ids, doubts = believed_ids(census, ids, time, options)
         take("skipped", doubts)
     values, against = given["value"], dict[str, str]()
@@ -113,6 +119,7 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
         if len(values) > 1 and ids and not given["id"] and census.groups(*ids)[0] == 1:
             against, ids = against | dict.fromkeys(ids, CONSTANT), ()
     take("id", dict.fromkeys(ids, "tells the series apart"))
+    take("attribute", dict.fromkeys(attributes, "named in the options"))
     take("value", dict.fromkeys(values, "numbers"))
     if options.every and not settled and not options.order:
         orders = (name for name in free if numbers_events(census, name))
@@ -123,6 +130,7 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     take("skipped", {name: _UNUSED[content] for name, content in free.items()})
 
     given |= {"time": time, "id": ids, "value": values, "parts": tuple(parts.values())}
+    given["static"] = static
     found = attrs.evolve(options, **given, skip=skip, words=tuple(map(table.find, options.words)))
     guard.check(census, options, found)
     return found, {name: roles[name] for name in table.frame if name in roles}

@@ -45,6 +45,7 @@ def melt(census: Census, across: Across, options: Options) -> tuple[Table, Optio
     labels = [table.find(name) for name in options.id] or find_labels(census, across, options.skip)
     labels = [] if options.total else labels
     roles = dict.fromkeys(table.frame, ("skipped", "neither a time nor a name"))
+    roles |= dict.fromkeys(options.static, ("attribute", "named in the options"))
     roles |= dict.fromkeys(labels, ("id", "a label beside the times"))
     roles |= {name: ("time", f"the {across.parts[name]}") for name in down}
     roles |= dict.fromkeys(across.headings, ("value", f"headed by its {kind}"))
@@ -56,10 +57,13 @@ def melt(census: Census, across: Across, options: Options) -> tuple[Table, Optio
     *_, time, value = column_names([*table.frame, kind, "value"])
     named = _series(attrs.evolve(table, frame=rows), labels, across, cells)
     columns = {name: cells.of_rows(pd.Categorical(rows[name])) for name in down}
+    for name in options.static:
+        cells_of_rows = (rows if name in rows else table.frame)[name]
+        columns[name] = cells.of_rows(pd.Categorical(as_text(cells_of_rows)))
     columns[time] = cells.of_columns([heading.text for heading in across.headings.values()])
     columns[value] = cells.of_grid(grid.values)
     numbers = rows.index.astype(np.int32) if rows.index.max() < 2**31 else rows.index
-    frame = pd.DataFrame(named | columns, cells.of_rows(numbers), copy=False)
+    frame = pd.DataFrame(columns | named, cells.of_rows(numbers), copy=False)
 
     notes, keys = table.notes + grid.notes, rows.loc[cells.kept.any(axis=1), labels]
     melted = Table(frame, table.unit, table.delimiter, notes, True, roles=roles, keys=keys)

@@ -11,11 +11,12 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from fovecast import Array, InputError, Regressor
+from fovecast import Array, InputError, Regressor, Static
 from fovecast_tables.layout.columns import Roles, assign_roles
 from fovecast_tables.layout.names import merged, series_codes
 from fovecast_tables.layout.nesting import COLUMN, Labels, key_columns, labels_of
 from fovecast_tables.layout.regressors import holds_words
+from fovecast_tables.layout.static import read_static
 from fovecast_tables.layout.times import Axis, Times, read_times
 from fovecast_tables.layout.values import ending, read_columns
 from fovecast_tables.options import Options
@@ -35,6 +36,7 @@ class Rows:
     values: Array
     exog: Array
     numbers: NDArray[np.int64]
+    static: Static = attrs.field(factory=dict)
 
     def at(self, places: Any, name: Any = None) -> "Rows":
         """Return the rows at a slice, a mask or a list of `places`."""
@@ -45,11 +47,12 @@ class Rows:
 
 @attrs.frozen(eq=False)
 class Extent:
-    """The numbers of rows and of series in a table, and the stamps of its longest series."""
+    """A table's numbers of rows and series, and the stamps of its longest series and last value."""
 
     rows: int
     series: int
     longest: Array
+    newest: float
 
 
 @attrs.frozen(eq=False)
@@ -80,6 +83,8 @@ class Panel:
         How the numbers of each column were written.
     lookups
         The regressors that come from joined tables with times.
+    static
+        The attributes of each series, if any columns were named for them.
     """
 
     names: list[Any]
@@ -98,6 +103,7 @@ class Panel:
     orders: pd.Series | None = None
     notations: dict[str, Notation] = attrs.field(factory=dict)
     lookups: tuple["Lookup", ...] = ()
+    static: list[Static] = attrs.field(factory=list)
 
     @classmethod
     def from_table(cls, table: Table, options: Options) -> "Panel":
@@ -150,11 +156,13 @@ class Panel:
             )
             table = attrs.evolve(table, roles=roles)
         stamps, exog, numbers = times.within(codes), columns.exog, table.frame.index.to_numpy()
+        static = read_static(table, options, codes, names)
         if (wide := len(options.value)) > 1:
             source = np.tile(np.arange(len(codes)), wide)
             stamps, exog, numbers = stamps[source], exog[source], numbers[source]
             codes = (codes + len(names) * np.arange(wide)[:, None]).ravel()
             names = [c if n is None else f"{n}/{c}" for c in options.value for n in names]
+            static = [{**one, "measure": column} for column in options.value for one in static]
         order = _sorting(codes, stamps)
         rows = Rows(None, stamps, columns.values, exog, numbers).at(order)
         starts = np.searchsorted(codes[order], np.arange(len(names), dtype=codes.dtype))
@@ -177,6 +185,7 @@ class Panel:
             roles=table.roles,
             orders=_orders(table, options.order, rows),
             notations=columns.notations,
+            static=static,
         )
 
     def __len__(self) -> int:
@@ -186,8 +195,11 @@ class Panel:
         return map(self.series, range(len(self)))
 
     def series(self, i: int) -> Rows:
-        """Return the rows of series `i`."""
-        return self.rows.at(slice(self.offsets[i], self.offsets[i + 1]), self.names[i])
+        """Return the rows of series `i`. The keys of a hierarchy are among its attributes."""
+        rows = self.rows.at(slice(self.offsets[i], self.offsets[i + 1]), self.names[i])
+        keys = dict(zip(self.keys, self.labels.get(rows.name, ()), strict=False))
+        static = keys | dict(self.static[i] if self.static else {})
+        return attrs.evolve(rows, static=static) if static else rows
 
     def select(self, kept: NDArray[np.bool_]) -> "Panel":
         """Return the rows that are `kept`, and the series that have any of them."""
@@ -200,6 +212,7 @@ class Panel:
             rows=self.rows.at(kept),
             labels={name: self.labels[name] for name in names if self.labels},
             orders=None if self.orders is None else self.orders[kept],
+            static=list(compress(self.static, np.diff(offsets))),
         )
 
     def without(self, names: Collection[Any]) -> "Panel":
@@ -216,7 +229,8 @@ class Panel:
         if self.whole:
             return self.whole
         longest = self.series(int(np.diff(self.offsets).argmax()))
-        return Extent(len(self.rows.stamps), len(self), longest.stamps)
+        newest = self.rows.stamps.max(where=~np.isnan(self.rows.values), initial=-np.inf)
+        return Extent(len(self.rows.stamps), len(self), longest.stamps, float(newest))
 
     def describe(self) -> str:
         """Say which columns were used, and how many series they hold."""
@@ -227,6 +241,7 @@ class Panel:
             "value": options.value,
             "regressors": options.exog,
             "past regressors": options.past_exog,
+            "attributes": options.static,
         }
         words = [
             f"{role} {' + '.join(map(repr, names)) if len(names) <= 5 else f'{len(names)} columns'}"

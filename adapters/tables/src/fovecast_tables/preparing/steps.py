@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 
 import attrs
 import numpy as np
@@ -105,14 +106,13 @@ def _refuse_own_totals(table: Table) -> None:
 
 
 def _is_used(join: Join, options: Options) -> bool:
-    named = " ".join(
-        [*options.time, *options.id, *options.value, *options.regressors, *options.where]
-    )
+    roles = options.time, options.id, options.value, options.regressors, options.static
+    named = " ".join(chain(*roles, options.where))
     return any(column.casefold() in named.casefold() for column in join.columns)
 
 
 def _unused(join: Join) -> str:
     return (
-        f"no column of {join.name} is used; name one of {listed(join.columns)} with --exog, --id, "
-        "--value or --where"
+        f"no column of {join.name} is used; name one of {listed(join.columns)} with --exog, "
+        "--static, --id, --value or --where"
     )

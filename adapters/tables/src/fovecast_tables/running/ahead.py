@@ -44,8 +44,9 @@ class Ahead:
     ) -> "Ahead":
         """Go on from the position `last`, for a model that is `able` to use some things."""
         calendar, almanac = history.calendar, layout.almanac
-        # Rows after the last value hold the future of the regressors, or else values that are late.
-        late = 0 if layout.options.exog else len(history.positions) - history.known
+        # Rows after the last value are the future of regressors or of a new item, or else are late.
+        are_future = layout.options.exog or not history.known
+        late = 0 if are_future else len(history.positions) - history.known
         if layout.common:
             late, worked = int(layout.common.end - last), layout.common.worked
         if per_holiday := almanac.steps_per_holiday(calendar):

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, FittedPredictor, Forecast, kit
+from fovecast_tables.rounding import round_bounds, round_over_time
 
 _MIDPOINTS = (np.arange(200) + 0.5) / 200  # their quantiles' mean is finite, whatever the tails
 _PATHS = 1000  # an end of an 80% band is then off by about a twentieth of a deviation
 _WIDTH_80 = 2.563  # of a normal 80% interval, in deviations
 
 
+@kit.grown
 @attrs.frozen
 class Answer:
     """What to give of a forecast.
@@ -26,11 +28,14 @@ class Answer:
         Give running totals, with bands from sample paths.
     moments
         Add columns with the mean and the deviation of each single step, to reconcile by.
+    integer
+        Give whole numbers. With `moments` that is left until the forecasts are reconciled.
     """
 
     point: str | None = attrs.field(default=None, validator=kit.settings.one_of("mean", "median"))
     cumulative: bool = attrs.field(default=False, validator=kit.settings.flag)
     moments: bool = False
+    integer: bool = attrs.field(default=False, validator=kit.settings.flag)
 
     def columns(
         self,
@@ -52,6 +57,11 @@ class Answer:
             centre = mean.cumsum() if self.cumulative else mean
         else:
             centre = median if self.point else forecast.point[shown]
+        if self.integer and not self.moments:
+            own_mean = not self.point and fitted.summary().get("point") == "mean"
+            keeps_total = (shows_mean or own_mean) and not self.cumulative
+            centre = round_over_time(centre) if keeps_total else np.rint(centre) + 0.0
+            ends = list(round_bounds(np.reshape(ends, (-1, len(centre))).T, centre).T)
         if not self.moments:
             return np.column_stack([centre, *ends])
         lower, upper = forecast.interval(0.8)

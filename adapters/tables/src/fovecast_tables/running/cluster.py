@@ -35,8 +35,8 @@ def forecast_parquet(
 ) -> tuple[int, dict[Any, str], str]:
     """Forecast Parquet files on a Dask cluster into the new folder `target`, whole or not at all.
 
-    `settings` are the model, the horizon, the levels, and perhaps `alone`, `point` and
-    `cumulative`. The workers must see both paths. Returns the number of series that succeeded,
+    `settings` are the model, the horizon, the levels, and perhaps `alone`, `point`, `cumulative`
+    and `integer`. The workers must see both paths. Returns the number of series that succeeded,
     the failures, and what was understood.
     """
     try:

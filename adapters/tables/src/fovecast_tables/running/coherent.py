@@ -5,10 +5,12 @@ from typing import Any
 
 import attrs
 import numpy as np
+import pandas as pd
 
-from fovecast import Predictor
+from fovecast import Array, Predictor
 from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.hierarchy.weights import BaseForecasts
+from fovecast_tables.rounding import round_bounds, with_integers
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.forecasting import Forecasts, forecast_panel, output_columns
 from fovecast_tables.running.learnt import Learnt
@@ -44,13 +46,37 @@ def forecast_hierarchy(
         return made
     names = nodes.tree.labels.index
     cells = base.reconciled(floored=~(nodes.signed() | names.isin(signed)))
-    parts = {name: (base.stamps, columns) for name, columns in zip(names, cells, strict=True)}
-    table = nodes.tree.with_keys(long_frame(parts, nodes.axis, output_columns(made.levels)))
     failures = {
         name: f"{cause}. Its forecast follows from the others, and has no interval"
         for name, cause in made.failures.items()
     }
+    if nodes.new.any():
+        new = forecast_panel(nodes.new_items(), models.bottom, horizon, levels, answer=answer)
+        cells = _with_new_items(cells, nodes, base, new.table)
+        failures |= {name: f"{cause}. It counts as zero" for name, cause in new.failures.items()}
+        made = attrs.evolve(made, notes=tuple(dict.fromkeys(made.notes + new.notes[-1:])))
+    parts = {name: (base.stamps, columns) for name, columns in zip(names, cells, strict=True)}
+    table = nodes.tree.with_keys(long_frame(parts, nodes.axis, output_columns(made.levels)))
+    if answer.integer:
+        table = with_integers(table, output_columns(made.levels))
     return attrs.evolve(made, table=table, failures=failures, answer=answer)
+
+
+def _with_new_items(
+    cells: Array, nodes: Hierarchy, base: BaseForecasts, new: pd.DataFrame
+) -> Array:
+    """Add each new item to its totals, whose own past cannot show it. Errors add in squares."""
+    tree, times = nodes.tree, nodes.axis.column(base.stamps)
+    centre, offsets = cells[..., :1].copy(), cells[..., 1:] - cells[..., :1]
+    for name, rows in new.groupby("unique_id"):
+        own = rows.set_index("ds").iloc[:, 1:].reindex(times, fill_value=0.0).to_numpy()
+        node = tree.labels.index.get_loc(name)
+        places = [node, *tree.parents[node - tree.totals]]
+        centre[places] += own[:, :1]
+        offsets[places] = np.hypot(offsets[places], own[:, 1:] - own[:, :1])
+        offsets[places, :, ::2] *= -1
+    ends = centre + offsets
+    return np.dstack([centre, round_bounds(ends, centre[..., 0]) if base.integer else ends])
 
 
 def base_forecasts(
@@ -83,5 +109,7 @@ def base_forecasts(
         last = values[~np.isnan(values)][-1]
         centre[node] = last * (np.arange(1, horizon + 1) if answer.cumulative else 1)
         mean[node], deviation[node] = last, abs(last)
-    base = BaseForecasts(tree, made.stamps, centre, ends, mean, deviation, answer.cumulative)
+    base = BaseForecasts(
+        tree, made.stamps, centre, ends, mean, deviation, answer.cumulative, answer.integer
+    )
     return attrs.evolve(made, failures=above.failures | made.failures, views=above.views), base

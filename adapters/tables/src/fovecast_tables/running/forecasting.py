@@ -10,6 +10,7 @@ import numpy as np
 from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, kit, spec_of, uses
 from fovecast_tables.calendars.history import History, Layout
 from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.rounding import with_integers
 from fovecast_tables.running.ahead import Ahead
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.batch import run_all
@@ -26,7 +27,7 @@ class _Ready:
     """A `fitted` model, what is to be saved of it, and the steps that it is to forecast."""
 
     fitted: FittedPredictor
-    learnt: Learnt
+    learnt: Learnt | None
     facts: Facts
     ahead: Ahead
     views: tuple[str, ...]
@@ -116,7 +117,11 @@ def forecast_panel(
         panel.axis,
         output_columns(levels) + ["mean", "deviation"] * answer.moments,
     )
+    if answer.integer and not answer.moments:
+        table = with_integers(table, output_columns(levels))
     notes = Facts.describe(panel, [result.facts for result in results.values()])
+    if panel.options.static and "static" not in uses(model):
+        notes += (f"{spec_of(model)} has no use for the attributes that --static names",)
     seen = results[job.viewed].views if job.viewed in results else {}
     stamps = next((result.stamps for result in results.values()), np.empty(0))
     return Forecasts(table, outcome.failures, notes, learnt, seen, model, levels, answer, stamps)
@@ -137,6 +142,8 @@ class _Job:
         """Fit or advance a series' model, and work out the steps to forecast."""
         (rows, before), layout, able = task, self.layout, uses(self.model)
         history = history_since(layout, rows, before)
+        if not (history.known or (before and before.is_old)):
+            return self._new_item(history)
         if before and (before.is_old or before.digest == self._digest(history, before.length)):
             fitted, summary = before.fitted, {}
             if history.known > before.length:
@@ -151,6 +158,20 @@ class _Job:
         kept = before if before and before.is_old else learnt
         views = self.views if rows.name == self.viewed else ()
         return _Ready(fitted, kept, facts, ahead, views)
+
+    def _new_item(self, history: History) -> _Ready:
+        """Let a series that has no value start with its first row, or with the table's future."""
+        layout, able = self.layout, uses(self.model)
+        if len(history.positions) > self.horizon:
+            history = history.after(layout.newest)
+        if not (history.static and len(history.positions) and "static" in able):
+            raise InputError(
+                "it has no value; to forecast a new item with auto, give it rows for the future "
+                "dates, and name its attributes with --static"
+            )
+        fitted = self.model.fit(layout.series(history, able), self.horizon)
+        ahead = Ahead.of(layout, history, history.positions[0] - 1, self.horizon, able, ())
+        return _Ready(fitted, None, Facts.of(history, fitted.summary()), ahead, ())
 
     def forecast(self, ready: _Ready) -> tuple[_Ready, Forecast]:
         """Forecast those steps."""
@@ -183,7 +204,6 @@ class _Job:
 
     def _digest(self, history: History, length: int) -> str:
         """Include the seasons that the series spans, since a fresh fit would use one more."""
-        if "long_seasons" in uses(self.model):  # such a model judges them as it goes
-            return digest_of(history, length, self.layout.seasons(history, long=True))
-        seasons = self.layout.seasons(history)
-        return digest_of(history, length, tuple(p for p in seasons if p <= history.known))
+        long = "long_seasons" in uses(self.model)  # such a model judges them as it goes
+        seasons = tuple(p for p in self.layout.seasons(history, long) if long or p <= history.known)
+        return digest_of(history, length, seasons, self.layout.options.static)

@@ -39,11 +39,15 @@ class Learnt:
         return not self.digest
 
 
-def digest_of(history: History, length: int, seasons: tuple[float, ...]) -> str:
+def digest_of(
+    history: History, length: int, seasons: tuple[float, ...], static: tuple[str, ...] = ()
+) -> str:
     """Sum up all that a model is given of the first rows, so that any change in them shows."""
     calendar, rows = history.calendar, slice(length)
     times = calendar.stamps(history.positions)[rows]
     digest = hashlib.blake2b(f"{calendar.even} {seasons}".encode(), digest_size=8)
+    for name in static:
+        digest.update(ascii(history.static.get(name)).encode())
     for numbers in (times, history.values[rows], history.exog[rows]):
         digest.update(np.where(np.isnan(numbers), np.nan, numbers + 0.0).tobytes())  # one NaN, 0
     return digest.hexdigest()

@@ -26,7 +26,7 @@ from fovecast_tables.reading.notation import Notation
 from fovecast_tables.reading.numbers import Numbers, read_column, read_numbers, spellings
 from fovecast_tables.reading.table import Table, as_text, holds_years
 
-KEY, ROW, _STAMP = "__series__", "__row__", "__stamp__"
+KEY, ROW, STAMP = "__series__", "__row__", "__stamp__"
 
 
 class Partitions(Census):
@@ -142,8 +142,10 @@ class Reading:
                 "Dask takes a long table; name its columns with --id, --time and --value"
             )
         words = [n for n in roles.regressors if n in roles.words or _holds_words(census, n)]
+        words += [name for name in roles.static if not _holds_numbers(census, name, roles)]
         roles = attrs.evolve(roles, words=words)
-        numeric = [name for name in roles.value + roles.regressors if name not in words]
+        read = roles.value + roles.regressors + roles.static
+        numeric = [name for name in read if name not in words]
         examples = {name: _examples(census, name, roles.decimal) for name in numeric}
         marks = {name: one.mark or roles.decimal or "." for name, one in examples.items()}
         notations = {name: one.notation for name, one in examples.items()}
@@ -169,7 +171,7 @@ class Reading:
         numbers = {n: read_numbers(frame[n], table, mark)[0] for n, mark in self.marks.items()}
         words = {name: as_text(frame[name]) for name in options.words}
         keys = keys.replace(self.renamed) if self.renamed else keys
-        columns = {KEY: keys, ROW: frame.index, _STAMP: stamps, **ids, **numbers, **words}
+        columns = {KEY: keys, ROW: frame.index, STAMP: stamps, **numbers, **words, **ids}
         return pd.DataFrame(columns)[~np.isnan(stamps)].reset_index(drop=True)
 
     def _respellings(self, census: Partitions) -> dict[Any, Any]:
@@ -179,20 +181,28 @@ class Reading:
             return {}
         rows = census.map(self.rows)
         rows = rows[rows[KEY].isin([name for group in groups for name in group])].compute()
-        stamps = rows.groupby(KEY)[_STAMP]
+        stamps = rows.groupby(KEY)[STAMP]
         groups = [[name for name in group if name in stamps.groups] for group in groups]
         return respellings([group for group in groups if group], stamps.get_group)
 
     def panel(self, rows: pd.DataFrame) -> Panel:
         """Return whole series, in whatever order a shuffle left their `rows`."""
         rows = rows.set_index(ROW).sort_index()
-        times = attrs.evolve(self.times, stamps=rows[_STAMP].to_numpy())
+        times = attrs.evolve(self.times, stamps=rows[STAMP].to_numpy())
         return Panel.of(Table(rows), self.options, times)
 
 
 def _holds_words(census: Partitions, name: str) -> bool:
     cells = census.gather(lambda frame: frame[[name]].drop_duplicates().head(TELLING_CELLS))
     return holds_words(cells[name])
+
+
+def _holds_numbers(census: Partitions, name: str, options: Options) -> bool:
+    try:
+        read_numbers(census.distinct(name)[name], census.table, options.decimal)
+    except InputError:
+        return False
+    return name not in options.words
 
 
 def _examples(census: Partitions, name: str, decimal: str | None) -> Numbers:

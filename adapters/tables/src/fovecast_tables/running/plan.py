@@ -17,6 +17,7 @@ from fovecast_tables.layout.panel import Extent, Panel
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.steps import settled
 from fovecast_tables.reading.dtypes import TEXT, times_like
+from fovecast_tables.rounding import with_integers
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.batch import warn_of
 from fovecast_tables.running.forecasting import check_levels, forecast_panel, output_columns
@@ -80,11 +81,12 @@ def prepare(
     alone: bool = False,
     point: str | None = None,
     cumulative: bool = False,
+    integer: bool = False,
 ) -> tuple[Any, Plan]:
     """Read delayed pandas frames as one table, and bring the rows of each series together."""
     import dask
 
-    from fovecast_tables.running.partitions import KEY, ROW, Partitions, Reading
+    from fovecast_tables.running.partitions import KEY, ROW, STAMP, Partitions, Reading
 
     if options.hierarchy:
         raise InputError("a hierarchy is reconciled in one process; use --jobs, not Dask")
@@ -94,14 +96,18 @@ def prepare(
             "--where, --join, --count and --total need a table in memory; use --jobs, or do that "
             "step on the Dask frame first"
         )
-    levels, answer, census = check_levels(levels), Answer(point, cumulative), Partitions(frames)
+    answer = Answer(point, cumulative, integer=integer)
+    levels, census = check_levels(levels), Partitions(frames)
     reading = Reading.of(census, options)
     rows = census.map(reading.rows)
     span = _span(rows, reading) if wants_totals(options) else None
     series = rows.groupby(KEY)[ROW].agg(["size", "min"])
     rank = series["size"] * len(census) - series["min"]  # highest for the first of the longest
     lowest = rank.map_partitions(_lowest_lots, meta=(None, np.uint64))
-    longest, count, drawn = dask.compute(rank.nlargest(WITNESSES), rank.count(), lowest)
+    last = rows[STAMP].where(rows[reading.options.value[0]].notnull(), -np.inf).max()
+    longest, count, drawn, newest = dask.compute(
+        rank.nlargest(WITNESSES), rank.count(), lowest, last
+    )
 
     learns = hasattr(model, "pretrain") and not alone
     sample = drawn.sort_values().index[: learns * sample_size(len(census), int(count))]
@@ -109,8 +115,10 @@ def prepare(
     some = reading.panel(gathered)
     Layout.of(some)  # it refuses bad options now, and not once the lazy result is computed
     refuse_orders(some, [model])
-    whole = Extent(len(census), int(count), some.extent().longest)
-    plan = Plan(reading, whole, span, _no_rows(some, levels), model, horizon, levels, answer)
+    whole = Extent(len(census), int(count), some.extent().longest, float(newest))
+    empty = _no_rows(some, levels)
+    empty = with_integers(empty, output_columns(levels)) if integer else empty
+    plan = Plan(reading, whole, span, empty, model, horizon, levels, answer)
     if learns:
         plan = attrs.evolve(plan, model=pretrain_panel(plan.panel(gathered), model, horizon))
     return rows.shuffle(on=KEY, ignore_index=True), plan

@@ -1,9 +1,9 @@
 """What a run over a table gives back: a table, the failures, and notes for the user."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
-from typing import Any
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -15,6 +15,8 @@ from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
 
 _MOST_EFFECTS = 8  # what a line has room for
+
+Key = TypeVar("Key")
 
 
 @attrs.frozen(eq=False)
@@ -43,6 +45,7 @@ class Facts:
     counts: Counter[str]
     notes: tuple[str, ...]
     effects: tuple[tuple[str, float], ...] = ()
+    regressor_effects: tuple[tuple[tuple[str, str], float], ...] = ()  # by their cause and time
 
     @classmethod
     def of(cls, history: History, summary: Summary, refitted: bool = False) -> "Facts":
@@ -52,7 +55,9 @@ class Facts:
         sizes = summary.get("effect_sizes", {})
         effects = tuple(islice(sizes.items(), _MOST_EFFECTS))
         notes = tuple(summary.get("notes", ()))
-        return cls(str(history.calendar), summary.get("seasons"), +counts, notes, effects)
+        explained = summary.get("regressor_effects", ())
+        changes = tuple(((one["cause"], one["when"]), one["change"]) for one in explained)
+        return cls(str(history.calendar), summary.get("seasons"), +counts, notes, effects, changes)
 
     def without_effects(self, names: Collection[str]) -> "Facts":
         """Leave out the effects of regressors that this series has never seen at work."""
@@ -76,20 +81,37 @@ class Facts:
             "; ".join(filter(None, words)),
             *panel.notes,
             *_effects(facts),
+            *_regressor_effects(facts),
             *(f"{count:,} series: {note}" if several else note for note, count in remarks),
         )
 
 
-def _effects(facts: Sequence[Facts]) -> Iterator[str]:
-    """Give the median size of the effects that at least a fifth of the series have."""
+def _typical(by_series: Sequence[Iterable[tuple[Key, float]]]) -> dict[Key, float]:
+    """Return the largest median sizes of the effects that at least a fifth of the series have."""
     sizes = defaultdict(list)
-    for fact in facts:
-        for name, size in fact.effects:
-            sizes[name].append(size)
-    medians = {name: np.median(s) for name, s in sizes.items() if 5 * len(s) >= len(facts)}
-    if largest := sorted(medians, key=lambda name: -abs(medians[name]))[:_MOST_EFFECTS]:
-        listed = "; ".join(f"{name} {medians[name]:+.1%}" for name in largest)
+    for name, size in chain.from_iterable(by_series):
+        sizes[name].append(size)
+    medians = {
+        name: float(np.median(s)) for name, s in sizes.items() if 5 * len(s) >= len(by_series)
+    }
+    return dict(sorted(medians.items(), key=lambda pair: -abs(pair[1]))[:_MOST_EFFECTS])
+
+
+def _effects(facts: Sequence[Facts]) -> Iterator[str]:
+    if typical := _typical([fact.effects for fact in facts]):
+        listed = "; ".join(f"{name} {size:+.1%}" for name, size in typical.items())
         yield f"{'typical ' * (len(facts) > 1)}effects: {listed}"
+
+
+def _regressor_effects(facts: Sequence[Facts]) -> Iterator[str]:
+    """Say what the regressors do, as in ``'10% lower price gives 24% more'``."""
+    sentences = []
+    for (cause, when), size in _typical([fact.regressor_effects for fact in facts]).items():
+        amount = f"{abs(size):.0%} {'more' if size > 0 else 'less'}"
+        outcome = "no change" if amount.startswith("0%") else amount
+        sentences.append(f"{cause} gives {outcome}" + f", {when}" * bool(when))
+    if sentences:
+        yield f"{'in a typical series, ' * (len(facts) > 1)}{'; '.join(sentences)}"
 
 
 def _seasons(periods: tuple[float, ...]) -> str:

@@ -122,6 +122,10 @@ def merged_panel(run: "Routine", tables: Sequence[Table], asked: Options) -> Pan
             "the saved models learnt with another --every, --absent, --hierarchy, --where, "
             "--count, --total or --aggregate; leave these options out, or forecast anew"
         )
+    if {*map(str.casefold, options.static)} != {*map(str.casefold, run.options.static)}:
+        raise InputError(
+            "the saved models learnt with other attributes; leave --static out, or forecast anew"
+        )
     if any(source is None for source in options.join):
         raise InputError(
             "the saved run joined a frame, which was not saved; give it again to --join"

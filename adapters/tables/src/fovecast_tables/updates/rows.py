@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from fovecast import Regressor
+from fovecast import Regressor, Static
 from fovecast_tables.calendars.totals import series_codes
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.reading.table import as_text
@@ -22,11 +22,14 @@ class SavedRows:
     frame
         Sorted by ``series``, a place in `names`, and by ``time``, a stamp. It has each row's
         ``value``, its regressors, its ``line`` in the latest file, and any ``order`` number.
+    static
+        The attributes of the series, by their names.
     """
 
     names: list[Any]
     frame: pd.DataFrame
     regressors: tuple[Regressor, ...]
+    static: dict[Any, Static] = attrs.field(factory=dict)
 
     @classmethod
     def of(cls, panel: Panel) -> "SavedRows":
@@ -37,10 +40,11 @@ class SavedRows:
         frame = pd.DataFrame(columns | {"line": rows.numbers}, copy=False)
         if panel.orders is not None:
             frame["order"] = as_text(panel.orders).str.removesuffix(".0").array
-        return cls(panel.names, frame, panel.regressors)
+        static = dict(zip(panel.names, panel.static, strict=False))
+        return cls(panel.names, frame, panel.regressors, static)
 
     def coded_like(self, earlier: "SavedRows") -> "SavedRows":
-        """Return these rows with the names and the words of `earlier` ones before their own."""
+        """Return these rows with the names, words and attributes of `earlier` ones under theirs."""
         names = list(dict.fromkeys([*earlier.names, *self.names]))
         places = {name: place for place, name in enumerate(names)}
         codes = np.array([places[name] for name in self.names])[self.frame["series"]]
@@ -48,7 +52,10 @@ class SavedRows:
             attrs.evolve(now, words=before.words + now.words)
             for before, now in zip(earlier.regressors, self.regressors, strict=True)
         )
-        return SavedRows(names, self.frame.assign(series=codes), regressors)
+        static = earlier.static | {
+            name: {**earlier.static.get(name, {}), **own} for name, own in self.static.items()
+        }
+        return SavedRows(names, self.frame.assign(series=codes), regressors, static)
 
     def holding(self, *parts: pd.DataFrame) -> "SavedRows":
         """Return the rows of some frames instead, in order."""
@@ -71,24 +78,28 @@ class SavedRows:
         codes, starts = np.unique(frame["series"].to_numpy(), return_index=True)
         times, values, lines = (frame[name].to_numpy() for name in ("time", "value", "line"))
         exog = frame[exog_columns(self.regressors)].to_numpy(np.float64)
+        names = [self.names[code] for code in codes]
         return attrs.evolve(
             like,
-            names=[self.names[code] for code in codes],
+            names=names,
             offsets=np.append(starts, len(frame)),
             rows=Rows(None, times, values, exog, lines),
             regressors=self.regressors,
             orders=frame.get("order"),
+            static=[self.static.get(name, {}) for name in names if self.static],
         )
 
     def to_data(self) -> dict[str, Any]:
         """Return the rows as plain data, for saving."""
         packed = pack(self.frame.drop(columns="line"))
-        return {"names": self.names, "parquet": packed, "regressors": self.regressors}
+        data = {"names": self.names, "parquet": packed, "regressors": self.regressors}
+        return data | {"static": self.static}
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "SavedRows":
         """Undo `to_data`."""
-        return cls(data["names"], unpack(data["parquet"]).assign(line=0), data["regressors"])
+        frame = unpack(data["parquet"]).assign(line=0)
+        return cls(data["names"], frame, data["regressors"], data.get("static", {}))
 
 
 def exog_columns(regressors: tuple[Regressor, ...]) -> list[str]:

@@ -50,7 +50,7 @@ def from_state(state: dict[str, Any]) -> dict[str, Any]:
     fields = {name: state[name] for name in _PLAIN if name in state}
     fields["options"] = Options(**{"skip": ()} | state["options"])
     fields["axis"], answer = Axis(**state["axis"]), state.get("answer", {})
-    fields["answer"] = Answer(answer.get("point"), answer.get("cumulative", False))
+    fields["answer"] = Answer(**answer)
     fields["learnt"] = {
         name: Learnt(**one | {"calendar": calendar_from_data(one["calendar"])})
         for name, one in state["series"].items()

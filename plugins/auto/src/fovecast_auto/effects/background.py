@@ -24,9 +24,10 @@ _OFTEN = 5  # sales at the usual phase, beside which a phase with none is no acc
 
 @attrs.frozen
 class Background:
-    """The `period` in steps, or 1."""
+    """The `period` in steps, or 1, and the `least_width` of the level's window."""
 
     period: int
+    least_width: int = LEVEL_STEPS
 
     @classmethod
     def of(cls, seasons: tuple[float, ...], length: int) -> "Background":
@@ -36,21 +37,22 @@ class Background:
 
     def parameters(self, rows: float) -> float:
         """Return about how many degrees of freedom it takes from so many rows."""
-        return max(self.period, rows / _CYCLES * (self.period > 1)) + rows / self._width
+        return max(self.period, rows / _CYCLES * (self.period > 1)) + rows / self.width
 
     @property
-    def _width(self) -> int:
-        return self.period * -(-LEVEL_STEPS // self.period)
+    def width(self) -> int:
+        """The steps in the level's window."""
+        return self.period * -(-self.least_width // self.period)
 
     def removed(self, table: Array, weights: Array) -> Array:
         """Return each column less its weighted level and season, and the trend that those miss."""
         left = np.column_stack([table, np.linspace(0, 1, len(table))])
-        _subtract_means(left, weights, 1, self._width)
+        _subtract_means(left, weights, 1, self.width)
         if self.period > 1:
             _subtract_means(left, weights, self.period, _CYCLES)
         # What remains of time lies at the ends, where windows are not centred. Each has a slope
         # of its own, unless the series is so short that their windows overlap.
-        ends = 2 if len(left) >= 2 * self._width else 1
+        ends = 2 if len(left) >= 2 * self.width else 1
         parts = zip(np.array_split(left, ends), np.array_split(weights, ends), strict=True)
         for rows, trust in parts:
             time = rows[:, -1]

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
+from fovecast import Static, kit
+from fovecast_auto.attributes import AttributeEffects
+from fovecast_auto.effects.events import Event
 from fovecast_auto.effects.links import Link
 from fovecast_auto.effects.regression import Prior
 from fovecast_auto.effects.terms import Block
@@ -14,6 +17,7 @@ from fovecast_auto.effects.terms import Block
 _ALONE, _POOLED = 0.5, 3.0
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Common:
     """What the series of a table have in common.
@@ -28,12 +32,28 @@ class Common:
         How far each numeric regressor usually goes, in the units of its `Response`.
     months
         The coefficients of `MonthLengths`, if the table is large enough to settle them.
+    events
+        The windows around holidays that the table as a whole shows.
+    by_attributes
+        How the attributes of a series move the means of some `priors`.
     """
 
     priors: Mapping[tuple[str, str], tuple[float, float]] = attrs.Factory(dict)
     occasions: tuple[str, ...] = ()
     ranges: Mapping[str, tuple[float, float]] = attrs.Factory(dict)
     months: tuple[float, ...] = ()
+    events: tuple[Event, ...] = ()
+    by_attributes: Mapping[tuple[str, str], AttributeEffects] = attrs.Factory(dict)
+
+    def given(self, static: Static) -> "Common":
+        """Return what is believed of a series with these attributes."""
+        if not (static and self.by_attributes):
+            return self
+        priors = dict(self.priors)
+        for key, effects in self.by_attributes.items():
+            mean, variance = priors[key]
+            priors[key] = mean + float(effects([static])[0, 0]), variance
+        return attrs.evolve(self, priors=priors, by_attributes={})
 
     def prior(self, link: Link, blocks: Sequence[Block], regressors: int) -> Prior:
         """Expect what the table showed, or nothing: the more firmly, the more `regressors`."""

@@ -12,6 +12,11 @@ from fovecast_auto.conditions import first_day, month_of
 
 Indices: TypeAlias = NDArray[np.intp]
 
+OBSERVED = " (observed)"
+"""Ends the name of a day off that stands in for a holiday at a weekend."""
+
+DAYS_OF_THE_MONTH = tuple(f"day {day} of the month" for day in range(1, 32))
+
 _MONTHS = "January February March April May June July August September October November December"
 _WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday"
 _PAYDAYS = (10, 15, 20, 25)
@@ -51,7 +56,7 @@ def of_the_month(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
     month, weekday = month_of(days.astype(np.float64)), (days + 3) % 7  # Monday is 0
     number, left = days - first_day(month) + 1, first_day(month + 1) - days - 1
     for day in range(1, 32) if grain == "day" else (1, 8, 15, 22):
-        yield f"day {day} of the month", days[number == day]
+        yield DAYS_OF_THE_MONTH[day - 1], days[number == day]
 
     def on_or_the_friday_before(ahead: Array) -> NDArray[np.bool_]:
         return np.asarray((weekday < 5) & (ahead >= 0) & (ahead <= 2 * (weekday == 4)))
@@ -79,3 +84,13 @@ def of_the_year(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
     codes = month % 12 * 31 + number - 1
     for m, d in dates:
         yield f"{d + 1} {_MONTHS.split()[m]}", days[codes == 31 * m + d]
+
+
+def weeks_of_the_year(days: Indices, grain: str) -> Iterator[tuple[str, Indices]]:
+    """List the Thursday of each numbered week, as ISO 8601 counts them."""
+    if grain != "week":
+        return
+    thursdays = days[days % 7 == 0]
+    new_year = first_day(month_of(thursdays.astype(np.float64)) // 12 * 12)
+    for week in range(53):
+        yield f"week {week + 1}", thursdays[(thursdays - new_year) // 7 == week]

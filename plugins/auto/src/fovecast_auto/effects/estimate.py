@@ -10,11 +10,14 @@ from fovecast import Array
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.background import Background, in_business
 from fovecast_auto.effects.common import Common
+from fovecast_auto.effects.days_off import DaysOff
+from fovecast_auto.effects.delays import find_delays
+from fovecast_auto.effects.events import find_events
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import Adding, Link, Multiplying, are_counts
 from fovecast_auto.effects.occasions import occurrences
 from fovecast_auto.effects.regression import Problem, Solution
-from fovecast_auto.effects.screening import departures, standing_out
+from fovecast_auto.effects.screening import departures, standing_out, with_whole_month
 from fovecast_auto.effects.terms import (
     LONGEST_LEAD,
     Block,
@@ -24,17 +27,22 @@ from fovecast_auto.effects.terms import (
     Term,
     Words,
 )
+from fovecast_auto.effects.validation import strength
 
 _GUESSED = 0.05  # the trust in a row whose regressors had to be filled in
 _ROWS_PER_COLUMN = 6  # with fewer, outliers could not be told from effects
 _NEGLIGIBLE = 1e-3  # a calendar with no larger effect is dropped
 _RELUCTANCE = 5  # the log likelihood by which added effects must win; factors suit a table better
+# A season of 52 steps would hide the events of weekly data, which slip against it by a day a year.
+# So, unless a regressor could be mistaken for that season, a level of one quarter follows it.
+_WEEKLY = Background(period=1, least_width=13)
 
 
 class Fit(NamedTuple):
     """A regression on one scale, and its `cost`: the negative log likelihood of a value."""
 
     link: Link
+    problem: Problem
     terms: tuple[Term, ...]
     blocks: list[Block]
     solution: Solution
@@ -45,13 +53,27 @@ def estimate(sample: Sample, common: Common) -> Effects | None:
     """Return the effects on a series, or None if it shows none."""
     if common.months and _has_only_months(sample):
         return _settled(sample.values, np.array(common.months))
-    fit = best_fit(sample, common)
+    fit = best_fit(sample, common.given(sample.static))
     if fit is None:
         return None
     solution = fit.solution
     if not sample.regressors and np.abs(solution.coefficients).max() < _NEGLIGIBLE:
         return None
-    return Effects(fit.link, fit.terms, solution.coefficients, solution.variances, solution.drift)
+    coefficients = _validated(fit)
+    return Effects(fit.link, fit.terms, coefficients, solution.variances, solution.drift)
+
+
+def _validated(fit: Fit) -> Array:
+    """Scale the coefficients of each numeric regressor by the strength that forecasts bear out."""
+    coefficients = fit.solution.coefficients.copy()
+    if not (names := [term.name for term in fit.terms if isinstance(term, Response)]):
+        return coefficients
+    columns = np.hstack([block.columns for block in fit.blocks])
+    owners = np.array([block.effect for block in fit.blocks for _ in block.columns.T])
+    for name in names:
+        own, residuals = owners == name, fit.problem.values - columns @ coefficients
+        coefficients[own] *= strength(columns[:, own] @ coefficients[own], residuals, fit.problem)
+    return coefficients
 
 
 def _has_only_months(sample: Sample) -> bool:
@@ -87,7 +109,33 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
     names = common.occasions if dated else ()
     fits = [attempt.solved(names) for attempt in attempts]
     best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
-    return _with_occasions(attempts[best], fits[best], names) if dated else fits[best]
+    attempt, fit = attempts[best], fits[best]
+    if found := _windows(attempt, fit):
+        attempts = [one.adding(found) for one in attempts]
+        fits = [one.solved(names) for one in attempts]
+        best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
+        attempt, fit = attempts[best], fits[best]
+    return _with_occasions(attempt, fit, names) if dated else fit
+
+
+def _windows(attempt: "Attempt", fit: Fit | None) -> list[Term]:
+    """Find the events and the delays of regressors that stand out from what the fit leaves."""
+    sample, problem = attempt.sample, attempt.problem
+    conditions, found = sample.conditions, list[Term]()
+    residuals = fit.solution.residuals if fit else problem.residuals()
+    if has_events(conditions):
+        found += find_events(conditions, residuals, problem)
+    if not 0 < conditions.stride < 1:
+        responses = [term for term in attempt.terms if isinstance(term, Response)]
+        known = [term for term in responses if sample.regressors[term.column].known]
+        found += find_delays(known, conditions, residuals, problem)
+    return [term for term in found if term not in attempt.terms]
+
+
+def has_events(conditions: Conditions) -> bool:
+    """Tell whether an event can show. In months, one on a fixed date is a part of the season."""
+    dates = conditions.dates
+    return bool(dates and has_calendar(conditions) and (dates.holidays or not conditions.months))
 
 
 def _with_occasions(attempt: "Attempt", fit: Fit | None, names: tuple[str, ...]) -> Fit | None:
@@ -98,7 +146,7 @@ def _with_occasions(attempt: "Attempt", fit: Fit | None, names: tuple[str, ...])
         standing = standing_out(found, departures(found, residuals, problem))
         if not (more := [name for name in standing if name not in names]):
             break
-        names = (*names, *more)
+        names = with_whole_month((*names, *more))
         fit = attempt.solved(names)
     return fit
 
@@ -108,6 +156,8 @@ def problems(sample: Sample, trust: Array | float = 1.0) -> Iterator[tuple[Link,
     values = sample.values
     background = Background.of(sample.seasons, len(values) - int(np.argmax(np.abs(values) > 0)))
     counted = in_business(values, background.period)
+    if round(sample.conditions.stride) == 7 and not sample.regressors:
+        background = _WEEKLY
     known = values[counted]
     if not len(known):
         return
@@ -129,6 +179,10 @@ def _given_terms(sample: Sample, problem: Problem, common: Common) -> Iterator[T
     conditions = sample.conditions
     if conditions.months and has_calendar(conditions):
         yield MonthLengths()
+    if has_events(conditions):
+        yield from common.events
+    if days_off := DaysOff.of(conditions, problem):
+        yield days_off
     for column, regressor in enumerate(sample.regressors):
         name, x = regressor.name, conditions.exog[:, column]
         if regressor.words:
@@ -164,9 +218,13 @@ class Attempt(NamedTuple):
     @classmethod
     def of(cls, sample: Sample, link: Link, problem: Problem, common: Common) -> "Attempt":
         """Work out the columns of those terms."""
-        terms = tuple(_given_terms(sample, problem, common))
-        blocks = [block for term in terms for block in term.blocks(sample.conditions)]
-        return cls(sample, link, problem, common, terms, blocks)
+        attempt = cls(sample, link, problem, common, (), [])
+        return attempt.adding(list(_given_terms(sample, problem, common)))
+
+    def adding(self, terms: list[Term]) -> "Attempt":
+        """Return the same regression with more terms."""
+        blocks = [block for term in terms for block in term.blocks(self.sample.conditions)]
+        return self._replace(terms=(*self.terms, *terms), blocks=self.blocks + blocks)
 
     def borrowed(self) -> int:
         """Count the effects that the series has never had, and the table knows on this scale."""
@@ -176,10 +234,8 @@ class Attempt(NamedTuple):
 
     def solved(self, occasions: tuple[str, ...]) -> Fit | None:
         """Fit them together with these occasions, if that leaves anything to fit."""
-        sample, link, problem, common, terms, blocks = self
-        if occasions:
-            terms = (*terms, Occasions(occasions))
-            blocks = [*blocks, *terms[-1].blocks(sample.conditions)]
+        whole = self.adding([Occasions(occasions)]) if occasions else self
+        sample, link, problem, common, terms, blocks = whole
         if not blocks:
             return None
         prior = common.prior(link, blocks, len(sample.regressors))
@@ -188,4 +244,5 @@ class Attempt(NamedTuple):
         counted = problem.trust > 0
         cost = np.log(np.abs(solution.residuals[counted]).mean() + 1e-12)
         cost += _RELUCTANCE * isinstance(link, Adding) / counted.sum()
-        return Fit(link, terms, blocks, solution, cost - link.steepness(sample.values[counted]))
+        cost -= link.steepness(sample.values[counted])
+        return Fit(link, problem, terms, blocks, solution, cost)

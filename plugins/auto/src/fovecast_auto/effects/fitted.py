@@ -1,6 +1,7 @@
 """Estimated effects, which can be worked out for any steps."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 import attrs
 import numpy as np
@@ -51,6 +52,11 @@ class Effects:
                 rises = (part - part.mean()) @ term.x(conditions) >= 0
                 ends[term.name] = (part.min(), part.max()) if rises else (part.max(), part.min())
         return {name: float(self.link.change(*pair)) for name, pair in ends.items()}
+
+    def coefficients_by_term(self, conditions: Conditions) -> Iterator[tuple[Term, Array]]:
+        """Yield each term with its coefficients. A few steps suffice as `conditions`."""
+        for term, blocks in groupby(self._blocks(conditions), key=lambda block: block[0]):
+            yield term, np.concatenate([self.coefficients[places] for *_, places in blocks])
 
     def _blocks(self, conditions: Conditions) -> Iterator[tuple[Term, Block, slice]]:
         start = 0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fovecast import Array
 from fovecast.context import Holidays
 from fovecast_auto.conditions import Conditions, first_day, month_of
-from fovecast_auto.effects.days import Indices, around, of_the_month, of_the_year
+from fovecast_auto.effects.days import Indices, around, of_the_month, of_the_year, weeks_of_the_year
 
 _AROUND = {"day": range(-7, 5), "week": (-14, -7, 0, 7), "month": (-7, 0)}  # days from a holiday
 ANY_HOLIDAY = "any holiday"
@@ -70,7 +70,9 @@ def _listed(
 ) -> tuple[Catalogue, Indices, Indices]:
     """Return the catalogue, and the day and the kind of each occurrence, in order of time."""
     days = np.arange(first, last)
-    ordinary = [dict(of_the_month(days, grain)), dict(of_the_year(days, grain))]
+    ordinary = [
+        dict(family(days, grain)) for family in (of_the_month, weeks_of_the_year, of_the_year)
+    ]
     expected = around(holidays, _AROUND[grain])
     if holidays and grain != "month":
         expected.insert(0, {ANY_HOLIDAY: np.unique(np.concatenate([*expected[0].values()]))})

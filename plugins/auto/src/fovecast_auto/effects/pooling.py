@@ -5,18 +5,25 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from fovecast import Array, kit
-from fovecast_auto.conditions import Sample
+from fovecast import Array, Static, kit
+from fovecast_auto.attributes import AttributeEffects, MixedModel
+from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.effects.background import spread
 from fovecast_auto.effects.common import Common
-from fovecast_auto.effects.estimate import Fit, best_fit, has_calendar, problems
+from fovecast_auto.effects.estimate import Fit, best_fit, has_calendar, has_events, problems
+from fovecast_auto.effects.events import Event, find_events
 from fovecast_auto.effects.links import Multiplying
 from fovecast_auto.effects.occasions import occurrences
+from fovecast_auto.effects.regression import Problem
 from fovecast_auto.effects.screening import departures, standing_out_in_common
 from fovecast_auto.effects.terms import MonthLengths, Occasions, Response
+from fovecast_auto.effects.windows import unexplained
 
 _FEWEST = 3  # series; fewer do not show how much series differ
 _USELESS = 25  # an estimate with so many times the widest prior variance says nothing
 _MANY = 20  # series; so many settle the effect of the months' lengths for all
+_WILD = 10.0  # deviations; no one series may make an event for the whole table
+_LEAST_LEFT = 0.2  # of the variance between series; no attributes tell all
 _PROOF = 3.0  # standard errors; series share their accidents, so two would be too few
 
 
@@ -24,14 +31,15 @@ def common_effects(samples: Sequence[Sample]) -> Common:
     """Find the table's special days, estimate all effects on each series, and pool them by name."""
     if len(samples) < _FEWEST:
         return Common()
-    start = Common(occasions=_occasions(samples))
-    estimates, ranges = defaultdict(list), defaultdict(list)
+    start = _shared_calendar(samples)
+    estimates, owners, ranges = defaultdict(list), defaultdict(list), defaultdict(list)
     for done, sample in enumerate(samples, 1):
         kit.report_progress("common effects", done, len(samples))
         if (fit := best_fit(sample, start)) is None:
             continue
         for name, estimate in _estimates(fit, start):
             estimates[fit.link.name, name].append(estimate)
+            owners[fit.link.name, name].append(sample.static)
         for term in fit.terms:
             if isinstance(term, Response) and term.low < term.high:
                 ranges[term.pooled_as].append((term.low, term.high))
@@ -41,6 +49,10 @@ def common_effects(samples: Sequence[Sample]) -> Common:
         for key, pairs in estimates.items()
         if len(pairs) >= _FEWEST
     }
+    by_attributes = {}
+    for key, (mean, between) in priors.items():
+        if between and (found := _by_attributes(owners[key], estimates[key], mean, between)):
+            by_attributes[key], priors[key] = found[0], (mean, found[1])
     months = tuple(priors.get((Multiplying.name, name), (0, 0))[0] for name in MonthLengths.names)
     usual = {name: np.median(pairs, axis=0).tolist() for name, pairs in ranges.items()}
     return Common(
@@ -48,13 +60,33 @@ def common_effects(samples: Sequence[Sample]) -> Common:
         start.occasions,
         {name: (low, high) for name, (low, high) in usual.items()},
         months if len(samples) > _MANY else (),
+        start.events,
+        by_attributes,
     )
+
+
+def _by_attributes(
+    table: list[Static], pairs: list[Array], mean: float, between: float
+) -> tuple[AttributeEffects, float] | None:
+    """Return the attributes' effects on a coefficient and the variance left, if they explain it."""
+    if not any(table):
+        return None
+    estimates, variances = np.array(pairs).T
+    weights = 1 / (variances + between)
+    departures = (estimates - mean).clip(-3 / np.sqrt(weights), 3 / np.sqrt(weights))
+    model = MixedModel.of(table, departures[:, None], weights)
+    gains = weights * (departures**2 - model.residuals[:, 0] ** 2)
+    if gains.mean() <= 2 * gains.std() / np.sqrt(len(gains)):
+        return None
+    explained = float(gains.sum() / weights.sum())
+    return model.effects, max(between - explained, _LEAST_LEFT * between)
 
 
 def _estimates(fit: Fit, start: Common) -> Iterator[tuple[str, Array]]:
     """Yield each coefficient with its variance, unshrunk; but none that was picked for its size."""
     picked = {name for term in fit.terms if isinstance(term, Occasions) for name in term.names}
-    picked -= set(start.occasions)
+    picked |= {term.name for term in fit.terms if isinstance(term, Event)}
+    picked -= {*start.occasions, *(event.name for event in start.events)}
     owners = [block for block in fit.blocks for _ in block.columns.T]
     unshrunk = fit.solution.unshrunk(np.array([bool(block.pooled_as) for block in owners]))
     for block, estimate in zip(owners, np.transpose(unshrunk), strict=True):
@@ -63,15 +95,38 @@ def _estimates(fit: Fit, start: Common) -> Iterator[tuple[str, Array]]:
             yield block.pooled_as, estimate
 
 
-def _occasions(samples: Sequence[Sample]) -> tuple[str, ...]:
-    """Screen the series that have the commonest catalogue of occasions."""
+def _shared_calendar(samples: Sequence[Sample]) -> Common:
+    """Screen the dated series for the events and the single days that they share."""
+    dated = (one for one in samples if has_calendar(one.conditions))
+    posed = [(one.conditions, first[1]) for one in dated if (first := next(problems(one), None))]
+    residuals = [problem.residuals() for _, problem in posed]
+    events = _events(posed, residuals) if posed else ()
     groups = defaultdict(list)
-    for sample in (one for one in samples if has_calendar(one.conditions)):
-        found = occurrences(sample.conditions)
-        if len(found.kind) and (posed := next(problems(sample), None)):
-            sizes = departures(found, posed[1].residuals(), posed[1])
-            groups[found.catalogue.names].append((found, sizes))
-    return tuple(standing_out_in_common(max(groups.values(), key=len))) if groups else ()
+    for (conditions, problem), left in zip(posed, residuals, strict=True):
+        if events and has_events(conditions):
+            columns = [block.columns for event in events for block in event.blocks(conditions)]
+            left = unexplained(np.hstack(columns), left, problem)
+        if len((found := occurrences(conditions)).kind):
+            groups[found.catalogue.names].append((found, departures(found, left, problem)))
+    commonest = max(groups.values(), key=len, default=None)
+    occasions = standing_out_in_common(commonest) if commonest else ()
+    return Common(occasions=tuple(occasions), events=events)
+
+
+def _events(posed: list[tuple[Conditions, Problem]], residuals: list[Array]) -> tuple[Event, ...]:
+    """Search the sum of the series' residuals, on the dates of the longest series."""
+    conditions, problem = max(posed, key=lambda pair: len(pair[0]))
+    if not has_events(conditions):
+        return ()
+    total, counts = np.zeros(len(conditions)), np.zeros(len(conditions))
+    for (other, own), left in zip(posed, residuals, strict=True):
+        known = ~np.isnan(left)
+        _, places, rows = np.intersect1d(conditions.days, other.days[known], return_indices=True)
+        scores = left[known] / spread(left[known], own.tail)
+        total[places] += scores[rows].clip(-_WILD, _WILD)
+        counts[places] += 1
+    mean = Problem(total / counts.clip(1), counts / counts.max(), problem.background, 0.0)
+    return tuple(find_events(conditions, mean.values * mean.trust, mean))
 
 
 def _pooled(estimates: Array, variances: Array) -> tuple[float, float]:

@@ -8,13 +8,16 @@ from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast_auto.effects.background import LEVEL_STEPS, SPARSE, spread
+from fovecast_auto.effects.days import DAYS_OF_THE_MONTH
 from fovecast_auto.effects.occasions import ANY_HOLIDAY, Occurrences
 from fovecast_auto.effects.regression import Problem
+from fovecast_auto.effects.windows import by_chance
 
 # One occurrence counts for at most so many deviations. The bar for a date of the year is higher
 # than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
-_SURPRISE, _EXPECTED_SURPRISE = 3.0, 4.5
+SURPRISE, _EXPECTED_SURPRISE = 3.0, 4.5
 _MOST = 48  # a longer list would be a season, which is not for this regression to estimate
+_MANY_DAYS = 10  # of the month; paydays and its end make fewer
 _UNREST = 2  # times the usual residual; the median of a window is seldom off by as much
 
 
@@ -51,9 +54,9 @@ def standing_out(found: Occurrences, sizes: Array) -> list[str]:
     """
     catalogue, known = found.catalogue, ~np.isnan(sizes)
     kind, day, count = found.kind[known], found.day[known], len(catalogue.names)
-    most = np.where(catalogue.expected[kind], _EXPECTED_SURPRISE, _SURPRISE)
+    most = np.where(catalogue.expected[kind], _EXPECTED_SURPRISE, SURPRISE)
     sizes = np.clip(sizes[known], -most, most)
-    bars = np.sqrt(2 * np.log(2 * catalogue.rivals)) + 0.2  # just above the largest by chance
+    bars = by_chance(catalogue.rivals)
     roots, names = np.sqrt(np.bincount(kind, minlength=count).clip(1)), list[str]()
     while len(names) < _MOST:
         margins = np.abs(np.bincount(kind, sizes, count)) / roots - bars
@@ -63,6 +66,13 @@ def standing_out(found: Occurrences, sizes: Array) -> list[str]:
         own = kind == best
         sizes[own if names[-1] == ANY_HOLIDAY else np.isin(day, day[own])] = 0
     return names
+
+
+def with_whole_month(names: tuple[str, ...]) -> tuple[str, ...]:
+    """Add the other days of the month if many stand out: the month then has a shape of its own."""
+    if len({*names} & {*DAYS_OF_THE_MONTH}) < _MANY_DAYS:
+        return names
+    return tuple(dict.fromkeys((*names, *DAYS_OF_THE_MONTH)))
 
 
 def standing_out_in_common(parts: Sequence[tuple[Occurrences, Array]]) -> list[str]:

@@ -1,7 +1,7 @@
 """The columns of the regression. Each term gives them in blocks, which are shrunk one by one."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol
 
 import attrs
 import numpy as np
@@ -31,6 +31,13 @@ class Block(NamedTuple):
     pooled_as: str | None
     columns: Array
     ceiling: float = _LARGEST**2
+
+
+class Term(Protocol):
+    """A part of the regression."""
+
+    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+        """Give its columns for these steps."""
 
 
 @attrs.frozen
@@ -131,6 +138,12 @@ class Response:
         """The name under which a table pools it; only lines in the same units can be pooled."""
         return f"log {self.name}" if self.relative else self.name
 
+    @property
+    def steepest(self) -> float:
+        """The largest prior deviation of a slope."""
+        steepest = 2 * _LARGEST / (self.high - self.low or 1)
+        return min(steepest, _ELASTICITY if self.relative else np.inf)
+
     def within_range(self, numbers: Array) -> Array:
         """Hold the numbers themselves within the range."""
         ends = np.array([self.low, self.high])
@@ -138,9 +151,7 @@ class Response:
 
     def blocks(self, conditions: Conditions) -> Iterator[Block]:
         """Give the line, and each way in which the response may depart from it."""
-        steepest = 2 * _LARGEST / (self.high - self.low or 1)
-        steepest = min(steepest, _ELASTICITY if self.relative else np.inf)
-        x = self.x(conditions)
+        x, steepest = self.x(conditions), self.steepest
         yield Block(self.name, self.pooled_as, x[:, None], steepest**2)
         room = self.width - 1
         for columns in self._variants(x, conditions):
@@ -150,8 +161,17 @@ class Response:
 
     def x(self, conditions: Conditions) -> Array:
         """Return x as it acts on each step."""
-        x = conditions.exog[(np.arange(len(conditions)) - self.lag).clip(0), self.column]
-        x = np.log((x / self.centre).clip(1e-9)) if self.relative else x - self.centre
+        rows = (np.arange(len(conditions)) - self.lag).clip(0)
+        return self.x_of(conditions.exog[rows, self.column])
+
+    def at_once(self, x: Array, coefficients: Array) -> Array:
+        """Return the effect of x on its own step, from the line and its bends alone."""
+        columns = self._curved(x) if len(self.knots) < self.width else x[:, None]
+        return np.asarray(columns @ coefficients[: columns.shape[1]])
+
+    def x_of(self, numbers: Array) -> Array:
+        """Return x for these numbers."""
+        x = np.log((numbers / self.centre).clip(1e-9)) if self.relative else numbers - self.centre
         reach = _REACH * (self.high - self.low)
         return np.asarray(x).clip(self.low - reach, self.high + reach)
 
@@ -188,6 +208,3 @@ def _by_the_hour(columns: Array, conditions: Conditions) -> Array:
     angles = 2 * np.pi * np.outer(conditions.days % 1, [1, 2])
     waves = np.column_stack([np.cos(angles), np.sin(angles)])
     return np.asarray(columns[:, None] * waves[..., None]).reshape(len(waves), -1)
-
-
-Term: TypeAlias = Occasions | MonthLengths | Words | Response

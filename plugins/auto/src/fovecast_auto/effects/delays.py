@@ -1,0 +1,77 @@
+"""A known regressor that acts before its date, or weeks after it."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from fovecast import Array
+from fovecast_auto.conditions import Conditions
+from fovecast_auto.effects import windows
+from fovecast_auto.effects.background import spread
+from fovecast_auto.effects.days import Indices
+from fovecast_auto.effects.regression import Problem
+from fovecast_auto.effects.screening import SURPRISE
+from fovecast_auto.effects.terms import LONGEST_LEAD, Block, Response
+
+_EARLIEST = 14  # steps by which customers may see a promotion coming
+_LENGTHS = (1, 2, 4, 8, 16)  # steps, of the windows that are scanned
+_ROWS_PER_DELAY = 8  # the scan compares these delays with all others, which must be far more
+_FOLDS, _AGREEMENT = 30, 3.2  # so a delay must show in a dozen stretches of the past, or more
+_MOST = 2  # windows of one regressor: one before, say, and one after
+
+
+@attrs.frozen
+class Delayed:
+    """What the number of a `response` does from `first` to `last` steps after its date."""
+
+    response: Response
+    first: int
+    last: int
+
+    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+        """Give each term of a smooth profile over those delays."""
+        delays = np.arange(self.first, self.last + 1)
+        columns = _shifted(self.response.x(conditions), delays) @ windows.profile_terms(len(delays))
+        for column in columns.T:
+            yield Block(self.response.name, None, column[:, None], self.response.steepest**2)
+
+
+def find_delays(
+    responses: list[Response], conditions: Conditions, residuals: Array, problem: Problem
+) -> Iterator[Delayed]:
+    """Find the delays at which the `residuals` go with one of these regressors."""
+    reach = int(np.count_nonzero(problem.trust) / _ROWS_PER_DELAY)
+    delays = np.arange(-min(reach // 2, _EARLIEST), min(reach, LONGEST_LEAD) + 1)
+    lengths = tuple(length for length in _LENGTHS if length <= reach)
+    if not (lengths and responses):
+        return
+    bar = windows.by_chance(len(responses) * sum(len(delays) / length for length in lengths))
+    numbers = np.column_stack([response.x(conditions) for response in responses])
+    swings, residuals = problem.background.removed(numbers, problem.trust), np.nan_to_num(residuals)
+    folds = np.arange(len(residuals)) * _FOLDS // len(residuals)
+    for response, x, swing in zip(responses, numbers.T, swings.T, strict=True):
+        for _ in range(_MOST):
+            scores = windows.window_scores(_covariances(swing, residuals), lengths, 0.1)
+            if np.abs(scores[:, delays]).max() <= bar:
+                break
+            window = windows.best_window(_shifted(x, delays), delays, folds, residuals, problem)
+            if window.agreement < _AGREEMENT:
+                break
+            yield (delayed := Delayed(response, window.first, window.last))
+            columns = np.hstack([block.columns for block in delayed.blocks(conditions)])
+            residuals = windows.unexplained(columns, residuals, problem)
+
+
+def _covariances(x: Array, residuals: Array) -> Array:
+    """Return the circular covariance at each delay. One coincidence of two spikes counts little."""
+    most = SURPRISE * spread(residuals[residuals != 0])
+    spectrum = np.fft.rfft(residuals.clip(-most, most)) * np.fft.rfft(x).conj()
+    return np.fft.irfft(spectrum, len(x))
+
+
+def _shifted(x: Array, delays: Indices) -> Array:
+    """Return a column for each delay. Beyond its known steps, x is at its median of late."""
+    before, after = max(int(delays[-1]), 0), max(-int(delays[0]), 0)
+    padded = np.pad(x, (before, after), "median", stat_length=_EARLIEST + 1)
+    return np.asarray(padded[np.arange(len(x))[:, None] + before - delays])

@@ -1,0 +1,148 @@
+"""Calendar events that last: Ramadan, or the weeks before Christmas."""
+
+import functools
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from fovecast import Array
+from fovecast.context import Holidays
+from fovecast_auto.conditions import Conditions, first_day, month_of
+from fovecast_auto.effects import windows
+from fovecast_auto.effects.days import OBSERVED, Indices
+from fovecast_auto.effects.occasions import spans
+from fovecast_auto.effects.regression import Problem
+from fovecast_auto.effects.screening import SURPRISE
+from fovecast_auto.effects.terms import Block
+
+_OFFSETS = np.arange(-42, 29)  # days from a holiday; Lent and Ramadan lie within them
+_LENGTHS = (3, 5, 7, 10, 14, 21, 30)  # days, of the windows that are scanned
+# The windows that do not overlap, around a dozen holidays. Christmas alone gets no lower a bar,
+# since it is tried unasked.
+_BAR = windows.by_chance(12 * sum(len(_OFFSETS) / length for length in _LENGTHS))
+_MOST = 8  # windows that are looked for
+_MOST_HOLIDAYS = 3  # that compete for one window
+_CHRISTMAS = "25 December"
+_SHAPES = ("", ", slope", ", hump")
+_FRIDAY_TO_SUNDAY = (1, 2, 3)  # days since a Thursday; such a date names the week that it ends
+
+
+@attrs.frozen
+class Event:
+    """An effect with a smooth profile, from `first` to `last` days after a `holiday` begins."""
+
+    holiday: str
+    first: int
+    last: int
+
+    @property
+    def name(self) -> str:
+        """What it is called among the effects, such as ``'7 to 1 days before Christmas Day'``."""
+        if self.first == self.last == 0:
+            return self.holiday
+        return f"{windows.in_words(self.first, self.last, 'day')} {self.holiday}"
+
+    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+        """Give each term of the profile. A week or a month gets its share of them."""
+        offsets = np.arange(self.first, self.last + 1)
+        columns = _shares(conditions, self.holiday, offsets, windows.profile_terms(len(offsets)))
+        if conditions.stride > 1:  # a few days can then have a large effect on their whole step
+            columns *= max(round(conditions.stride) / len(offsets), 1)
+        for shape, column in zip(_SHAPES, columns.T, strict=False):
+            yield Block(self.name, self.name + shape, column[:, None])
+        if conditions.stride > 1:  # days add up, whereas effects may multiply
+            yield Block(self.name, f"{self.name}, in part", columns[:, :1] * (1 - columns[:, :1]))
+
+
+def find_events(conditions: Conditions, residuals: Array, problem: Problem) -> list[Event]:
+    """Find the windows around holidays in which the `residuals` keep departing from zero."""
+    residuals, events = _less_the_month(conditions, np.nan_to_num(residuals)), []
+    for _ in range(_MOST):
+        holidays = _standing_out(conditions, residuals, problem)[:_MOST_HOLIDAYS]
+        found = {name: _window(conditions, name, residuals, problem) for name in holidays}
+        if not found:
+            break
+        holiday = max(found, key=lambda name: found[name].gain)
+        event = Event(holiday, found[holiday].first, found[holiday].last)
+        columns = np.hstack([block.columns for block in event.blocks(conditions)])
+        residuals = windows.unexplained(columns, residuals, problem)
+        # A day or two of daily data are left to the single days, which need not be alike.
+        if conditions.stride > 1 or event.last - event.first + 1 >= min(_LENGTHS):
+            events.append(event)
+    return list(dict.fromkeys(events))
+
+
+def _less_the_month(conditions: Conditions, residuals: Array) -> Array:
+    """Take out the mean of each day of the month, or a payday would pass for a yearly event."""
+    if conditions.stride > 1:
+        return residuals
+    numbers = (conditions.days - first_day(month_of(conditions.days))).astype(np.intp)
+    means = np.bincount(numbers, residuals) / np.bincount(numbers).clip(1)
+    return np.asarray(residuals - means[numbers])
+
+
+def _window(
+    conditions: Conditions, holiday: str, residuals: Array, problem: Problem
+) -> windows.Window:
+    """Find the window around a holiday, with a fold for each time that it came."""
+    columns = _shares(conditions, holiday, _OFFSETS, np.eye(len(_OFFSETS)))
+    days = _first_days(conditions)[holiday]
+    folds = np.searchsorted((days[1:] + days[:-1]) / 2, conditions.days)
+    return windows.best_window(columns, _OFFSETS, folds, residuals, problem)
+
+
+def _standing_out(conditions: Conditions, residuals: Array, problem: Problem) -> list[str]:
+    """Name the holidays near which the residuals add up to more than chance, clearest first."""
+    starts, ends = _days_covered(conditions)
+    first, count = int(starts[0]), int(ends[-1] - starts[0])
+    rates, edges = residuals / (ends - starts), np.append(starts, ends).astype(np.intp) - first
+    daily = np.bincount(edges, np.append(rates, -rates)).cumsum()[:count].round(12)
+    scores = windows.window_scores(daily, _LENGTHS, problem.tail).clip(-SURPRISE, SURPRISE)
+    margins = {}
+    for holiday, days in _first_days(conditions).items():
+        places = days[(days > first - _OFFSETS[-1]) & (days < first + count - _OFFSETS[0])] - first
+        places = places[:, None] + _OFFSETS
+        inside = (places >= 0) & (places < count - np.array(_LENGTHS)[:, None, None])
+        sums = np.sum(scores[:, places % count] * inside, axis=1)
+        clearest = np.abs(sums / np.sqrt(inside.sum(axis=1).clip(1))).max()
+        margins[holiday] = clearest - _BAR
+    return sorted((name for name in margins if margins[name] > 0), key=lambda name: -margins[name])
+
+
+def _shares(conditions: Conditions, holiday: str, offsets: Indices, profiles: Array) -> Array:
+    """Average `profiles`, which have a row for each of these `offsets`, over each step's days."""
+    starts, ends = (edge.astype(np.intp) for edge in _days_covered(conditions))
+    first, count = starts[0], ends[-1] - starts[0]
+    places = _first_days(conditions).get(holiday, offsets[:0])[:, None] + offsets - first
+    inside = (places >= 0) & (places < count)
+    totals = np.zeros((count + 1, profiles.shape[1]))
+    np.add.at(totals, places[inside] + 1, profiles[inside.nonzero()[1]])
+    totals = totals.cumsum(axis=0)
+    return np.asarray((totals[ends - first] - totals[starts - first]) / (ends - starts)[:, None])
+
+
+def _days_covered(conditions: Conditions) -> tuple[Array, Array]:
+    """Return the first day of each step, and the day after its last."""
+    starts, ends = spans(conditions)
+    ends_week = round(conditions.stride) == 7 and starts[-1] % 7 in _FRIDAY_TO_SUNDAY
+    return starts - 6 * ends_week, ends - 6 * ends_week
+
+
+def _first_days(conditions: Conditions) -> dict[str, Indices]:
+    assert conditions.dates is not None
+    return _listed(conditions.dates.holidays)
+
+
+@functools.lru_cache(maxsize=8)
+def _listed(holidays: Holidays) -> dict[str, Indices]:
+    """Return the days on which each holiday begins. Without any, Christmas is still known."""
+    if not holidays:
+        decembers = np.arange(-70, 231, dtype=np.float64) * 12 + 11  # from 1900 to 2200
+        return {_CHRISTMAS: first_day(decembers).astype(np.intp) + 24}
+    listed = {name: np.unique(np.array(days, np.intp)) for name, days in holidays}
+    return {
+        name: days[~np.isin(days - 1, days)]
+        for name, days in listed.items()
+        if not name.endswith(OBSERVED)
+    }

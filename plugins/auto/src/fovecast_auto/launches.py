@@ -1,0 +1,101 @@
+"""A young item follows the table's earlier launches, such as a spike that fades or a slow start."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from fovecast import Array
+from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.effects.background import SPARSE
+from fovecast_auto.effects.links import Multiplying
+
+NAME = "the course of earlier launches"
+
+# The ages, in steps, at which the bins of the curve begin. It changes ever more slowly.
+_EDGES = np.unique(np.floor(1.4 ** np.arange(17))) - 1
+_LONGEST = 270  # days; what an item does later is no part of its launch
+_FEWEST = 5  # launches, to give a change its standard error
+_CHANCE = 4.0  # times what chance explains, below which the curve counts for nothing
+_WILD = 3.0  # typical deviations, within which each launch is held
+
+
+@attrs.frozen(eq=False)
+class LaunchCurve:
+    """The logarithm of the factor at each of some `ages`, in days, until it has settled at zero.
+
+    A series was launched if its first sale came after the day `since`, when the table began.
+    """
+
+    ages: Array
+    logarithms: Array
+    since: float
+
+    @classmethod
+    def of(cls, samples: Sequence[Sample], since: float) -> "LaunchCurve | None":
+        """Chain the typical changes from each age to the next, as far as these launches agree."""
+        launched = [one for one in samples if _is_regular(one)]
+        if len(launched) < _FEWEST:
+            return None
+        stride = float(np.median([one.conditions.stride for one in launched]))
+        step = 7.0 if stride <= 1 else stride  # whole weeks, so that weekdays do not matter
+        edges = step * _EDGES[step * _EDGES <= _LONGEST]
+        changes = np.diff([_by_age(one, edges) for one in launched])
+        typical = [_typical(column[~np.isnan(column)]) for column in changes.T]
+        means, scores = np.reshape(typical, (-1, 2)).T
+        evidence = np.sum(scores**2) / max(np.count_nonzero(scores), 1)
+        if evidence <= _CHANCE:
+            return None
+        kept = means * (1 - _CHANCE / evidence) * scores**2 / (1 + scores**2)
+        curve = np.append(0, kept.cumsum())
+        return cls((edges[:-1] + edges[1:] - stride) / 2, curve - curve[-1], since)
+
+    def of_series(self, sample: Sample) -> "Launch | None":
+        """Return the launch of a series, if it had one."""
+        day = sample.first_sale
+        return Launch(self, day) if day > self.since else None
+
+
+@attrs.frozen(eq=False)
+class Launch:
+    """The `curve` of one series, whose first sale was on a `day`."""
+
+    curve: LaunchCurve
+    day: float
+
+    @property
+    def size(self) -> float:
+        """The share by which the start is above the settled level."""
+        return float(np.expm1(self.curve.logarithms[0]))
+
+    def factors(self, conditions: Conditions) -> Array:
+        """Return what it multiplies each step by."""
+        return np.exp(np.interp(conditions.days - self.day, self.curve.ages, self.curve.logarithms))
+
+
+def _is_regular(sample: Sample) -> bool:
+    """Tell an item that sells at most steps. Any other's first sale only looks like a spike."""
+    return bool(np.mean(sample.values[np.argmax(sample.values > 0) :] == 0) <= SPARSE)
+
+
+def _by_age(sample: Sample, edges: Array) -> Array:
+    """Return the logarithm of the mean in each bin that the series has passed, or NaN."""
+    ages = sample.conditions.days - sample.first_sale
+    known = (ages >= 0) & (ages < edges[-1]) & ~np.isnan(sample.values)
+    slack = sample.conditions.stride / 2  # months differ in length
+    bins = (edges.searchsorted(ages[known] + slack, "right") - 1).clip(max=len(edges) - 2)
+    counts = np.bincount(bins, minlength=len(edges) - 1)
+    passed = (counts > 0) & (edges[1:] <= ages[-1] + 3 * slack)
+    means = np.bincount(bins, sample.values[known], len(counts)) / np.where(passed, counts, np.nan)
+    return Multiplying.of(sample.values[known]).apply(means)
+
+
+def _typical(changes: Array) -> tuple[float, float]:
+    """Return a robust mean, and that in standard errors."""
+    if len(changes) < _FEWEST:
+        return 0.0, 0.0
+    middle = np.median(changes)
+    reach = _WILD * np.mean(np.abs(changes - middle))
+    held = changes.clip(middle - reach, middle + reach)
+    error = held.std(ddof=1) / np.sqrt(len(held)) + 1e-3
+    return float(held.mean()), float(held.mean() / error)

@@ -1,0 +1,116 @@
+"""The level of a new item, from its attributes and the usual values of its regressors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Static
+from fovecast_auto.attributes import AttributeEffects, MixedModel
+from fovecast_auto.conditions import Sample
+from fovecast_auto.effects.expected import centres_of, pooled_units
+from fovecast_auto.pooled import Pooled
+
+_LATELY = 28  # steps, that set a level
+_LEAST = 0.1  # of the table's median level, so that an item that sold nothing has a logarithm
+_SPELLS = 3  # a regressor's mean over a horizon is as sure as that of so many independent values
+
+
+class Member(NamedTuple):
+    """A series of the table: its recent `level`, and its regressors' `centres` and `variances`."""
+
+    static: Static
+    level: float
+    centres: dict[str, float]
+    variances: dict[str, float]
+
+    @classmethod
+    def of(cls, pooled: Pooled, sample: Sample) -> "Member":
+        """Measure the level without all that the table says of its steps."""
+        centres, lately = centres_of(pooled.common, sample), sample[-_LATELY:]
+        factors, known = pooled.factors(lately, centres, sample.first_sale), lately.values > -np.inf
+        level = max(float(lately.values[known].sum() / factors[known].sum()), 0.0)
+        units = pooled_units(pooled.common, sample)
+        return cls(
+            sample.static, level, centres, {n: float(np.nanvar(x)) for n, x in units.items()}
+        )
+
+
+@attrs.frozen(eq=False)
+class Regression:
+    """One number, as the table's `mean` and the `effects` of attributes; `noise` is a variance."""
+
+    mean: float
+    effects: AttributeEffects
+    noise: float
+
+    @classmethod
+    def of(cls, table: Sequence[Static], numbers: Array, weights: Array) -> "Regression":
+        """Fit a number for each series."""
+        model = MixedModel.of(table, numbers[:, None], weights)
+        return cls(float(model.mean[0]), model.effects, float(np.mean(model.residuals**2)))
+
+    def __call__(self, static: Static) -> float:
+        """Predict it for one series."""
+        return self.mean + float(self.effects([static])[0, 0])
+
+
+@attrs.frozen(eq=False)
+class LevelModel:
+    """Regressions for the logarithm of a `level` plus `shift`, and for each regressor's centre.
+
+    `swings` has the variance of a regressor's mean over a horizon, about its centre. Those
+    that differ more between series than within one are `telling` of the level, as a price is.
+    """
+
+    level: Regression
+    shift: float
+    centres: dict[str, Regression]
+    swings: dict[str, float]
+    telling: tuple[str, ...]
+
+    @classmethod
+    def of(cls, members: Sequence[Member]) -> "LevelModel":
+        """Fit the centres, and then the level."""
+        centres, swings, telling = {}, {}, []
+        for name in sorted({name for one in members for name in one.centres}):
+            having = [one for one in members if name in one.centres]
+            numbers = np.array([one.centres[name] for one in having])
+            centres[name] = Regression.of([one.static for one in having], numbers, 1 + 0 * numbers)
+            swings[name] = float(np.mean([one.variances[name] for one in having])) / _SPELLS
+            telling += [name] * bool(numbers.var() > _SPELLS * swings[name])
+        levels = np.array([one.level for one in members])
+        shift = _LEAST * float(np.median(levels[levels > 0])) if levels.any() else 1.0
+        table = [_with_centres(one.static, one.centres, telling) for one in members]
+        logarithms = np.log(levels + shift)
+        first = Regression.of(table, logarithms, np.ones(len(table)))
+        weights = np.exp(first.effects(table)[:, 0])  # a small series has a less sure logarithm
+        return cls(
+            Regression.of(table, logarithms, weights), shift, centres, swings, tuple(telling)
+        )
+
+    def __call__(self, pooled: Pooled, future: Sample, launch_day: float) -> "Expected":
+        """Say what to expect at the `future` steps of a series, whose values are not looked at."""
+        centres = {}
+        for name, own in centres_of(pooled.common, future).items():
+            if regression := self.centres.get(name):
+                usual = regression(future.static)
+                doubt = regression.noise + regression.effects.unknown_variance(future.static)
+                centres[name] = usual + (own - usual) * doubt / (doubt + self.swings[name] or 1)
+        static = _with_centres(future.static, centres, self.telling)
+        level = max(np.exp(self.level(static)) - self.shift, _LEAST * self.shift)
+        steps = level * pooled.factors(future, centres, launch_day)
+        return Expected(float(level), steps, self.level.effects.unknown_variance(future.static))
+
+
+class Expected(NamedTuple):
+    """A `level`, the `steps` around it, and the variance of its logarithm for `unknown` words."""
+
+    level: float
+    steps: Array
+    unknown: float
+
+
+def _with_centres(static: Static, centres: dict[str, float], names: Sequence[str]) -> Static:
+    return {**{f"usual {name}": centres[name] for name in names if name in centres}, **static}

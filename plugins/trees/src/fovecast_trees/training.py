@@ -1,0 +1,149 @@
+"""Learn one forest from a table, and find on held-out origins how far to trust it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from fovecast import Array, Series, kit
+from fovecast_net import AdaptedNet, latest, rolling_forecasts, window
+from fovecast_trees.features import Context, Design, Rows
+from fovecast_trees.forest import Boosting, Forest
+
+_MOST_ROWS, _ROWS_PER_VALUE = 30_000, 4  # the budget: a few seconds, whatever the table's size
+_FEWEST_ROWS = 100  # with fewer, a tree has hardly a split
+_CYCLES = 3  # of the longest season are learnt from, or more if that leaves too few origins
+_FEWEST_ORIGINS, _HORIZONS = 400, 6
+_HELD_OUT = 0.2  # the last share of the rows
+_HEAVIEST = 5.0  # a row's weight makes its error one of MASE, up to this limit
+_SHARES, _USUAL_SHARE = np.linspace(0, 1, 11), 0.35  # of the trees, beside the network
+_WIDENINGS = 1.1 ** np.arange(-12, 4)
+_HALF_SURE = 4.0  # independent trials, with which half of what they favour is followed
+_TAILS = np.array([[0.1], [0.9]])
+
+
+@attrs.frozen(eq=False)
+class GlobalModel:
+    """A `forest` over the features with these `names`, or None if there was too little to learn.
+
+    Attributes
+    ----------
+    share
+        Its weight beside the network's median.
+    widening
+        The factor on the network's intervals that goes with that blend.
+    """
+
+    forest: Forest | None = None
+    names: tuple[str, ...] = ()
+    share: float = 0.0
+    widening: float = 1.0
+
+    def predict(self, context: Context, rows: Rows) -> Array:
+        """Return the trees' own median for each row."""
+        assert self.forest is not None
+        design = Design.of(context, rows)
+        return design.level + design.unit * self.forest(design.matrix(self.names))
+
+
+class _Examples(NamedTuple):
+    """The rows of one series, with the times of their origins and targets, in a common unit."""
+
+    context: Context
+    rows: Rows
+    times: Array
+
+    @property
+    def truth(self) -> Array:
+        return self.context.values[self.rows.targets]
+
+    def where(self, chosen: Array) -> "_Examples":
+        origins, targets, network = self.rows
+        rows = Rows(
+            origins[chosen], targets[chosen], None if network is None else network[:, chosen]
+        )
+        return _Examples(self.context, rows, self.times[:, chosen])
+
+    def with_network(self, network: AdaptedNet) -> "_Examples":
+        if self.rows.network is not None:
+            return self
+        series = Series(self.context.values, self.context.seasons or (1,))
+        origins, targets, _ = self.rows
+        deciles = rolling_forecasts(network, series, origins, targets - origins)
+        return self._replace(rows=Rows(origins, targets, deciles))
+
+
+def train(
+    table: Sequence[kit.Training], boosting: Boosting, network: AdaptedNet, stacked: bool
+) -> GlobalModel:
+    """Learn from the series of `table`; if `stacked`, also from the `network`'s forecasts."""
+    examples = _draw(table)
+    if stacked:
+        examples = [one.with_network(network) for one in examples]
+    if (whole := _fit(examples, boosting)).forest is None:
+        return whole
+    cutoff = np.quantile(np.concatenate([one.times[1] for one in examples]), 1 - _HELD_OUT)
+    earlier = _fit([one.where(one.times[1] <= cutoff) for one in examples], boosting)
+    later = [one.where(one.times[0] >= cutoff) for one in examples]
+    held_out = [one.with_network(network) for one in later if len(one.truth)]
+    share, widening = _USUAL_SHARE, 1.0
+    if earlier.forest and held_out:
+        share, widening = _calibrate(earlier, held_out, table[0].horizon)
+    return attrs.evolve(whole, share=share, widening=widening)
+
+
+def _draw(table: Sequence[kit.Training]) -> list[_Examples]:
+    """Draw equally many origins from each series, and a step from each origin."""
+    rng, examples = np.random.default_rng(0), []
+    dated = all(data.dates for data in table)
+    for data in table:
+        data = data.head(len(data) - int(data.observed[::-1].argmax()))
+        data = data.tail(len(latest(data.with_gaps, 2 * window(data.seasons))))
+        context, n = Context.of(data), len(data)
+        span = max(_CYCLES * max(data.seasons, default=1), _HORIZONS * data.horizon)
+        first = max(n // 5, n - max(span, _FEWEST_ORIGINS))
+        usable = [at for at in np.flatnonzero(data.observed[:-1]) if at >= first]
+        count = min(_MOST_ROWS // len(table), _ROWS_PER_VALUE * len(usable))
+        if count:
+            origins = np.sort(rng.choice(usable, count))
+            targets = origins + 1 + rng.integers(np.minimum(data.horizon, n - 1 - origins))
+            clock = data.dates.days if dated and data.dates else np.arange(-n, 0.0)
+            drawn = _Examples(context, Rows(origins, targets), clock[np.array([origins, targets])])
+            examples.append(drawn.where(data.observed[targets]))
+    return [one for one in examples if len(one.truth)]
+
+
+def _fit(examples: list[_Examples], boosting: Boosting) -> GlobalModel:
+    designs = [Design.of(one.context, one.rows) for one in examples]
+    if sum(np.count_nonzero(design.unit) for design in designs) < _FEWEST_ROWS:
+        return GlobalModel()
+    names = tuple(dict.fromkeys(name for design in designs for name in design.columns))
+    matrix = np.vstack([design.matrix(names) for design in designs])
+    level, unit, change = np.hstack([design[1:] for design in designs])
+    truth, varied = np.concatenate([one.truth for one in examples]), unit > 0
+    targets = (truth - level)[varied] / unit[varied]
+    weights = np.minimum(unit[varied] / change[varied], _HEAVIEST)
+    return GlobalModel(boosting.fit(matrix[varied], targets.round(6), weights.round(3)), names)
+
+
+def _calibrate(model: GlobalModel, held_out: list[_Examples], horizon: int) -> tuple[float, float]:
+    """Move the share and the widening from their usual values, as far as the evidence goes."""
+    parts = []
+    for one in held_out:
+        assert one.rows.network is not None
+        change = Design.of(one.context, one.rows).mean_change
+        low, median, high = one.rows.network
+        others = np.array([one.truth, model.predict(one.context, one.rows), low, high]) - median
+        parts.append(others[:, change > 0] / change[change > 0])
+    truth, trees, *bounds = np.hstack(parts)
+    # The series of a table share their surprises, so they count by the root of their number.
+    steps = np.mean([np.ptp(one.rows.targets) + 1 for one in held_out])
+    trials = np.sqrt(len(held_out)) * steps / horizon if len(truth) else 0.0
+    sure = trials / (trials + _HALF_SURE)
+
+    best_share = _SHARES[np.abs(truth - np.outer(_SHARES, trees)).sum(axis=1).argmin()]
+    share = _USUAL_SHARE + sure * (best_share - _USUAL_SHARE)
+    misses = truth - share * trees - _WIDENINGS[:, None, None] * np.array(bounds)
+    pinball = (misses * (_TAILS - (misses < 0))).sum(axis=(1, 2))
+    return float(share), float(_WIDENINGS[pinball.argmin()] ** sure)
