@@ -124,6 +124,8 @@ def _pinned(panel: Panel, asked: Options) -> dict[str, Any]:
 def _describe(rows: Rows, layout: Layout) -> tuple[Any, ...]:
     history = layout.history(rows)
     known = np.flatnonzero(~np.isnan(history.values))
+    if not len(known) and rows.static:
+        return rows.name, str(history.calendar), "(new item)", "", 0, 0, np.nan, np.nan
     if not len(known):
         raise InputError("it has no values")
     ends = known[[0, -1]]

@@ -13,7 +13,6 @@ from fovecast_trees import BoostedTrees, Context, GlobalModel, Rows
 _SERIES, _VALUES = (3, 6), (3000, 9000)
 _MOST_SERIES = 300  # each costs a pass of the network
 _MOST_WEIGHT = 0.5  # held-out origins set the trees beside the network, which lacks the effects
-_FARTHEST = 1.0  # times half the 80% interval
 
 
 @attrs.frozen(eq=False)
@@ -36,13 +35,14 @@ class Trees:
     def shift(self, past: Sample, whole: Conditions, forecast: Forecast) -> Array:
         """Return what to add to a `forecast` of the steps of `whole` after the `past`.
 
-        The trees miss what is rare, such as a day on which all is closed. So they count as no
-        further from the forecast than its interval reaches.
+        The trees miss what is rare or exact, such as a day on which all is closed. So they count
+        the less, the further they are from the forecast: by half at the end of its 80% interval.
         """
         context = Context(
             past.values, past.seasons, whole.exog, past.regressors, whole.dates, past.static
         )
         trees = self.model.predict(context, Rows.ahead(context, len(forecast)))
         lower, upper = forecast.interval(0.8)
-        reach = _FARTHEST * (upper - lower) / 2
-        return np.asarray(self.weight * np.clip(trees - forecast.point, -reach, reach))
+        reach, distance = (upper - lower) / 2, trees - forecast.point
+        both = np.hypot(reach, distance)
+        return np.asarray(self.weight * distance * (reach / np.where(both > 0, both, 1)) ** 2)

@@ -110,7 +110,10 @@ class Review:
 
     def _ended(self) -> set[str]:
         panel = self.panel
-        return set(panel.tree.labels.index[panel.ended]) if isinstance(panel, Hierarchy) else set()
+        if not isinstance(panel, Hierarchy):
+            return set()
+        starting = np.append(panel.tree.summing @ panel.new > 0, panel.new)
+        return set(panel.tree.labels.index[panel.ended & ~starting])
 
     def _reasons(self, row: Any, anomalies: Any) -> Iterator[tuple[int, str]]:
         """Yield why a series needs a look, and the weight of each reason."""
@@ -129,7 +132,7 @@ class Review:
         if row.mase > _LARGE * summed and row.coverage < _SELDOM:
             yield 3, "large errors"
         if row.values < max(2 * horizon, _LEAST_HISTORY):
-            yield 1, "too little history"
+            yield 1, "too little history" if row.values else "a new item"
 
 
 def _suspects(panel: Panel, trial: Ranking | str, model: str) -> list[Any]:

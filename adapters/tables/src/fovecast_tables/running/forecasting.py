@@ -143,7 +143,7 @@ class _Job:
         (rows, before), layout, able = task, self.layout, uses(self.model)
         history = history_since(layout, rows, before)
         if not (history.known or (before and before.is_old)):
-            return self._new_item(history)
+            return self._new_item(history, self.views if rows.name == self.viewed else ())
         if before and (before.is_old or before.digest == self._digest(history, before.length)):
             fitted, summary = before.fitted, {}
             if history.known > before.length:
@@ -159,7 +159,7 @@ class _Job:
         views = self.views if rows.name == self.viewed else ()
         return _Ready(fitted, kept, facts, ahead, views)
 
-    def _new_item(self, history: History) -> _Ready:
+    def _new_item(self, history: History, views: tuple[str, ...]) -> _Ready:
         """Let a series that has no value start with its first row, or with the table's future."""
         layout, able = self.layout, uses(self.model)
         if len(history.positions) > self.horizon:
@@ -171,7 +171,7 @@ class _Job:
             )
         fitted = self.model.fit(layout.series(history, able), self.horizon)
         ahead = Ahead.of(layout, history, history.positions[0] - 1, self.horizon, able, ())
-        return _Ready(fitted, None, Facts.of(history, fitted.summary()), ahead, ())
+        return _Ready(fitted, None, Facts.of(history, fitted.summary()), ahead, views)
 
     def forecast(self, ready: _Ready) -> tuple[_Ready, Forecast]:
         """Forecast those steps."""
@@ -185,7 +185,7 @@ class _Job:
         views = {}
         for name in ready.views:
             if not hasattr(ready.fitted, name):
-                raise InputError(f"{spec_of(self.model)} has no {name} to show")
+                raise InputError(f"{spec_of(self.model)} has no {name} to show for this series")
             view = getattr(ready.fitted, name)
             views[name] = view() if name == "weights" else view(ahead.steps, **ahead.known)
         learnt = ready.learnt if self.keep else None
