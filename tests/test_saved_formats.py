@@ -81,11 +81,12 @@ WITHOUT_WEIGHTS, SIMULATOR = (
     SAVED / "format-2/auto.fovecast",
     SAVED / "format-2/structural.fovecast",
 )
+WITH_THETA = SAVED / "format-2/pretrained.fovecast"
 
 
 @pytest.mark.parametrize(
     "path",
-    sorted({*SAVED.glob("*/*.fovecast")} - {WITHOUT_WEIGHTS, SIMULATOR}),
+    sorted({*SAVED.glob("*/*.fovecast")} - {WITHOUT_WEIGHTS, SIMULATOR, WITH_THETA}),
     ids=lambda path: f"{path.parent.name}/{path.stem}",
 )
 def test_a_saved_model_gives_what_it_gave(path):
@@ -99,6 +100,14 @@ def test_an_auto_that_was_saved_without_weights_takes_those_that_ship():
     for fitted, wanted in fovecast.load(WITHOUT_WEIGHTS):
         widths = wanted[:, 2] - wanted[:, 1]
         assert np.abs(outputs(fitted) - wanted).mean() < widths.mean() / 2
+
+
+def test_an_auto_that_was_saved_with_theta_as_a_member_does_no_worse_without():
+    ((fitted, wanted),) = fovecast.load(WITH_THETA)
+    truth = 50 * (1 + np.arange(19_400, 19_414) % 7 / 5)
+    assert fitted.state.lesson.weights == {"theta": 0.3}
+    assert np.abs(outputs(fitted)[0, 0] - truth).mean() < np.abs(wanted[0, 0] - truth).mean()
+    np.testing.assert_allclose(outputs(fitted), wanted, rtol=0.1)
 
 
 def test_a_saved_simulator_keeps_its_seasons_and_units_though_it_has_more_subjects():
@@ -121,7 +130,9 @@ def test_every_component_has_a_saved_file():
 def test_a_saved_routine_goes_on(state, tmp_path):
     copy, out = shutil.copy(state, tmp_path), tmp_path / "out.csv"
     assert main(["update", copy, str(state.with_name("new.csv")), "-H", "3", "-o", str(out)]) == 0
-    pd.testing.assert_frame_equal(pd.read_csv(out), pd.read_csv(state.with_name("updated.csv")))
+    made, wanted = pd.read_csv(out), pd.read_csv(state.with_name("updated.csv"))
+    has_theta = state.parent.name == "format-2"  # a member that `auto` no longer has
+    pd.testing.assert_frame_equal(made, wanted, rtol=0.01 if has_theta else 1e-5)
 
 
 if __name__ == "__main__":

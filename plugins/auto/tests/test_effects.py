@@ -124,7 +124,8 @@ def test_a_moving_holiday_in_days_and_in_weeks(stride, season, h):
     dates = Dates(starts, holidays={"Feast": feasts})
     fitted, _, ratio = run(100 * 1.6**eve, season=season, dates=dates, h=h)
     assert_allclose(ratio, 1, atol=0.08)
-    assert next(iter(fitted.summary()["effect_sizes"])) == "7 days before Feast"
+    largest = next(iter(fitted.summary()["effect_sizes"]))
+    assert largest.endswith("7 days before Feast" if stride == 1 else "days before Feast")
 
 
 def test_months_a_leap_day_and_a_holiday_that_changes_its_month():

@@ -10,7 +10,7 @@ from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import without
 from fovecast_auto.kin import Borrowed
-from fovecast_auto.pooled import Pooled
+from fovecast_auto.shared import SharedPatterns
 from fovecast_net import window
 
 _YEAR, _MOST = 375, 18_000  # days, and steps; an effect needs all seasons, and more did no better
@@ -57,12 +57,12 @@ class Baseline:
                 sample = attrs.evolve(sample, values=values)
         return cls(sample, {}, sizes, clock.keeps_local_time(sample))
 
-    def borrowing(self, pooled: Pooled, known: int | None = None) -> "Baseline":
+    def borrowing(self, shared: SharedPatterns, known: int | None = None) -> "Baseline":
         """Take out what the series borrows from the table, judged by its first `known` values."""
         baseline = self
-        if pooled.launch:
-            baseline = self._without(launches.NAME, pooled.launch.of_series(self.sample))
-        for kin in pooled.seasons:
+        if shared.launch:
+            baseline = self._without(launches.NAME, shared.launch.of_series(self.sample))
+        for kin in shared.seasons:
             baseline = baseline._without(kin.name, kin.lend(baseline.sample[:known]))
         return baseline
 

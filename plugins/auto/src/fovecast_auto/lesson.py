@@ -16,7 +16,7 @@ from fovecast_auto.kin import Kin
 from fovecast_auto.launches import LaunchCurve
 from fovecast_auto.members import Trees
 from fovecast_auto.new_items.model import NewItemModel
-from fovecast_auto.pooled import Pooled, without_expected_effects
+from fovecast_auto.shared import SharedPatterns, without_expected_effects
 from fovecast_net import AdaptedNet, FovealNet, held_out_steps
 
 # Each series of the sample costs about one forecast, so these bound the time for any table.
@@ -63,9 +63,9 @@ class Lesson:
     new_items: NewItemModel | None = None
 
     @property
-    def pooled(self) -> Pooled:
+    def shared(self) -> SharedPatterns:
         """The patterns that the series share."""
-        return Pooled(self.common, self.kin, self.launch)
+        return SharedPatterns(self.common, self.kin, self.launch)
 
     @classmethod
     @functools.cache
@@ -96,19 +96,19 @@ class Lesson:
             kit.report_progress("effects", len(baselines), count)
         adjusted = [baseline.sample for baseline in baselines]
         adjusted += [without_expected_effects(earlier_common, one) for one in samples[count:]]
-        pooled = Pooled.of(common, adjusted, since)
+        shared = SharedPatterns.of(common, adjusted, since)
         adjusted_heads = [one[:split] for one, split in zip(adjusted, splits, strict=True)]
-        earlier = Pooled.of(earlier_common, adjusted_heads, since)
+        earlier = SharedPatterns.of(earlier_common, adjusted_heads, since)
 
         plain = [
             one.borrowing(earlier, n).series() for one, n in zip(baselines, splits, strict=False)
         ]
         network = FovealNet().pretrain(plain, horizon)
         have_attributes = any(one.static for one in samples)
-        new_items = NewItemModel.of(pooled, earlier, samples, splits) if have_attributes else None
+        new_items = NewItemModel.of(shared, earlier, samples, splits) if have_attributes else None
         trees = Trees.of(taken)
         return cls(
-            count, stride, common, pooled.seasons, network, {}, trees, pooled.launch, new_items
+            count, stride, common, shared.seasons, network, {}, trees, shared.launch, new_items
         )
 
 

@@ -7,6 +7,7 @@ from fovecast import Array, Forecast, Series
 from fovecast_auto.counts import MIDPOINTS, steady_demand
 
 _LEAST_FRACTION = 0.01  # a smaller value is the network's way of saying zero
+_LEANING = 3  # takes 0.3 to 0.07, which gains about as much as rounding does
 
 
 @attrs.frozen(eq=False)
@@ -17,8 +18,16 @@ class Counted:
     sparse: Series | None
 
     def quantile(self, probabilities: Array) -> Array:
-        """Return each step's quantiles."""
-        return self.forecast.distribution.quantile(probabilities)
+        """Return each step's quantiles. Those of rare sales lean toward the nearest whole number.
+
+        True quantiles of counts are whole, but rounding would make the forecast jump.
+        """
+        quantiles = self.forecast.distribution.quantile(probabilities)
+        if self.sparse is None:
+            return quantiles
+        wholes, fractions = np.divmod(quantiles, 1)
+        up, down = fractions**_LEANING, (1 - fractions) ** _LEANING
+        return np.asarray(wholes + up / (up + down))
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Draw `n` futures. Steady demand is drawn from its past, which does not drift."""
@@ -31,6 +40,6 @@ class Counted:
 
     def _border(self) -> float:
         """Return the fraction from which to round up: a half, or less if the point asks for it."""
-        wholes, fractions = np.divmod(self.quantile(MIDPOINTS), 1)
+        wholes, fractions = np.divmod(self.forecast.quantile(MIDPOINTS), 1)
         lacking = np.clip(self.forecast.point.mean() - wholes.mean(), 0, 1)
         return float(np.clip(np.quantile(fractions, 1 - lacking), _LEAST_FRACTION, 0.5))

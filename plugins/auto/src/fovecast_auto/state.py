@@ -54,7 +54,7 @@ class State:
 
     @functools.cached_property
     def _baseline(self) -> Baseline:
-        return Baseline.of(self.sample, self.effects).borrowing(self.lesson.pooled)
+        return Baseline.of(self.sample, self.effects).borrowing(self.lesson.shared)
 
     @functools.cached_property
     def _course(self) -> Course:

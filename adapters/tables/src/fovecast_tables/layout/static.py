@@ -7,7 +7,6 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import InputError, Static
-from fovecast_tables.layout.names import plain_name
 from fovecast_tables.options import Options
 from fovecast_tables.reading.marks import is_missing
 from fovecast_tables.reading.numbers import read_numbers
@@ -41,8 +40,12 @@ def _read(cells: pd.Series, table: Table, options: Options) -> pd.Series:
             return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan), cells.index)
         except InputError:
             pass
-    words = rewritten(cells, lambda cell: "" if is_missing(cell) else plain_name(cell))
+    words = rewritten(cells, _word)
     return words.astype(object).where(words != "")
+
+
+def _word(cell: str) -> str:
+    return "" if is_missing(cell) else " ".join(cell.casefold().split())
 
 
 def _changing(

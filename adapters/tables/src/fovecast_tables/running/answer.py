@@ -11,6 +11,7 @@ from fovecast_tables.rounding import round_bounds, round_over_time
 
 _MIDPOINTS = (np.arange(200) + 0.5) / 200  # their quantiles' mean is finite, whatever the tails
 _PATHS = 1000  # an end of an 80% band is then off by about a twentieth of a deviation
+_PIECE = 2_000_000  # values of paths that are drawn at once
 _WIDTH_80 = 2.563  # of a normal 80% interval, in deviations
 
 
@@ -47,8 +48,8 @@ class Answer:
         """Return a row for each step that is `shown`: its centre, and each level's two ends."""
         tails = [0.5 + side * level / 200 for level in levels for side in (-1, 1)]
         if self.cumulative:
-            totals = forecast.paths(_PATHS, seed=0)[:, shown].cumsum(axis=1)
-            median, *ends = np.quantile(totals, [0.5, *tails], axis=0)
+            totals = _running_totals(forecast, shown)
+            median, *ends = np.quantile(totals, [0.5, *tails], axis=0, overwrite_input=True)
         else:
             median, *ends = forecast.quantile([0.5, *tails])[:, shown]
         shows_mean = self.point == "mean" or (self.cumulative and not self.point)
@@ -66,6 +67,14 @@ class Answer:
             return np.column_stack([centre, *ends])
         lower, upper = forecast.interval(0.8)
         return np.column_stack([centre, *ends, mean, (upper - lower)[shown] / _WIDTH_80])
+
+
+def _running_totals(forecast: Forecast, shown: NDArray[np.intp]) -> Array:
+    """Draw the paths in pieces, since drawing takes many times the memory of its result."""
+    totals = np.empty((_PATHS, len(shown)))
+    for seed, piece in enumerate(np.array_split(totals, -(-_PATHS * len(forecast) // _PIECE))):
+        piece[:] = forecast.paths(len(piece), seed)[:, shown].cumsum(axis=1)
+    return totals
 
 
 def _mean(fitted: FittedPredictor, forecast: Forecast) -> Array:

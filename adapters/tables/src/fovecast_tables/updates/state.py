@@ -21,6 +21,7 @@ from fovecast_tables.updates.previous import PreviousForecast
 from fovecast_tables.updates.rows import SavedRows
 
 _PLAIN = ("model", "levels", "labels", "own_totals", "untrained", "alone", "signed")
+_ANSWER = ("point", "cumulative", "integer")
 
 
 def to_state(fields: dict[str, Any]) -> dict[str, Any]:
@@ -50,7 +51,7 @@ def from_state(state: dict[str, Any]) -> dict[str, Any]:
     fields = {name: state[name] for name in _PLAIN if name in state}
     fields["options"] = Options(**{"skip": ()} | state["options"])
     fields["axis"], answer = Axis(**state["axis"]), state.get("answer", {})
-    fields["answer"] = Answer(**answer)
+    fields["answer"] = Answer(**{key: answer[key] for key in _ANSWER if key in answer})
     fields["learnt"] = {
         name: Learnt(**one | {"calendar": calendar_from_data(one["calendar"])})
         for name, one in state["series"].items()

@@ -49,7 +49,7 @@ class NewItem:
         conditions = Conditions(columns, steps.dates, lesson.stride)
         regressors = Sample.named(own.regressors, columns)
         future = Sample(empty, own.season, conditions, regressors, own.static)
-        return self._new_items.forecast(lesson.pooled, future)
+        return self._new_items.forecast(lesson.shared, future)
 
     def update(self, new: SeriesLike) -> FittedPredictor:
         """Go on as for any series, once there are values."""

@@ -10,14 +10,14 @@ from fovecast import Array, Static
 from fovecast_auto.attributes import AttributeEffects, MixedModel
 from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.expected import centres_of, pooled_units
-from fovecast_auto.pooled import Pooled
+from fovecast_auto.shared import SharedPatterns
 
 _LATELY = 28  # steps, that set a level
 _LEAST = 0.1  # of the table's median level, so that an item that sold nothing has a logarithm
 _SPELLS = 3  # a regressor's mean over a horizon is as sure as that of so many independent values
 
 
-class Member(NamedTuple):
+class Peer(NamedTuple):
     """A series of the table: its recent `level`, and its regressors' `centres` and `variances`."""
 
     static: Static
@@ -26,12 +26,12 @@ class Member(NamedTuple):
     variances: dict[str, float]
 
     @classmethod
-    def of(cls, pooled: Pooled, sample: Sample) -> "Member":
+    def of(cls, shared: SharedPatterns, sample: Sample) -> "Peer":
         """Measure the level without all that the table says of its steps."""
-        centres, lately = centres_of(pooled.common, sample), sample[-_LATELY:]
-        factors, known = pooled.factors(lately, centres, sample.first_sale), lately.values > -np.inf
+        centres, lately = centres_of(shared.common, sample), sample[-_LATELY:]
+        factors, known = shared.factors(lately, centres, sample.first_sale), lately.values > -np.inf
         level = max(float(lately.values[known].sum() / factors[known].sum()), 0.0)
-        units = pooled_units(pooled.common, sample)
+        units = pooled_units(shared.common, sample)
         return cls(
             sample.static, level, centres, {n: float(np.nanvar(x)) for n, x in units.items()}
         )
@@ -71,18 +71,18 @@ class LevelModel:
     telling: tuple[str, ...]
 
     @classmethod
-    def of(cls, members: Sequence[Member]) -> "LevelModel":
+    def of(cls, peers: Sequence[Peer]) -> "LevelModel":
         """Fit the centres, and then the level."""
         centres, swings, telling = {}, {}, []
-        for name in sorted({name for one in members for name in one.centres}):
-            having = [one for one in members if name in one.centres]
+        for name in sorted({name for one in peers for name in one.centres}):
+            having = [one for one in peers if name in one.centres]
             numbers = np.array([one.centres[name] for one in having])
             centres[name] = Regression.of([one.static for one in having], numbers, 1 + 0 * numbers)
             swings[name] = float(np.mean([one.variances[name] for one in having])) / _SPELLS
             telling += [name] * bool(numbers.var() > _SPELLS * swings[name])
-        levels = np.array([one.level for one in members])
+        levels = np.array([one.level for one in peers])
         shift = _LEAST * float(np.median(levels[levels > 0])) if levels.any() else 1.0
-        table = [_with_centres(one.static, one.centres, telling) for one in members]
+        table = [_with_centres(one.static, one.centres, telling) for one in peers]
         logarithms = np.log(levels + shift)
         first = Regression.of(table, logarithms, np.ones(len(table)))
         weights = np.exp(first.effects(table)[:, 0])  # a small series has a less sure logarithm
@@ -90,17 +90,17 @@ class LevelModel:
             Regression.of(table, logarithms, weights), shift, centres, swings, tuple(telling)
         )
 
-    def __call__(self, pooled: Pooled, future: Sample, launch_day: float) -> "Expected":
+    def __call__(self, shared: SharedPatterns, future: Sample, launch_day: float) -> "Expected":
         """Say what to expect at the `future` steps of a series, whose values are not looked at."""
         centres = {}
-        for name, own in centres_of(pooled.common, future).items():
+        for name, own in centres_of(shared.common, future).items():
             if regression := self.centres.get(name):
                 usual = regression(future.static)
                 doubt = regression.noise + regression.effects.unknown_variance(future.static)
                 centres[name] = usual + (own - usual) * doubt / (doubt + self.swings[name] or 1)
         static = _with_centres(future.static, centres, self.telling)
         level = max(np.exp(self.level(static)) - self.shift, _LEAST * self.shift)
-        steps = level * pooled.factors(future, centres, launch_day)
+        steps = level * shared.factors(future, centres, launch_day)
         return Expected(float(level), steps, self.level.effects.unknown_variance(future.static))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from fovecast import Array, Forecast
 from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.background import SPARSE
-from fovecast_auto.new_items.levels import LevelModel, Member
-from fovecast_auto.pooled import Pooled
+from fovecast_auto.new_items.levels import LevelModel, Peer
+from fovecast_auto.shared import SharedPatterns
 
 FEWEST_SERIES = 6
 _FOLDS, _MOST_TRIED, _MOST_STEPS = 4, 600, 28  # more would only make the saved model larger
@@ -39,13 +39,17 @@ class NewItemModel:
 
     @classmethod
     def of(
-        cls, pooled: Pooled, earlier: Pooled, table: Sequence[Sample], splits: Sequence[int]
+        cls,
+        shared: SharedPatterns,
+        earlier: SharedPatterns,
+        table: Sequence[Sample],
+        splits: Sequence[int],
     ) -> "NewItemModel | None":
         """Hold out the steps from each series' split on, of which `earlier` knows nothing."""
         usable = [(s, n) for s, n in zip(table, splits, strict=True) if _can_be_split(s, n)]
         if len(usable) < FEWEST_SERIES:
             return None
-        before = [Member.of(earlier, sample[:split].trimmed()) for sample, split in usable]
+        before = [Peer.of(earlier, sample[:split].trimmed()) for sample, split in usable]
         ratios, expected, growth = [], [], []
         for fold in range(_FOLDS):
             model = LevelModel.of([one for at, one in enumerate(before) if at % _FOLDS != fold])
@@ -56,15 +60,15 @@ class NewItemModel:
                 growth.append((ratios[-1].mean() * expected[-1].level, before[at].level))
         after, earlier_level = np.sum(growth, axis=0)
         change = after / earlier_level if after and earlier_level else 1.0  # it will not recur
-        levels = LevelModel.of([Member.of(pooled, sample.trimmed()) for sample, _ in usable])
+        levels = LevelModel.of([Peer.of(shared, sample.trimmed()) for sample, _ in usable])
         unknown = float(np.mean([one.unknown for one in expected]))
         sizes = np.array([one.level for one in expected])
         return cls(levels, np.array(ratios) / change, sizes, unknown)
 
-    def forecast(self, pooled: Pooled, future: Sample) -> Forecast:
+    def forecast(self, shared: SharedPatterns, future: Sample) -> Forecast:
         """Forecast the steps of an item that starts with the first of them."""
         start = future.conditions.days[0] if future.conditions.dates else -np.inf
-        level, steps, unknown = self.levels(pooled, future, start)
+        level, steps, unknown = self.levels(shared, future, start)
         count = max(int(_NEAREST * len(self.expected)), _FEWEST_NEAREST)
         ratios = self.ratios[np.abs(np.log(self.expected / level)).argsort(kind="stable")[:count]]
         means = ratios.mean(axis=1)

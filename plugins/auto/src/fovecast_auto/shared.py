@@ -14,7 +14,7 @@ from fovecast_auto.launches import Launch, LaunchCurve
 
 
 @attrs.frozen(eq=False)
-class Pooled:
+class SharedPatterns:
     """The `common` effects, the `seasons`, and the `launch` curve if the table shows one."""
 
     common: Common
@@ -22,7 +22,7 @@ class Pooled:
     launch: LaunchCurve | None = None
 
     @classmethod
-    def of(cls, common: Common, adjusted: Sequence[Sample], since: float) -> "Pooled":
+    def of(cls, common: Common, adjusted: Sequence[Sample], since: float) -> "SharedPatterns":
         """Learn from series without their effects. The table began on the day `since`."""
         seasons = tuple(kin_of(adjusted))
         plain = cls(common, seasons)
