@@ -89,11 +89,12 @@ def with_lookups(panel: Panel) -> Panel:
             own = np.where(lookup.fills, rows.exog[:, columns], np.nan)
             found = np.where(np.isnan(found), unlisted, found)
             rows.exog[:, columns] = np.where(np.isnan(own), found, own)
-    parts = {part: np.concatenate([getattr(one, part) for one in series]) for part in _PARTS}
-    offsets = np.cumsum([0, *(len(rows.stamps) for rows in series)])
-    return attrs.evolve(
-        panel, rows=Rows(None, **parts), offsets=offsets, regressors=tuple(regressors)
+    stamps, values, exog, numbers = (
+        np.concatenate([getattr(one, part) for one in series]) for part in _PARTS
     )
+    rows = Rows(None, stamps, values, exog, numbers)
+    offsets = np.cumsum([0, *(len(rows.stamps) for rows in series)])
+    return attrs.evolve(panel, rows=rows, offsets=offsets, regressors=tuple(regressors))
 
 
 def _future(panel: Panel, calendar: Calendar) -> Array:
