@@ -123,7 +123,7 @@ class State:
         named = {regressor.name for regressor in self.sample.regressors}
         sizes = sorted(self._baseline.sizes.items(), key=lambda pair: -abs(pair[1]))
         multiplied = self.effects and isinstance(self.effects.link, Multiplying)
-        conditions = self._baseline.sample.conditions
+        conditions, network = self._baseline.sample.conditions, self._course.fitted.summary()
         explained = [*explanations(self.effects, conditions)] if self.effects and named else []
         return {
             "seasons": tuple(period for period in self._course.series.season if period != 1),
@@ -133,9 +133,7 @@ class State:
             "regressor_effects": explained,
             "weights": {name: float(row[-1]) for name, row in self.weights().items()},
             "calibration": getattr(self.lesson.network, "widening", 1.0),
-            "point": "mean"
-            if self._sparse
-            else self._course.fitted.summary().get("point", "median"),
+            "point": "mean" if self._sparse else network.get("point", "median"),
             "notes": self._course.notes,
         }
 

@@ -9,6 +9,7 @@ from fovecast import Array, Forecast, Summary, kit
 from fovecast_net.dependence import corrected
 from fovecast_net.distribution import MEDIAN, SOURCES, Ladders
 from fovecast_net.inputs import Past
+from fovecast_net.inputs.schema import WIDTHS
 from fovecast_net.network import Network
 from fovecast_net.seasons import SHORTEST, choose_seasons
 
@@ -94,9 +95,10 @@ class Memory:
         unused = (period for period in self.given if period != 1 and period not in self.seasons)
         notes = [f"the season {period:g} is not used: {self._why_not(period)}" for period in unused]
         summary = {"seasons": self.seasons, "network": self.network.name, "notes": notes}
-        # After one or two values the upper tail is so long that it lifts the mean: by up to a
-        # quarter, or tenfold with the first weights. The point forecast then stands for the mean.
-        return summary | {"point": "mean"} if np.isfinite(self.values).sum() < 3 else summary
+        # Saved models may hold the first weights, whose mean after one or two values is ten times
+        # too high. Their point forecast stands for it.
+        unsound = self.network.columns == WIDTHS[0] and np.isfinite(self.values).sum() < 3
+        return summary | {"point": "mean"} if unsound else summary
 
     def _why_not(self, period: float) -> str:
         if period < SHORTEST:
