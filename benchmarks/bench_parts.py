@@ -1,12 +1,14 @@
 """What each part of `auto` is worth: the suite's scores without it, over those with it.
 
-``--data`` is a suite folder; see ``suite.py``. A part is taken out after the table has been learnt.
+``--data`` is a suite folder; see ``suite.py``. A part is taken out after the table has been learnt,
+and is scored on the last two windows of up to 60 series.
 """
 
 import re
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import nullcontext
+from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
@@ -47,22 +49,28 @@ def _without(lesson: Any) -> dict[str, tuple[dict[str, Any], Any]]:
     }
 
 
+def ratios_of(model: Any, folder: Path, task: suite.Task) -> Iterator[Row]:
+    """Score a pretrained `auto` without each part, over its score with all."""
+    names = pd.Index(next(suite.windows(folder, task)).past["unique_id"].astype(str).unique())
+    some = np.random.default_rng(0).permutation(names.sort_values())[:60].tolist()
+    task = task | {"series": some, "cutoffs": task["cutoffs"][-2:]}
+    whole = score(model, folder, task, regressors=True)
+    for part, (changes, patched) in _without(model.lesson).items():
+        scores = whole
+        if patched or any(value != getattr(model.lesson, k) for k, value in changes.items()):
+            less = attrs.evolve(model, lesson=attrs.evolve(model.lesson, **changes))
+            with patched or nullcontext():
+                scores = score(less, folder, task, regressors=True)
+        yield {"part": part, "task": task["name"]} | {s: scores[s] / whole[s] for s in SCORES}
+
+
 def parts(options: Namespace) -> Iterator[Row]:
     """MASE / probabilistic score on the cheaper tasks: geometric means, and the extremes."""
-    rows = []
+    rows: list[Row] = []
     tasks = [task for task in suite.read_tasks(options.data) if not re.search(COSTLY, task["name"])]
     for task in tasks[:: 10 if options.quick else 1]:
         model = learn("auto", options.data, task, regressors=True)[0]
-        whole = score(model, options.data, task, regressors=True)
-        for part, (changes, patched) in _without(model.lesson).items():
-            scores = whole
-            if patched or any(value != getattr(model.lesson, k) for k, value in changes.items()):
-                less = attrs.evolve(model, lesson=attrs.evolve(model.lesson, **changes))
-                with patched or nullcontext():
-                    scores = score(less, options.data, task, regressors=True)
-            rows.append(
-                {"part": part, "task": task["name"]} | {s: scores[s] / whole[s] for s in SCORES}
-            )
+        rows += ratios_of(model, options.data, task)
     for part, ratios in pd.DataFrame(rows).set_index("task").groupby("part", sort=False):
         means, prob = np.exp(np.log(ratios[SCORES]).mean()), ratios["prob"]
         yield {

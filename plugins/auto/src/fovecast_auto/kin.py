@@ -20,6 +20,7 @@ from fovecast_auto.effects.links import Multiplying
 
 _YEAR, _WEEK = 365.2425, 7.0
 _OWN = 3  # cycles from which a series knows its own season
+_WORTH_A_CYCLE = 15  # other series that say as much as a second cycle of its own
 _MOST_CYCLES = 8  # older ones may have had another shape
 _FEWEST_KIN, _MOST_SHAPES = 3, 4
 _LEAST = 0.1  # of a factor, since the values are divided by it
@@ -96,6 +97,7 @@ class Kin:
     """The `shapes` of a cycle, and the `means` and `variances` of their weights in a series.
 
     `noise` is the usual variance of what they leave. `by_attributes` gives a series its own shape.
+    `count` series taught them.
     """
 
     cycle: Cycle
@@ -104,6 +106,7 @@ class Kin:
     variances: Array
     noise: float
     by_attributes: AttributeEffects | None = None
+    count: float = np.inf
 
     @property
     def name(self) -> str:
@@ -131,9 +134,11 @@ class Kin:
         if not conditions.dates or self.cycle not in Cycle.within(conditions):
             return None
         launch = conditions.days[np.argmax(sample.values > 0)]
-        if conditions.days[-1] - launch >= _OWN * self.cycle.days:
+        cycles = (conditions.days[-1] - launch) / self.cycle.days
+        if cycles >= _OWN or not (season := self._for(sample)._fitted(sample)):
             return None
-        return self._for(sample)._fitted(sample)
+        share = 1 / (1 + _WORTH_A_CYCLE * max(cycles - 1, 0) / self.count)
+        return season._replace(profile=share * season.profile)
 
     def _fitted(self, sample: Sample) -> Borrowed | None:
         first, values, link = self.cycle.binned(sample)
@@ -175,7 +180,7 @@ def kin_of(samples: Sequence[Sample]) -> Iterator[Kin]:
             even, odd = even - by_attributes(table), odd - by_attributes(table)
         shapes, means, variances = _shapes(even, odd)
         if len(shapes) or by_attributes:
-            yield Kin(cycle, shapes, means, variances, noise, by_attributes)
+            yield Kin(cycle, shapes, means, variances, noise, by_attributes, len(even))
 
 
 def _shapes(even: Array, odd: Array) -> tuple[Array, Array, Array]:

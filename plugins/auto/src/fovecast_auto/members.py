@@ -24,13 +24,14 @@ class Trees:
 
     @classmethod
     def of(cls, table: Sequence[kit.Training]) -> "Trees | None":
-        """Learn them, unless the table is too small to repay it."""
+        """Learn them, unless the table is too small to repay it. They count as far as proven."""
         values = sum(int(data.observed.sum()) for data in table)
         size = np.interp(len(table), _SERIES, (0, 1)) * np.interp(values, _VALUES, (0, 1))
         if not size:
             return None
         model = BoostedTrees(stacked=False).learn(table[:_MOST_SERIES]).model
-        return cls(model, float(size * min(model.share, _MOST_WEIGHT))) if model.forest else None
+        weight = float(size * model.evidence * min(model.share, _MOST_WEIGHT))
+        return cls(model, weight) if weight else None
 
     def shift(self, past: Sample, whole: Conditions, forecast: Forecast) -> Array:
         """Return what to add to a `forecast` of the steps of `whole` after the `past`.

@@ -86,7 +86,8 @@ class State:
         if trees := self.lesson.trees:
             factor = outlook.final[0]
             shift = trees.shift(self.sample, whole, forecast) / np.where(factor > 0, factor, np.inf)
-            median = np.maximum(median + shift, np.minimum(median, floor))
+            # A floored forecast moves by a factor of 0 to 2, so that a bound of zero stays zero.
+            median = median + (shift.clip(-median, median) if self.floored else shift)
             forecast = outlook.applied(own, steps, median, floor)
         if not self._sparse:
             return forecast, outlook, median

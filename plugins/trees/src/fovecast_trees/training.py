@@ -33,12 +33,15 @@ class GlobalModel:
         Its weight beside the network's median.
     widening
         The factor on the network's intervals that goes with that blend.
+    evidence
+        How far, from 0 to 1, held-out origins have settled those two.
     """
 
     forest: Forest | None = None
     names: tuple[str, ...] = ()
     share: float = 0.0
     widening: float = 1.0
+    evidence: float = 0.0
 
     def predict(self, context: Context, rows: Rows) -> Array:
         """Return the trees' own median for each row."""
@@ -87,10 +90,10 @@ def train(
     earlier = _fit([one.where(one.times[1] <= cutoff) for one in examples], boosting)
     later = [one.where(one.times[0] >= cutoff) for one in examples]
     held_out = [one.with_network(network) for one in later if len(one.truth)]
-    share, widening = _USUAL_SHARE, 1.0
-    if earlier.forest and held_out:
-        share, widening = _calibrate(earlier, held_out, table[0].horizon)
-    return attrs.evolve(whole, share=share, widening=widening)
+    if not (earlier.forest and held_out):
+        return attrs.evolve(whole, share=_USUAL_SHARE)
+    share, widening, evidence = _calibrate(earlier, held_out, table[0].horizon)
+    return attrs.evolve(whole, share=share, widening=widening, evidence=evidence)
 
 
 def _draw(table: Sequence[kit.Training]) -> list[_Examples]:
@@ -127,7 +130,7 @@ def _fit(examples: list[_Examples], boosting: Boosting) -> GlobalModel:
     return GlobalModel(boosting.fit(matrix[varied], targets.round(6), weights.round(3)), names)
 
 
-def _calibrate(model: GlobalModel, held_out: list[_Examples], horizon: int) -> tuple[float, float]:
+def _calibrate(model: GlobalModel, held_out: list[_Examples], horizon: int) -> tuple[float, ...]:
     """Move the share and the widening from their usual values, as far as the evidence goes."""
     parts = []
     for one in held_out:
@@ -146,4 +149,4 @@ def _calibrate(model: GlobalModel, held_out: list[_Examples], horizon: int) -> t
     share = _USUAL_SHARE + sure * (best_share - _USUAL_SHARE)
     misses = truth - share * trees - _WIDENINGS[:, None, None] * np.array(bounds)
     pinball = (misses * (_TAILS - (misses < 0))).sum(axis=(1, 2))
-    return float(share), float(_WIDENINGS[pinball.argmin()] ** sure)
+    return float(share), float(_WIDENINGS[pinball.argmin()] ** sure), float(sure)
