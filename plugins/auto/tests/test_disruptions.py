@@ -15,7 +15,7 @@ def sales(seed):
 @pytest.mark.parametrize(("seed", "factor"), list(enumerate([0.3, 2.5, 10])))
 def test_a_wild_last_value_counts_for_little(seed, factor):
     fitted = Auto().fit(Series(sales(seed) * np.append(np.ones(349), factor), 7))
-    assert_allclose(fitted.forecast(14).point, WEEK[350:], rtol=0.12)
+    assert_allclose(fitted.forecast(14).point, WEEK[350:], atol=12)
 
 
 @pytest.mark.parametrize(("seed", "factor"), list(enumerate([0.5, 2])))

@@ -146,3 +146,13 @@ def test_a_model_that_was_not_pretrained_saves_its_weights_too(tmp_path):
     fovecast.save(Auto().fit(np.arange(30.0)), tmp_path / "model")
     saved = fovecast.load(tmp_path / "model").state.lesson.network.network
     assert saved.name == FovealNet().fit([1, 2]).summary()["network"]
+
+
+@pytest.mark.parametrize("yearly_change", [1, 0.7], ids=["steady", "dying out"])
+def test_the_mean_of_intermittent_sales_is_corrected_by_the_table(yearly_change):
+    rng = np.random.default_rng(0)
+    rates = rng.uniform(0.5, 1.5, (300, 1)) * yearly_change ** (np.arange(48) / 12)
+    pasts = [Series(y[:42], 1) for y in rng.poisson(rates)]
+    model = fovecast.pretrain("auto", pasts, 6)
+    total = sum(model.fit(past).forecast(6).point.sum() for past in pasts)
+    assert total == pytest.approx(rates[:, 42:].sum(), rel=0.15)

@@ -8,6 +8,7 @@ import numpy as np
 
 from fovecast import kit
 from fovecast_auto.baseline import Baseline, recent
+from fovecast_auto.bias import mean_factor
 from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.common import Common
 from fovecast_auto.effects.estimate import estimate
@@ -50,6 +51,8 @@ class Lesson:
         The course of its launches, if they had one in common.
     new_items
         What forecasts an item with no history, if the series had attributes.
+    mean_factor
+        The correction of the mean of intermittent sales.
     """
 
     series: int = 0
@@ -61,6 +64,7 @@ class Lesson:
     trees: Trees | None = None
     launch: LaunchCurve | None = None
     new_items: NewItemModel | None = None
+    mean_factor: float = 1.0
 
     @property
     def shared(self) -> SharedPatterns:
@@ -104,11 +108,17 @@ class Lesson:
             one.borrowing(earlier, n).series() for one, n in zip(baselines, splits, strict=False)
         ]
         network = FovealNet().pretrain(plain, horizon)
-        have_attributes = any(one.static for one in samples)
-        new_items = NewItemModel.of(shared, earlier, samples, splits) if have_attributes else None
-        trees = Trees.of(taken)
+        has_static = any(one.static for one in samples)
         return cls(
-            count, stride, common, shared.seasons, network, {}, trees, shared.launch, new_items
+            series=count,
+            stride=stride,
+            common=common,
+            kin=shared.seasons,
+            network=network,
+            trees=Trees.of(taken),
+            launch=shared.launch,
+            new_items=NewItemModel.of(shared, earlier, samples, splits) if has_static else None,
+            mean_factor=mean_factor(network, plain, horizon),
         )
 
 

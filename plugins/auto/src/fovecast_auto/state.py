@@ -91,7 +91,8 @@ class State:
             forecast = outlook.applied(own, steps, median, floor)
         if not self._sparse:
             return forecast, outlook, median
-        mean, (factor, offset) = mean_of(own, course.series)[steps], outlook.final
+        mean = self.lesson.mean_factor * mean_of(own, course.series)[steps]
+        factor, offset = outlook.final
         return attrs.evolve(forecast, point=np.maximum(mean * factor + offset, 0)), outlook, mean
 
     def forecast_each(self, new: kit.Batch) -> Forecast:
