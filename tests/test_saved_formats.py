@@ -90,10 +90,11 @@ WITH_THETA = SAVED / "format-2/pretrained.fovecast"
     ids=lambda path: f"{path.parent.name}/{path.stem}",
 )
 def test_a_saved_model_gives_what_it_gave(path):
+    # Another processor may round one of the network's features to the other side of a split.
+    share = 1e-2 if path.stem == "boosted_trees" else 1e-4
     for fitted, wanted in fovecast.load(path):
-        np.testing.assert_allclose(
-            outputs(fitted), wanted, rtol=1e-4, atol=1e-4 * abs(wanted).max()
-        )
+        tolerance = share * abs(wanted).max()
+        np.testing.assert_allclose(outputs(fitted), wanted, rtol=1e-4, atol=tolerance)
 
 
 def test_an_auto_that_was_saved_without_weights_takes_those_that_ship():
