@@ -42,18 +42,26 @@ def named(component, ending):
 
 @each("predictor")
 def test_a_predictor_gives_the_same_numbers_by_every_route(component, command):
-    wanted, spec = component.fit(SERIES[:110], 6), fovecast.spec_of(component)
+    months = np.datetime64(f"{Y.index[0].year}-{Y.index[0].month:02}") + np.arange(126)
+    dates = fovecast.Dates(months.astype("M8[D]"))
+    dated = fovecast.Series(SERIES.values, SERIES.season, dates=dates[:120])
+    wanted, spec = component.fit(dated[:110], 6), fovecast.spec_of(component)
+
+    def point(fitted, origin):
+        known = {"dates": dates[origin : origin + 6]} if "dates" in fovecast.uses(component) else {}
+        return fitted.forecast(6, **known).point
+
     Y[:110].to_csv("old.csv")
     first = command("forecast", "old.csv", "-H", 6, "-m", spec, "--save", "state")
     forecaster = named(component, "Forecaster").set_params(horizon=6).fit(Y[:110])
     assert_allclose(
-        [first.forecast, forecaster.predict(range(1, 7))], [wanted.forecast(6).point] * 2, rtol=1e-5
+        [first.forecast, forecaster.predict(range(1, 7))], [point(wanted, 110)] * 2, rtol=1e-5
     )
     later = (
         command("update", "state", "y.csv", "-H", 6).forecast,
         forecaster.update(Y[110:], update_params=False).predict(),
     )
-    assert_allclose(later, [wanted.update(Y[110:]).forecast(6).point] * 2, rtol=1e-5)
+    assert_allclose(later, [point(wanted.update(dated[110:]), 120)] * 2, rtol=1e-5)
 
 
 @each("filter")
