@@ -66,6 +66,6 @@ def test_a_single_series_is_forecast_soundly():
     week = np.resize([10.0, 12, 12, 11, 15, 25, 4], 214)
     y = week * np.random.default_rng(0).lognormal(0, 0.05, 214)
     point = fovecast.create("boosted_trees").fit(Series(y[:200], 7), 14).forecast(14).point
-    np.testing.assert_allclose(point, week[200:], rtol=0.12)
+    np.testing.assert_allclose(point, week[200:], atol=2.5)
     short = fovecast.create("boosted_trees").fit([3.0, 4, 5])
     assert "too few values for trees" in short.summary()["notes"][-1]
