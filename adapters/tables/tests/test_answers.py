@@ -22,6 +22,12 @@ def test_the_running_total_of_a_random_walk_has_the_variance_of_its_summed_steps
     assert widths == pytest.approx(2 * 1.2816 * np.sqrt(np.cumsum(steps**2)), rel=0.12)
 
 
+def test_a_horizon_whose_paths_are_drawn_in_pieces_has_that_variance_too():
+    last = fovecast_tables.forecast(WALK, 5000, "naive", level=80, cumulative=True).iloc[-1]
+    deviation = np.sqrt(np.sum(np.arange(1.0, 5001) ** 2))
+    assert last["hi-80"] - last["lo-80"] == pytest.approx(2 * 1.2816 * deviation, rel=0.15)
+
+
 def test_the_mean_of_a_lognormal_forecast_exceeds_its_median_by_the_known_factor():
     frame = np.exp(WALK / 10)
     mean, median = (
