@@ -132,3 +132,15 @@ def test_whole_numbers_keep_the_total_of_rare_sales():
     )
     assert set(whole["forecast"]) <= {0, 1, 2}
     assert whole["forecast"].sum() == pytest.approx(plain["forecast"].sum(), abs=0.51)
+
+
+@pytest.mark.parametrize("rate", [0.3, 30])
+def test_a_table_without_dates_or_seasons_is_learnt_from_too(rate):
+    y = np.random.default_rng(0).poisson(rate, (30, 120))
+    numbers = {"unique_id": np.arange(30).repeat(120), "ds": np.tile(np.arange(120), 30)}
+    frame = pd.DataFrame(numbers | {"y": y.ravel()})
+    new = pd.DataFrame({"unique_id": 30, "ds": [120, 121, 122], "y": np.nan})
+    frame = pd.concat([frame, new]).assign(kind=lambda rows: rows["unique_id"] % 2)
+    made = fovecast_tables.forecast(frame, 3, static="kind")
+    assert made["forecast"].mean() == pytest.approx(rate, rel=0.3)
+    assert rows_of(made, 30)["forecast"].mean() == pytest.approx(rate, rel=0.5)

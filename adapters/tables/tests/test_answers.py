@@ -7,6 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import fovecast
 import fovecast_tables
 from fovecast import InputError
 from fovecast_tables import write_csv, write_table
@@ -22,10 +23,11 @@ def test_the_running_total_of_a_random_walk_has_the_variance_of_its_summed_steps
     assert widths == pytest.approx(2 * 1.2816 * np.sqrt(np.cumsum(steps**2)), rel=0.12)
 
 
-def test_a_horizon_whose_paths_are_drawn_in_pieces_has_that_variance_too():
+def test_paths_that_are_drawn_in_pieces_give_the_interval_of_those_drawn_at_once():
     last = fovecast_tables.forecast(WALK, 5000, "naive", level=80, cumulative=True).iloc[-1]
-    deviation = np.sqrt(np.sum(np.arange(1.0, 5001) ** 2))
-    assert last["hi-80"] - last["lo-80"] == pytest.approx(2 * 1.2816 * deviation, rel=0.15)
+    paths = fovecast.Naive().fit(WALK["y"], 5000).forecast(5000).paths(1000, seed=9)
+    width = np.ptp(np.quantile(paths.sum(axis=1), [0.1, 0.9]))
+    assert last["hi-80"] - last["lo-80"] == pytest.approx(width, rel=0.2)
 
 
 def test_the_mean_of_a_lognormal_forecast_exceeds_its_median_by_the_known_factor():

@@ -19,8 +19,8 @@ _COMMON = 0.05  # and that of the surprise which all its series share in one hor
 
 def mean_factor(network: Predictor, baselines: Sequence[Series], horizon: int) -> float:
     """Return the sales over their forecast means, as far as that ratio is no chance."""
-    sparse = [one for one in baselines if (one.values > 0).any() and not (one.values < 0).any()]
-    sparse = [one for one in sparse if is_sparse(one)]
+    sales = [one for one in baselines if (one.values > 0).any() and not (one.values < 0).any()]
+    sparse = list(filter(is_sparse, (Series(one.values, one.season or 1) for one in sales)))
     most = int(np.clip(_MOST_TRIALS // max(len(sparse), 1), 1, _MOST_ORIGINS))
     totals = [_totals(network, one, horizon, most) for one in sparse]
     sold, expected, origins = np.reshape(totals, (-1, 3)).T
