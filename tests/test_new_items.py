@@ -92,7 +92,11 @@ def test_a_new_item_adds_to_its_totals_from_its_launch_on(table, integer):
 
 @pytest.mark.parametrize(
     ("settings", "cause"),
-    [({}, "name its attributes with --static"), ({"static": "kind", "alone": True}, "--alone")],
+    [
+        ({}, "name its attributes with --static"),
+        ({"static": "kind", "alone": True}, "--alone"),
+        ({"static": "kind", "model": "log(auto, offset=1)"}, "log needs a value"),
+    ],
 )
 def test_without_attributes_or_learning_a_new_item_fails_alone(table, settings, cause):
     with pytest.warns(FovecastWarning, match=cause):

@@ -46,6 +46,8 @@ class Log:
     def fit(self, y: SeriesLike, horizon: int | None = None) -> "FittedLog":
         """Fit the model to the logarithms, taken relative to the mean size."""
         series = kit.as_series(y)
+        if series.static and np.isnan(series.values).all():
+            raise InputError("log needs a value to know a series' size; leave it out for new items")
         unit = _mean_size(series)
         inner = self.model.fit(_logarithm(series, unit, self.offset), horizon)
         return FittedLog(inner, spec_of(self), unit, self.offset)
@@ -204,7 +206,7 @@ class Filtered:
     @property
     def uses(self) -> frozenset[str]:
         """What the model uses, but for what is not carried past a filter."""
-        return uses(self.model) - {"time", "dates", "any_exog"}
+        return uses(self.model) - {"time", "dates", "any_exog", "static"}
 
     @kit.predictor(scaling="none")
     def fit(self, data: kit.Training) -> "Chain":
