@@ -16,6 +16,9 @@ from fovecast.errors import InputError
 Holidays: TypeAlias = tuple[tuple[str, tuple[int, ...]], ...]
 Static: TypeAlias = Mapping[str, float | str]
 
+OBSERVED = " (observed)"
+"""Ends the name of a day off that stands in for a holiday at a weekend."""
+
 
 def _words(given: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted({given} if isinstance(given, str) else set(given)))
@@ -44,6 +47,11 @@ class Regressor:
         """Return the number that stands for `word`, whichever other words there are."""
         digest = hashlib.blake2b(word.encode(errors="replace"), digest_size=6)  # exact in a float
         return float(int.from_bytes(digest.digest()))
+
+
+def named_or_numbered(regressors: tuple[Regressor, ...], exog: Array) -> tuple[Regressor, ...]:
+    """Return the `regressors`, or else a numbered one for each column of `exog`."""
+    return regressors or tuple(Regressor(f"regressor {at + 1}") for at in range(exog.shape[1]))
 
 
 @attrs.frozen(init=False, eq=False)

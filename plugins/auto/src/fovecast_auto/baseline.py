@@ -61,7 +61,7 @@ class Baseline:
         """Take out what the series borrows from the table, judged by its first `known` values."""
         baseline = self
         if shared.launch:
-            baseline = self._without(launches.NAME, shared.launch.of_series(self.sample))
+            baseline = self._without(launches.NAME, shared.launch.starting(self.sample.first_sale))
         for kin in shared.seasons:
             baseline = baseline._without(kin.name, kin.lend(baseline.sample[:known]))
         return baseline

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Dates, Regressor, Static, kit
+from fovecast.context import named_or_numbered
 
 MONTH = 365.2425 / 12
 """In days."""
@@ -71,13 +72,8 @@ class Sample:
     def of(cls, data: kit.Training) -> "Sample":
         """Take what the kit has prepared."""
         conditions = Conditions(data.exog.copy(), data.dates, 0.0)
-        regressors = cls.named(data.regressors, data.exog)
+        regressors = named_or_numbered(data.regressors, data.exog)
         return cls(data.with_gaps, data.seasons, conditions, regressors, data.static)
-
-    @staticmethod
-    def named(regressors: tuple[Regressor, ...], exog: Array) -> tuple[Regressor, ...]:
-        """Give the regressors numbers if they have no names."""
-        return regressors or tuple(Regressor(f"regressor {at + 1}") for at in range(exog.shape[1]))
 
     def __len__(self) -> int:
         return len(self.values)

@@ -177,7 +177,8 @@ def kin_of(samples: Sequence[Sample]) -> Iterator[Kin]:
         if any(table := [one.static for one, pair in halves if pair]):
             model = MixedModel.of(table, (even + odd) / 2, 1 / (noises + noise))
             by_attributes = model.lasting(even, odd)
-            even, odd = even - by_attributes(table), odd - by_attributes(table)
+            departures = by_attributes(table)
+            even, odd = even - departures, odd - departures
         shapes, means, variances = _shapes(even, odd)
         if len(shapes) or by_attributes:
             yield Kin(cycle, shapes, means, variances, noise, by_attributes, len(even))

@@ -50,9 +50,8 @@ class LaunchCurve:
         curve = np.append(0, kept.cumsum())
         return cls((edges[:-1] + edges[1:] - stride) / 2, curve - curve[-1], since)
 
-    def of_series(self, sample: Sample) -> "Launch | None":
-        """Return the launch of a series, if it had one."""
-        day = sample.first_sale
+    def starting(self, day: float) -> "Launch | None":
+        """Return the launch of a series whose first sale was on this `day`, if that was one."""
         return Launch(self, day) if day > self.since else None
 
 

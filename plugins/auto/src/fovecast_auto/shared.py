@@ -10,7 +10,7 @@ from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.common import Common
 from fovecast_auto.effects.expected import centres_of, expected_factors
 from fovecast_auto.kin import Kin, kin_of
-from fovecast_auto.launches import Launch, LaunchCurve
+from fovecast_auto.launches import LaunchCurve
 
 
 @attrs.frozen(eq=False)
@@ -39,8 +39,8 @@ class SharedPatterns:
     def factors(self, sample: Sample, centres: dict[str, float], launch_day: float) -> Array:
         """Return all that the table says of a series' steps, but its level."""
         factors = expected_factors(self.common, sample, centres) * self.seasonal_factors(sample)
-        if self.launch and sample.conditions.dates and launch_day > self.launch.since:
-            factors *= Launch(self.launch, launch_day).factors(sample.conditions)
+        if self.launch and sample.conditions.dates and (own := self.launch.starting(launch_day)):
+            factors *= own.factors(sample.conditions)
         return np.asarray(factors)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, Dates, Regressor, Static, kit
+from fovecast.context import named_or_numbered
 
 Indices: TypeAlias = NDArray[np.intp]
 Features: TypeAlias = Iterator[tuple[str, Array]]
@@ -40,8 +41,7 @@ class Context:
     @classmethod
     def of(cls, data: kit.Training) -> "Context":
         """Take a series, and number the regressors that have no name."""
-        numbered = tuple(Regressor(f"regressor {at + 1}") for at in range(data.exog.shape[1]))
-        regressors = data.regressors or numbered
+        regressors = named_or_numbered(data.regressors, data.exog)
         return cls(data.with_gaps, data.seasons, data.exog, regressors, data.dates, data.static)
 
 

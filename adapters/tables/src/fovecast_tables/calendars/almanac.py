@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, Dates, InputError
+from fovecast.context import OBSERVED
 from fovecast_tables.calendars.patterns import Calendar, Steps
-from fovecast_tables.calendars.public_holidays import OBSERVED, holidays_between, holidays_of
+from fovecast_tables.calendars.public_holidays import holidays_between, holidays_of
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.layout.zones import DAY, WEEK, to_wall
 

@@ -16,9 +16,6 @@ _EPOCH, _SUNDAY = date(1970, 1, 1), 6
 _COMPARED = 20  # years; the two Easters agree in about one of four
 _ORTHODOX = {"RU"}  # no public holiday there moves with Easter
 
-OBSERVED = " (observed)"
-"""Ends the name of a day off that stands in for a holiday at a weekend."""
-
 
 @functools.lru_cache(maxsize=8)
 def holidays_of(place: str) -> Holidays:

@@ -142,8 +142,9 @@ class _Job:
         """Fit or advance a series' model, and work out the steps to forecast."""
         (rows, before), layout, able = task, self.layout, uses(self.model)
         history = history_since(layout, rows, before)
+        views = self.views if rows.name == self.viewed else ()
         if not (history.known or (before and before.is_old)):
-            return self._new_item(history, self.views if rows.name == self.viewed else ())
+            return self._new_item(history, views)
         if before and (before.is_old or before.digest == self._digest(history, before.length)):
             fitted, summary = before.fitted, {}
             if history.known > before.length:
@@ -156,7 +157,6 @@ class _Job:
         learnt = self._learnt(fitted, history, before)
         ahead = Ahead.of(layout, history, learnt.position, self.horizon, able, learnt.worked)
         kept = before if before and before.is_old else learnt
-        views = self.views if rows.name == self.viewed else ()
         return _Ready(fitted, kept, facts, ahead, views)
 
     def _new_item(self, history: History, views: tuple[str, ...]) -> _Ready:

@@ -12,9 +12,6 @@ from fovecast_auto.conditions import first_day, month_of
 
 Indices: TypeAlias = NDArray[np.intp]
 
-OBSERVED = " (observed)"
-"""Ends the name of a day off that stands in for a holiday at a weekend."""
-
 DAYS_OF_THE_MONTH = tuple(f"day {day} of the month" for day in range(1, 32))
 
 _MONTHS = "January February March April May June July August September October November December"

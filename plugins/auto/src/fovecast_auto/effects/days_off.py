@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array
+from fovecast.context import OBSERVED
 from fovecast_auto.conditions import Conditions
-from fovecast_auto.effects.days import OBSERVED, Indices
+from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.occasions import ANY_HOLIDAY
 from fovecast_auto.effects.regression import Problem
 from fovecast_auto.effects.terms import Block

@@ -107,15 +107,16 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
     borrowed = [attempt.borrowed() for attempt in attempts]
     attempts = [one for one, n in zip(attempts, borrowed, strict=True) if n == max(borrowed)]
     names = common.occasions if dated else ()
+    attempt, fit = _likeliest(attempts, names)
+    if found := _windows(attempt, fit):
+        attempt, fit = _likeliest([one.adding(found) for one in attempts], names)
+    return _with_occasions(attempt, fit, names) if dated else fit
+
+
+def _likeliest(attempts: list["Attempt"], names: tuple[str, ...]) -> tuple["Attempt", Fit | None]:
     fits = [attempt.solved(names) for attempt in attempts]
     best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
-    attempt, fit = attempts[best], fits[best]
-    if found := _windows(attempt, fit):
-        attempts = [one.adding(found) for one in attempts]
-        fits = [one.solved(names) for one in attempts]
-        best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
-        attempt, fit = attempts[best], fits[best]
-    return _with_occasions(attempt, fit, names) if dated else fit
+    return attempts[best], fits[best]
 
 
 def _windows(attempt: "Attempt", fit: Fit | None) -> list[Term]:

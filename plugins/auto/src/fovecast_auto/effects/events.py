@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from fovecast import Array
-from fovecast.context import Holidays
+from fovecast.context import OBSERVED, Holidays
 from fovecast_auto.conditions import Conditions, first_day, month_of
 from fovecast_auto.effects import windows
-from fovecast_auto.effects.days import OBSERVED, Indices
+from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.occasions import spans
 from fovecast_auto.effects.regression import Problem
 from fovecast_auto.effects.screening import SURPRISE

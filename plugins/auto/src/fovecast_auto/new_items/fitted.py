@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fovecast import Dates, FittedPredictor, Forecast, InputError, Series, SeriesLike, Summary, kit
+from fovecast.context import named_or_numbered
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.new_items.model import FEWEST_SERIES, NewItemModel
 
@@ -47,13 +48,13 @@ class NewItem:
         steps = Series(empty, time=time, exog=exog, regressors=own.regressors, dates=dates)
         columns = np.empty((h, 0)) if steps.exog is None else steps.exog
         conditions = Conditions(columns, steps.dates, lesson.stride)
-        regressors = Sample.named(own.regressors, columns)
+        regressors = named_or_numbered(own.regressors, columns)
         future = Sample(empty, own.season, conditions, regressors, own.static)
         return self._new_items.forecast(lesson.shared, future)
 
     def update(self, new: SeriesLike) -> FittedPredictor:
         """Go on as for any series, once there are values."""
-        new, own = new if isinstance(new, Series) else Series(new), self.series
+        new, own = kit.as_series(new), self.series
         return self.model.fit(
             Series(
                 new.values,
