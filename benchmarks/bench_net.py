@@ -6,7 +6,6 @@
 import argparse
 import sys
 import tempfile
-import warnings
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -20,6 +19,7 @@ import fovecast_tables
 import suite
 from common import Row, main, measured, timed
 from fovecast import Array
+from peers import lightgbm_forecast
 
 TABLES = {  # frequency, season, horizon
     "car_parts": ("MS", 12, 12),
@@ -40,21 +40,6 @@ SEASONS = {
 }
 
 
-def _lightgbm(frame: pd.DataFrame, frequency: str, season: int, horizon: int) -> pd.DataFrame:
-    from lightgbm import LGBMRegressor
-    from mlforecast import MLForecast
-    from mlforecast.lag_transforms import RollingMean
-
-    model = MLForecast(
-        LGBMRegressor(n_jobs=1, verbose=-1),
-        frequency,
-        lags=[1, 2, 3, season, 2 * season],
-        lag_transforms={1: [RollingMean(3), RollingMean(season)]},
-    )
-    with warnings.catch_warnings(action="ignore"):  # of series too short for its lags
-        return model.fit(frame).predict(horizon)
-
-
 def cost(options: argparse.Namespace) -> Iterator[Row]:
     """CPU seconds for whole tables, beside mlforecast with LightGBM; the least of three runs."""
     totals = np.zeros(3)
@@ -67,7 +52,7 @@ def cost(options: argparse.Namespace) -> Iterator[Row]:
                 fovecast_tables.forecast, frame, horizon, "foveal_net", alone=True
             ),
             "auto": partial(fovecast_tables.forecast, frame, horizon, "auto"),
-            "LightGBM": partial(_lightgbm, frame, frequency, season, horizon),
+            "LightGBM": partial(lightgbm_forecast, frame, frequency, season, horizon),
         }
         seconds = np.array([timed(run, 1 if options.quick else 3)[1] for run in runs.values()])
         totals += seconds

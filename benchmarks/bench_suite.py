@@ -29,24 +29,16 @@ BENCHMARKS = {"gift": "GIFT-Eval", "fev": "fev-bench", "chronos2": "Chronos II",
 SCORES = ["mase", "prob"]
 
 
-def _table(task: Task, window: Window, regressors: bool) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Return a window as a user would have it, and the options that go with it."""
-    if not regressors:
-        return window.past[["unique_id", "ds", "y"]], {}
-    future = [window.future.assign(y=np.nan)] * bool(task["known"])
-    return pd.concat([window.past, *future]), {"exog": task["known"], "static": task["static"]}
-
-
 def learn(spec: str, folder: Path, task: Task, regressors: bool) -> tuple[Predictor, float]:
     """Pretrain once, on the earliest window, and count the CPU time."""
     first = min(suite.windows(folder, task), key=lambda window: len(window.past))
-    frame, options = _table(task, first, regressors)
+    frame, options = suite.as_table(task, first, regressors)
     return timed(partial(fovecast_tables.pretrain, frame, task["horizon"], spec, **options))
 
 
 def deciles(model: Predictor | str, task: Task, window: Window, regressors: bool) -> Array:
     """Forecast one window; the median is the middle of the 1% interval."""
-    frame, options = _table(task, window, regressors)
+    frame, options = suite.as_table(task, window, regressors)
     made = fovecast_tables.forecast(
         frame, task["horizon"], model, level=(1, 20, 40, 60, 80), alone=True, **options
     )

@@ -49,6 +49,14 @@ def windows(folder: Path, task: Task) -> Iterator[Window]:
         )
 
 
+def as_table(task: Task, window: Window, regressors: bool) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return a window as a user would have it, and the options that go with it."""
+    if not regressors:
+        return window.past[["unique_id", "ds", "y"]], {}
+    future = [window.future.assign(y=np.nan)] * bool(task["known"])
+    return pd.concat([window.past, *future]), {"exog": task["known"], "static": task["static"]}
+
+
 def errors(task: Task, window: Window, deciles: Array) -> pd.DataFrame:
     """Compare deciles, a row for each row of the future, with the values that are known."""
     truth, ids = window.future["y"].to_numpy(), window.future["unique_id"].astype(str)

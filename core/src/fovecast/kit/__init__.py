@@ -25,6 +25,7 @@ from fovecast.kit.representing import Features, FeatureState, lagged, representa
 from fovecast.kit.ridge import solve_ridge
 from fovecast.kit.selection import corrected_bic
 from fovecast.kit.window import Window
+from fovecast.parallel import parallel_backend, parallel_map
 from fovecast.pickling import grown, moved
 from fovecast.progress import report_progress
 from fovecast.seasons import calendar_seasons, seasons_within
@@ -71,6 +72,8 @@ __all__ = [
     "load_torch",
     "moved",
     "origins_of",
+    "parallel_backend",
+    "parallel_map",
     "predictor",
     "prepare",
     "proven_best",

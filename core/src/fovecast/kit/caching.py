@@ -24,7 +24,7 @@ def cache_for(function: Callable[..., Any]) -> Any:
     """Return what a dispatcher keeps its machine code in."""
     cache = caching.FunctionCache(function)
     stamp = hashlib.sha256(np.__version__.encode())
-    for part in (Path(__file__).with_name("compiling.py").read_bytes(), *_inputs(function, set())):
+    for part in (Path(__file__).with_name("jit.py").read_bytes(), *_inputs(function, set())):
         stamp.update(part)
     cache._cache_file = _Files(cache.cache_path, cache._impl.filename_base, stamp.digest())
     return _Forgiving(cache)

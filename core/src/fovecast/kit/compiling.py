@@ -3,7 +3,6 @@
 import functools
 import importlib
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from fovecast.errors import InputError, PluginError
@@ -44,19 +43,20 @@ class _Compiled:
 
     @functools.cached_property
     def dispatcher(self) -> Any:
-        import numba
+        from fovecast.kit import jit
 
-        dispatcher = numba.njit(error_model="numpy")(self.function)
-        with suppress(Exception):  # no writable folder, or a numba that keeps its cache otherwise
-            from fovecast.kit.caching import cache_for
+        return jit.entry_point(self.function)
 
-            dispatcher._cache = cache_for(self.function)
-        return dispatcher
+    @functools.cached_property
+    def _callee(self) -> Any:
+        from fovecast.kit import jit
+
+        return jit.callee(self.function)
 
     @property
     def _numba_type_(self) -> Any:
         """Let numba resolve a call to this function from another compiled one."""
-        return self.dispatcher._numba_type_
+        return self._callee._numba_type_
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.dispatcher(*args, **kwargs)

@@ -14,6 +14,7 @@ import numpy as np
 import scipy
 
 from fovecast import Array, Static
+from fovecast_auto import linalg
 from fovecast_auto.effects.days import Indices
 
 _MOST_WORDS = 400  # of all attributes together; the cost grows with the cube of their number
@@ -33,7 +34,9 @@ class Encoding:
     def of(cls, table: Sequence[Static]) -> "Encoding":
         """Take the words that some series share. A number may be a code, so it is a word too."""
         counts = Counter(pair for static in table for pair in _pairs(static))
+        repeats = _repeated_groupings(table)
         shared = [pair for pair, count in counts.items() if 1 < count < len(table)]
+        shared = [(name, word) for name, word in shared if name not in repeats]
         commonest = sorted(shared, key=lambda pair: (-counts[pair], pair))[:_MOST_WORDS]
         quantiles = {}
         for name in sorted({name for name, _ in counts}):
@@ -54,14 +57,24 @@ class Encoding:
         marks = np.zeros((len(table), len(self.words)))
         for row, static in zip(marks, table, strict=True):
             row[[self.words[pair] for pair in _pairs(static) if pair in self.words]] = 1
-        columns = [marks]
-        for name, quantiles in self.quantiles.items():
-            numbers = np.array(
-                [x if isinstance(x := s.get(name), float) else np.nan for s in table]
-            )
-            score = scipy.special.ndtri(np.interp(numbers, quantiles, _RANKS))
-            columns.append(np.nan_to_num(np.column_stack([score, (score**2 - 1) / 2])))
-        return np.hstack(columns)
+        ranks = np.empty((len(table), len(self.quantiles)))
+        for place, (name, quantiles) in enumerate(self.quantiles.items()):
+            numbers = [x if isinstance(x := s.get(name), float) else np.nan for s in table]
+            ranks[:, place] = np.interp(numbers, quantiles, _RANKS)
+        scores = scipy.special.ndtri(ranks)
+        curves = np.dstack([scores, (scores**2 - 1) / 2]).reshape(len(table), -1)
+        return np.hstack([marks, np.where(np.isnan(curves), 0, curves)])
+
+
+def _repeated_groupings(table: Sequence[Static]) -> set[str]:
+    """Name the numbers that group the series as another does, such as all figures of a store."""
+    names = sorted({name for static in table for name in static})
+    numeric = {name for static in table for name, x in static.items() if isinstance(x, float)}
+    first: dict[tuple[int, ...], str] = {}
+    for name in sorted(names, key=numeric.__contains__):
+        groups: dict[float | str | None, int] = {None: 0}
+        first.setdefault(tuple(groups.setdefault(s.get(name), len(groups)) for s in table), name)
+    return numeric - {*first.values()}
 
 
 def _pairs(static: Static) -> list[tuple[str, str]]:
@@ -128,16 +141,16 @@ class MixedModel(NamedTuple):
         noise = float(weights @ np.mean(targets**2, axis=1)) / len(table) + _TINY
         variances = np.full(len(blocks), noise)
         for _ in range(_ITERATIONS):
-            inverse = np.linalg.inv(gram + np.diag(noise / variances))
-            coefficients = inverse @ moments
-            used = 1 - np.diag(inverse) * noise / variances  # degrees of freedom
+            system = gram + np.diag(noise / variances)
+            coefficients, diagonal = linalg.solve(system, moments)
+            used = 1 - diagonal * noise / variances  # degrees of freedom
             energy = np.bincount(blocks, np.mean(coefficients**2, axis=1))
             variances = (energy / (np.bincount(blocks, used) + _TINY))[blocks] + _TINY * noise
             residuals = targets - columns @ coefficients
             left = max(len(table) - 1 - used.sum(), 1)
             noise = float(weights @ np.mean(residuals**2, axis=1)) / left + _TINY
 
-        smoother = inverse @ weighted
+        smoother = linalg.solve(system, weighted)[0]
         leverage = np.vecdot(columns, smoother.T) + weights / len(table)
         effects = AttributeEffects(encoding, centre, coefficients, variances)
         return cls(effects, mean, smoother, residuals / np.maximum(1 - leverage, 0.01)[:, None])

@@ -4,15 +4,16 @@ The mean leans on a long past, so it runs high where items slowly die out, as sp
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from fovecast import Array, Predictor, Series
+from fovecast import Array, Predictor, Series, kit
 from fovecast_auto.counts import is_sparse, mean_of
 from fovecast_auto.course import Course
 from fovecast_net import held_out_steps
 
-_MOST_TRIALS, _MOST_ORIGINS = 600, 8  # in all, and of one series; each costs a forecast
+_MOST_TRIALS, _MOST_ORIGINS = 300, 8  # in all, and of one series; each costs a forecast
 _PRIOR = 0.15  # the deviation of the logarithm of a table's factor
 _COMMON = 0.05  # and that of the surprise which all its series share in one horizon
 
@@ -22,7 +23,7 @@ def mean_factor(network: Predictor, baselines: Sequence[Series], horizon: int) -
     sales = [one for one in baselines if (one.values > 0).any() and not (one.values < 0).any()]
     sparse = list(filter(is_sparse, (Series(one.values, one.season or 1) for one in sales)))
     most = int(np.clip(_MOST_TRIALS // max(len(sparse), 1), 1, _MOST_ORIGINS))
-    totals = [_totals(network, one, horizon, most) for one in sparse]
+    totals = kit.parallel_map(partial(_totals, network, horizon, most), sparse, "mean of sales")
     sold, expected, origins = np.reshape(totals, (-1, 3)).T
     if np.count_nonzero(sold) < 2 or not expected.any():
         return 1.0
@@ -32,7 +33,7 @@ def mean_factor(network: Predictor, baselines: Sequence[Series], horizon: int) -
     return float(ratio ** (_PRIOR**2 / (_PRIOR**2 + chance)))
 
 
-def _totals(network: Predictor, series: Series, horizon: int, most: int) -> Array:
+def _totals(network: Predictor, horizon: int, most: int, series: Series) -> Array:
     """Return the sales after the `most` last origins, their forecast, and the number of origins."""
     n, totals = len(series), np.zeros(3)
     held_out = held_out_steps(n, horizon)

@@ -1,13 +1,18 @@
 """What is known of a stretch of steps beside their values: regressors and dates."""
 
+import functools
+
 import attrs
 import numpy as np
 
 from fovecast import Array, Dates, Regressor, Static, kit
-from fovecast.context import named_or_numbered
+from fovecast.context import Holidays, named_or_numbered
 
 MONTH = 365.2425 / 12
 """In days."""
+
+CACHED = 24
+"""The results that each cache keeps: enough for one series' regressors, or for a few calendars."""
 
 
 @attrs.frozen(eq=False)
@@ -29,6 +34,12 @@ class Conditions:
         """The dates in days since 1970, where there are any."""
         assert self.dates is not None
         return self.dates.days
+
+    @functools.cached_property
+    def calendar(self) -> "Conditions":
+        """The dates alone, as one object for all series that have them: a key for caches."""
+        days = self.dates.days.tobytes() if self.dates else None
+        return _calendar(len(self), days, self.stride, self.dates.holidays if self.dates else ())
 
     @property
     def months(self) -> int:
@@ -55,6 +66,12 @@ class Conditions:
             strides = week if week.sum() > 6.9 else [self.stride]
             days = days[-1] + np.resize(strides, count).cumsum()
         return Dates(days, None if dates.offsets is None else dates.offsets[-1:].repeat(count))
+
+
+@functools.lru_cache(maxsize=CACHED)
+def _calendar(length: int, days: bytes | None, stride: float, holidays: Holidays) -> Conditions:
+    dates = None if days is None else Dates(np.frombuffer(days), holidays=holidays)
+    return Conditions(np.empty((length, 0)), dates, stride)
 
 
 @kit.grown

@@ -22,7 +22,8 @@ from fovecast_net import AdaptedNet, FovealNet, held_out_steps
 
 # Each series of the sample costs about one forecast, so these bound the time for any table.
 _MOST_SERIES, _MOST_VALUES, _MOST_POOLED = 300, 600_000, 200
-_MOST_POOLED_EARLIER = 50  # for the common effects that held-out origins are judged by
+_MOST_WITH_REGRESSORS = 150  # their regressions cost several forecasts
+_MOST_POOLED_EARLIER = 30  # for the common effects that held-out origins are judged by
 _MOST_WITH_ATTRIBUTES = 1_500_000  # values; a word needs several series, but these cost little
 _LATE = 3  # steps after the table's first date, from which a first sale is a launch
 
@@ -91,15 +92,14 @@ class Lesson:
         stride = float(np.sort([one.conditions.stride for one in samples])[len(samples) // 2])
         splits = [len(one) - held_out_steps(len(one), horizon) for one in samples]
         heads = [one[:split] for one, split in zip(samples, splits, strict=True)]
-        common = common_effects(samples[: min(count, _MOST_POOLED)])
+        regressed = min(count, _MOST_WITH_REGRESSORS) if samples[0].regressors else count
+        common = common_effects(samples[: min(regressed, _MOST_POOLED)])
         earlier_common = common_effects(heads[: min(count, _MOST_POOLED_EARLIER)])
 
-        baselines = []
-        for sample, head in zip(samples[:count], heads, strict=False):
-            baselines.append(Baseline.of(sample, estimate(head, earlier_common)))
-            kit.report_progress("effects", len(baselines), count)
+        pairs = list(zip(samples[:regressed], heads, strict=False))
+        baselines = kit.parallel_map(functools.partial(_baseline, earlier_common), pairs, "effects")
         adjusted = [baseline.sample for baseline in baselines]
-        adjusted += [without_expected_effects(earlier_common, one) for one in samples[count:]]
+        adjusted += [without_expected_effects(earlier_common, one) for one in samples[regressed:]]
         shared = SharedPatterns.of(common, adjusted, since)
         adjusted_heads = [one[:split] for one, split in zip(adjusted, splits, strict=True)]
         earlier = SharedPatterns.of(earlier_common, adjusted_heads, since)
@@ -120,6 +120,12 @@ class Lesson:
             new_items=NewItemModel.of(shared, earlier, samples, splits) if has_static else None,
             mean_factor=mean_factor(network, plain, horizon),
         )
+
+
+def _baseline(common: Common, pair: tuple[Sample, Sample]) -> Baseline:
+    """Take out of a series the effects that its head shows."""
+    sample, head = pair
+    return Baseline.of(sample, estimate(head, common))
 
 
 def _take(table: Iterable[kit.Training]) -> tuple[list[kit.Training], list[Sample], int]:

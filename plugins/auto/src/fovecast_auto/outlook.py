@@ -1,5 +1,6 @@
 """What the effects will do to the coming steps, also where a regressor's future is not given."""
 
+import functools
 from collections.abc import Iterator
 
 import attrs
@@ -7,7 +8,7 @@ import numpy as np
 
 from fovecast import Array, Forecast, Predictor, Regressor, Series
 from fovecast_auto.baseline import Baseline
-from fovecast_auto.conditions import Conditions, Sample
+from fovecast_auto.conditions import CACHED, Conditions, Sample
 from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.terms import LONGEST_LEAD, Response
@@ -87,6 +88,9 @@ def _parts(
     responses = [term for term in effects.terms if isinstance(term, Response)]
     exog, guesses = conditions.exog.copy(), {}
     exog[-h:, [not regressor.known for regressor in past.regressors]] = np.nan
+    in_use = effects.columns_in_use(conditions)
+    exog[:, [term.column for term in responses if term.column not in in_use]] = 0
+    responses = [term for term in responses if term.column in in_use]
     for term in responses:
         if np.isnan(exog[:, term.column]).any():
             guesses[term] = _guessed(network, past, term.column, exog[:, term.column], h)
@@ -95,15 +99,14 @@ def _parts(
     def part_with(term: Response, numbers: Array) -> Array:
         changed = exog.copy()
         changed[:, term.column] = numbers
-        return effects.parts(attrs.evolve(conditions, exog=changed))[0][term.name]
+        return effects.parts(attrs.evolve(conditions, exog=changed), term.column)[0][term.name]
 
     parts, variance = effects.parts(attrs.evolve(conditions, exog=exog))
     for term, (low, _, high) in guesses.items():
         variance += ((part_with(term, high) - part_with(term, low)) / 2) ** 2
     for term in responses:
-        if not np.allclose(
-            held := term.within_range(exog[:, term.column]), exog[:, term.column], 1e-9, 0
-        ):
+        held = term.within_range(exog[:, term.column])
+        if (np.abs(held - exog[:, term.column]) > 1e-9 * np.abs(held)).any():
             inside = part_with(term, held)
             beyond = (parts[term.name] - inside).clip(-_MOST_BEYOND, _MOST_BEYOND)
             parts[term.name], variance = inside + beyond, variance + (_DOUBT_BEYOND * beyond) ** 2
@@ -115,12 +118,15 @@ def _parts(
 
 def _guessed(network: Predictor, past: Sample, column: int, numbers: Array, h: int) -> Array:
     """Fill the gaps in the last `h` numbers with low, middle and high forecasts, as three rows."""
-    forecast = network.fit(Series(past.conditions.exog[:, column], past.seasons)).forecast(h)
+    ahead = _forecast_of(network, past.conditions.exog[:, column].tobytes(), past.seasons, h)
     guesses = np.tile(numbers, (3, 1))
-    guesses[:, -h:] = np.where(
-        np.isnan(numbers[-h:]), forecast.quantile(_ONE_DEVIATION), numbers[-h:]
-    )
+    guesses[:, -h:] = np.where(np.isnan(numbers[-h:]), ahead, numbers[-h:])
     return guesses
+
+
+@functools.lru_cache(maxsize=CACHED)  # the series of one store have the same weather
+def _forecast_of(network: Predictor, numbers: bytes, seasons: tuple[float, ...], h: int) -> Array:
+    return network.fit(Series(np.frombuffer(numbers), seasons)).forecast(h).quantile(_ONE_DEVIATION)
 
 
 def _unusual(effect: Array, h: int, stride: float) -> Array:

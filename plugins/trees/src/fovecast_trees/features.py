@@ -81,7 +81,8 @@ class Design(NamedTuple):
         seasons = tuple(period for period in context.seasons if period >= 2)
         sized = {name: x - level for name, x in _values(mean, seasons, rows)}
         sized |= {"mean change": change, **dict(_rise(mean, seasons, rows))}
-        columns = {name: x / np.where(unit > 0, unit, np.nan) for name, x in sized.items()}
+        scaled = np.array([*sized.values()]) / np.where(unit > 0, unit, np.nan)
+        columns = dict(zip(sized, scaled, strict=True))
         columns |= dict([*_facts(context, rows), *_calendar(context, rows), *_exog(context, rows)])
         columns |= {name: np.full(len(level), x) for name, x in _attributes(context.static)}
         return cls(columns, level, unit, change)
@@ -89,21 +90,24 @@ class Design(NamedTuple):
     def matrix(self, names: tuple[str, ...]) -> Array:
         """Put these columns side by side. One that the series lacks is missing."""
         missing = np.full(len(self.level), np.nan)
-        return np.column_stack([self.columns.get(name, missing) for name in names]).round(_DECIMALS)
+        columns = np.array([self.columns.get(name, missing) for name in names])
+        return np.ascontiguousarray(columns.T).round(_DECIMALS)
 
 
 class _RunningMean:
-    """Means of the known values in windows of a series."""
+    """Means of the known values in windows of a series, or of each column of a table."""
 
     def __init__(self, values: Array) -> None:
         known = ~np.isnan(values)
-        self.first = values[known.argmax()]  # subtracted, so that a high level loses no digits
-        self.sums = np.append(0, np.where(known, values - self.first, 0).cumsum())
-        self.counts = np.append(0, known.cumsum())
+        # The first value is subtracted, so that a high level loses no digits.
+        self.first = np.take_along_axis(values, known.argmax(axis=0)[None], axis=0)[0]
+        self.sums, self.counts = np.zeros((2, len(values) + 1, *values.shape[1:]))
+        np.cumsum(np.where(known, values - self.first, 0), axis=0, out=self.sums[1:])
+        np.cumsum(known, axis=0, out=self.counts[1:])
 
-    def __call__(self, ends: Indices, length: int) -> Array:
+    def __call__(self, ends: Indices, length: int | Indices) -> Array:
         """Average the `length` values up to each of the `ends`."""
-        stop, start = (ends + 1).clip(0), (ends + 1 - length).clip(0)
+        stop, start = np.maximum(ends + 1, 0), np.maximum(ends + 1 - length, 0)
         counts = self.counts[stop] - self.counts[start]
         sums = self.sums[stop] - self.sums[start]
         return np.asarray(self.first + sums / np.where(counts > 0, counts, np.nan))
@@ -113,8 +117,8 @@ def _values(mean: _RunningMean, seasons: tuple[float, ...], rows: Rows) -> Featu
     """Yield what is measured from the level."""
     if rows.network is not None:
         yield from zip(("network, 10%", "network, 50%", "network, 90%"), rows.network, strict=True)
-    for length in _WINDOWS:
-        yield f"mean of {length}", mean(rows.origins, length)
+    means = mean(rows.origins, np.array(_WINDOWS)[:, None])
+    yield from zip((f"mean of {length}" for length in _WINDOWS), means, strict=True)
     for number, period in enumerate(seasons, 1):
         cycles = np.ceil((rows.targets - rows.origins) / period) + np.arange(_CYCLES)[:, None]
         in_phase = mean(rows.targets - np.rint(cycles * period).astype(np.intp), 1)
@@ -162,16 +166,22 @@ def _calendar(context: Context, rows: Rows) -> Features:
 
 def _exog(context: Context, rows: Rows) -> Features:
     """Yield each regressor at the target, or at the origin if its future is not known."""
-    for regressor, x in zip(context.regressors, context.exog.T, strict=True):
-        name, at = f"x: {regressor.name}", rows.targets if regressor.known else rows.origins
-        yield name, np.arcsinh(x[at])  # keeps the order of any numbers, and lets them be rounded
-        if regressor.words:
-            continue
-        mean, size = _RunningMean(x), _RunningMean(np.abs(x))(rows.origins, _WINDOWS[-1])
-        size = np.where(size > 0, size, 1.0)
-        yield f"{name}, change", (x[at] - x[(at - 1).clip(0)]) / size
-        for length in _REGRESSOR_WINDOWS:
-            yield f"{name}, over mean of {length}", (x[at] - mean(rows.origins, length)) / size
+    if not context.regressors:
+        return
+    exog, known = context.exog, [regressor.known for regressor in context.regressors]
+    at = np.where(known, rows.targets[:, None], rows.origins[:, None])
+    x, before = (np.take_along_axis(exog, place, axis=0) for place in (at, np.maximum(at - 1, 0)))
+    mean, size = _RunningMean(exog), _RunningMean(np.abs(exog))(rows.origins, _WINDOWS[-1])
+    size = np.where(size > 0, size, 1.0)
+    relative = {"change": (x - before) / size}
+    for length in _REGRESSOR_WINDOWS:
+        relative[f"over mean of {length}"] = (x - mean(rows.origins, length)) / size
+    squeezed = np.arcsinh(x)  # keeps the order of any numbers, and lets them be rounded
+    for place, regressor in enumerate(context.regressors):
+        yield f"x: {regressor.name}", squeezed[:, place]
+        if not regressor.words:
+            for name, columns in relative.items():
+                yield f"x: {regressor.name}, {name}", columns[:, place]
 
 
 def _attributes(static: Static) -> Iterator[tuple[str, float]]:

@@ -81,7 +81,11 @@ class Boosting:
     learning_rate: float
 
     def fit(self, rows: Array, targets: Array, weights: Array) -> Forest:
-        """Boost on the absolute error, so that the forest predicts the median."""
+        """Boost on the absolute error, so that the forest predicts the median.
+
+        Rows are repeated by their `weights`, since scikit-learn takes four times as long to
+        weigh them.
+        """
         from sklearn.ensemble import HistGradientBoostingRegressor
         from threadpoolctl import threadpool_limits
 
@@ -96,6 +100,9 @@ class Boosting:
             early_stopping=False,
             random_state=0,
         )
+        totals = np.append(0, weights.cumsum()) / weights.mean()
+        repeats = np.diff(np.rint(totals)).astype(np.intp)
+        rows, targets = rows.repeat(repeats, axis=0), targets.repeat(repeats)
         rows = np.where(np.isnan(rows).all(axis=0), 0, rows)  # it refuses a column with no value
         with threadpool_limits(1):  # sums depend on the number of threads
-            return Forest.of(model.fit(rows, targets, sample_weight=weights))
+            return Forest.of(model.fit(rows, targets))

@@ -1,6 +1,7 @@
 """Learn one forest from a table, and find on held-out origins how far to trust it."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import attrs
@@ -68,6 +69,9 @@ class _Examples(NamedTuple):
         )
         return _Examples(self.context, rows, self.times[:, chosen])
 
+    def design(self) -> Design:
+        return Design.of(self.context, self.rows)
+
     def with_network(self, network: AdaptedNet) -> "_Examples":
         if self.rows.network is not None:
             return self
@@ -77,23 +81,54 @@ class _Examples(NamedTuple):
         return self._replace(rows=Rows(origins, targets, deciles))
 
 
+class _TrainingRows(NamedTuple):
+    """The rows of all series: a `matrix` of features with these `names`, and the scale of each."""
+
+    names: tuple[str, ...]
+    matrix: Array
+    truth: Array
+    level: Array
+    unit: Array
+    mean_change: Array
+
+    @classmethod
+    def of(cls, examples: list[_Examples], designs: list[Design]) -> "_TrainingRows":
+        names = tuple(dict.fromkeys(name for design in designs for name in design.columns))
+        matrix = np.vstack([design.matrix(names) for design in designs])
+        scales = np.hstack([(one.level, one.unit, one.mean_change) for one in designs])
+        return cls(names, matrix, np.concatenate([one.truth for one in examples]), *scales)
+
+    def where(self, chosen: Array) -> "_TrainingRows":
+        return _TrainingRows(self.names, *(column[chosen] for column in self[1:]))
+
+
 def train(
     table: Sequence[kit.Training], boosting: Boosting, network: AdaptedNet, stacked: bool
 ) -> GlobalModel:
     """Learn from the series of `table`; if `stacked`, also from the `network`'s forecasts."""
     examples = _draw(table)
     if stacked:
-        examples = [one.with_network(network) for one in examples]
-    if (whole := _fit(examples, boosting)).forest is None:
-        return whole
-    cutoff = np.quantile(np.concatenate([one.times[1] for one in examples]), 1 - _HELD_OUT)
-    earlier = _fit([one.where(one.times[1] <= cutoff) for one in examples], boosting)
+        examples = _with_network(examples, network)
+    designs = kit.parallel_map(_Examples.design, examples, "features")
+    if sum(np.count_nonzero(design.unit) for design in designs) < _FEWEST_ROWS:
+        return GlobalModel()
+    rows = _TrainingRows.of(examples, designs)
+    origins, targets = np.hstack([one.times for one in examples])
+    cutoff = np.quantile(targets, 1 - _HELD_OUT)
+    parts = [rows, rows.where(targets <= cutoff)]
+    whole, earlier = kit.parallel_map(partial(_fit, boosting), parts, "trees")
     later = [one.where(one.times[0] >= cutoff) for one in examples]
-    held_out = [one.with_network(network) for one in later if len(one.truth)]
+    held_out = _with_network([one for one in later if len(one.truth)], network)
     if not (earlier.forest and held_out):
         return attrs.evolve(whole, share=_USUAL_SHARE)
-    share, widening, evidence = _calibrate(earlier, held_out, table[0].horizon)
+    unseen = rows.where(origins >= cutoff)
+    share, widening, evidence = _calibrate(earlier.forest, unseen, held_out, table[0].horizon)
     return attrs.evolve(whole, share=share, widening=widening, evidence=evidence)
+
+
+def _with_network(examples: list[_Examples], network: AdaptedNet) -> list[_Examples]:
+    add = partial(_Examples.with_network, network=network)
+    return kit.parallel_map(add, examples, "forecasts of the past")
 
 
 def _draw(table: Sequence[kit.Training]) -> list[_Examples]:
@@ -106,7 +141,8 @@ def _draw(table: Sequence[kit.Training]) -> list[_Examples]:
         context, n = Context.of(data), len(data)
         span = max(_CYCLES * max(data.seasons, default=1), _HORIZONS * data.horizon)
         first = max(n // 5, n - max(span, _FEWEST_ORIGINS))
-        usable = [at for at in np.flatnonzero(data.observed[:-1]) if at >= first]
+        usable = np.flatnonzero(data.observed[:-1])
+        usable = usable[usable >= first]
         count = min(_MOST_ROWS // len(table), _ROWS_PER_VALUE * len(usable))
         if count:
             origins = np.sort(rng.choice(usable, count))
@@ -117,29 +153,23 @@ def _draw(table: Sequence[kit.Training]) -> list[_Examples]:
     return [one for one in examples if len(one.truth)]
 
 
-def _fit(examples: list[_Examples], boosting: Boosting) -> GlobalModel:
-    designs = [Design.of(one.context, one.rows) for one in examples]
-    if sum(np.count_nonzero(design.unit) for design in designs) < _FEWEST_ROWS:
+def _fit(boosting: Boosting, rows: _TrainingRows) -> GlobalModel:
+    rows = rows.where(rows.unit > 0)
+    if len(rows.truth) < _FEWEST_ROWS:
         return GlobalModel()
-    names = tuple(dict.fromkeys(name for design in designs for name in design.columns))
-    matrix = np.vstack([design.matrix(names) for design in designs])
-    level, unit, change = np.hstack([design[1:] for design in designs])
-    truth, varied = np.concatenate([one.truth for one in examples]), unit > 0
-    targets = (truth - level)[varied] / unit[varied]
-    weights = np.minimum(unit[varied] / change[varied], _HEAVIEST)
-    return GlobalModel(boosting.fit(matrix[varied], targets.round(6), weights.round(3)), names)
+    targets = (rows.truth - rows.level) / rows.unit
+    weights = np.minimum(rows.unit / rows.mean_change, _HEAVIEST)
+    return GlobalModel(boosting.fit(rows.matrix, targets.round(6), weights.round(3)), rows.names)
 
 
-def _calibrate(model: GlobalModel, held_out: list[_Examples], horizon: int) -> tuple[float, ...]:
+def _calibrate(
+    forest: Forest, rows: _TrainingRows, held_out: list[_Examples], horizon: int
+) -> tuple[float, ...]:
     """Move the share and the widening from their usual values, as far as the evidence goes."""
-    parts = []
-    for one in held_out:
-        assert one.rows.network is not None
-        change = Design.of(one.context, one.rows).mean_change
-        low, median, high = one.rows.network
-        others = np.array([one.truth, model.predict(one.context, one.rows), low, high]) - median
-        parts.append(others[:, change > 0] / change[change > 0])
-    truth, trees, *bounds = np.hstack(parts)
+    low, median, high = np.hstack([np.asarray(one.rows.network) for one in held_out])
+    others = np.array([rows.truth, rows.level + rows.unit * forest(rows.matrix), low, high])
+    varied = rows.mean_change > 0
+    truth, trees, *bounds = (others - median)[:, varied] / rows.mean_change[varied]
     # The series of a table share their surprises, so they count by the root of their number.
     steps = np.mean([np.ptp(one.rows.targets) + 1 for one in held_out])
     trials = np.sqrt(len(held_out)) * steps / horizon if len(truth) else 0.0

@@ -46,18 +46,32 @@ class Background:
 
     def removed(self, table: Array, weights: Array) -> Array:
         """Return each column less its weighted level and season, and the trend that those miss."""
-        left = np.column_stack([table, np.linspace(0, 1, len(table))])
+        left = np.empty((len(table), table.shape[1] + 1))
+        left[:, :-1], left[:, -1] = table, np.arange(len(table)) / max(len(table) - 1, 1)
         _subtract_means(left, weights, 1, self.width)
         if self.period > 1:
             _subtract_means(left, weights, self.period, _CYCLES)
         # What remains of time lies at the ends, where windows are not centred. Each has a slope
         # of its own, unless the series is so short that their windows overlap.
-        ends = 2 if len(left) >= 2 * self.width else 1
-        parts = zip(np.array_split(left, ends), np.array_split(weights, ends), strict=True)
-        for rows, trust in parts:
-            time = rows[:, -1]
-            rows -= np.outer(time, (trust * time) @ rows / ((trust * time) @ time + 1e-12))
+        middle = (len(left) + 1) // 2 if len(left) >= 2 * self.width else len(left)
+        _subtract_trend(left[:middle], weights[:middle])
+        _subtract_trend(left[middle:], weights[middle:])
         return left[:, :-1]
+
+
+@kit.compiled
+def _subtract_trend(table: Array, weights: Array) -> None:
+    """Take from each column its weighted regression on the last one."""
+    width = table.shape[1]
+    products = np.zeros(width)
+    for i in range(len(table)):
+        weight = weights[i] * table[i, width - 1]
+        for j in range(width):
+            products[j] += weight * table[i, j]
+    for i in range(len(table)):
+        time = table[i, width - 1] / (products[width - 1] + 1e-12)
+        for j in range(width):
+            table[i, j] -= time * products[j]
 
 
 @kit.compiled
@@ -95,8 +109,11 @@ def in_business(values: Array, period: int) -> NDArray[np.bool_]:
 
 def spread(residuals: Array, tail: float = 0.1) -> float:
     """Estimate a deviation from the size that a share `tail` of the residuals exceeds."""
-    if not len(residuals):
-        return 1.0
-    place = int((1 - tail) * len(residuals))
-    size = np.partition(np.abs(residuals), place)[place]
-    return float(size / scipy.special.ndtri(1 - tail / 2)) + 1e-6
+    return float(spreads(residuals, tail)) if len(residuals) else 1.0
+
+
+def spreads(rows: Array, tail: float = 0.1) -> Array:
+    """Do as `spread` does, along the last axis."""
+    place, sizes = int((1 - tail) * rows.shape[-1]), np.abs(rows)
+    sizes.partition(place)
+    return np.asarray(sizes[..., place] / scipy.special.ndtri(1 - tail / 2) + 1e-6)

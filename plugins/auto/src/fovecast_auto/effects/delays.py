@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import attrs
 import numpy as np
+import scipy
 
 from fovecast import Array
 from fovecast_auto.conditions import Conditions
 from fovecast_auto.effects import windows
-from fovecast_auto.effects.background import spread
+from fovecast_auto.effects.background import spread, spreads
 from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.regression import Problem
 from fovecast_auto.effects.screening import SURPRISE
@@ -50,10 +51,10 @@ def find_delays(
     numbers = np.column_stack([response.x(conditions) for response in responses])
     swings, residuals = problem.background.removed(numbers, problem.trust), np.nan_to_num(residuals)
     folds = np.arange(len(residuals)) * _FOLDS // len(residuals)
-    for response, x, swing in zip(responses, numbers.T, swings.T, strict=True):
+    clearest = _clearest(swings, residuals, lengths, delays)
+    for place, (response, x) in enumerate(zip(responses, numbers.T, strict=True)):
         for _ in range(_MOST):
-            scores = windows.window_scores(_covariances(swing, residuals), lengths, 0.1)
-            if np.abs(scores[:, delays]).max() <= bar:
+            if clearest[place] <= bar:
                 break
             window = windows.best_window(_shifted(x, delays), delays, folds, residuals, problem)
             if window.agreement < _AGREEMENT:
@@ -61,13 +62,18 @@ def find_delays(
             yield (delayed := Delayed(response, window.first, window.last))
             columns = np.hstack([block.columns for block in delayed.blocks(conditions)])
             residuals = windows.unexplained(columns, residuals, problem)
+            clearest = _clearest(swings, residuals, lengths, delays)
 
 
-def _covariances(x: Array, residuals: Array) -> Array:
-    """Return the circular covariance at each delay. One coincidence of two spikes counts little."""
+def _clearest(swings: Array, residuals: Array, lengths: tuple[int, ...], delays: Indices) -> Array:
+    """Return the highest score of any window of `delays`, for each column of `swings`.
+
+    The scores are those of the circular covariances. One coincidence of two spikes counts little.
+    """
     most = SURPRISE * spread(residuals[residuals != 0])
-    spectrum = np.fft.rfft(residuals.clip(-most, most)) * np.fft.rfft(x).conj()
-    return np.fft.irfft(spectrum, len(x))
+    spectra = scipy.fft.rfft(residuals.clip(-most, most)) * scipy.fft.rfft(swings.T).conj()
+    sums = windows.window_sums(scipy.fft.irfft(spectra, len(swings)), lengths)
+    return np.asarray(np.max(np.abs(sums[..., delays]).max(axis=-1) / spreads(sums), axis=0))
 
 
 def _shifted(x: Array, delays: Indices) -> Array:

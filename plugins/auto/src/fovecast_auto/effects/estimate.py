@@ -10,13 +10,14 @@ from fovecast import Array
 from fovecast_auto.conditions import Conditions, Sample
 from fovecast_auto.effects.background import Background, in_business
 from fovecast_auto.effects.common import Common
+from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.days_off import DaysOff
 from fovecast_auto.effects.delays import find_delays
 from fovecast_auto.effects.events import find_events
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.links import Adding, Link, Multiplying, are_counts
 from fovecast_auto.effects.occasions import occurrences
-from fovecast_auto.effects.regression import Problem, Solution
+from fovecast_auto.effects.regression import FirstPass, Problem, Solution
 from fovecast_auto.effects.screening import departures, standing_out, with_whole_month
 from fovecast_auto.effects.terms import (
     LONGEST_LEAD,
@@ -27,7 +28,7 @@ from fovecast_auto.effects.terms import (
     Term,
     Words,
 )
-from fovecast_auto.effects.validation import strength
+from fovecast_auto.effects.validation import strengths
 
 _GUESSED = 0.05  # the trust in a row whose regressors had to be filled in
 _ROWS_PER_COLUMN = 6  # with fewer, outliers could not be told from effects
@@ -39,14 +40,14 @@ _WEEKLY = Background(period=1, least_width=13)
 
 
 class Fit(NamedTuple):
-    """A regression on one scale, and its `cost`: the negative log likelihood of a value."""
+    """A regression on one scale."""
 
     link: Link
     problem: Problem
     terms: tuple[Term, ...]
+    widths: tuple[int, ...]
     blocks: list[Block]
     solution: Solution
-    cost: float
 
 
 def estimate(sample: Sample, common: Common) -> Effects | None:
@@ -59,21 +60,27 @@ def estimate(sample: Sample, common: Common) -> Effects | None:
     solution = fit.solution
     if not sample.regressors and np.abs(solution.coefficients).max() < _NEGLIGIBLE:
         return None
-    coefficients = _validated(fit)
-    return Effects(fit.link, fit.terms, coefficients, solution.variances, solution.drift)
+    return Effects(
+        fit.link, fit.terms, _validated(fit), solution.variances, solution.drift, fit.widths
+    )
 
 
 def _validated(fit: Fit) -> Array:
     """Scale the coefficients of each numeric regressor by the strength that forecasts bear out."""
-    coefficients = fit.solution.coefficients.copy()
+    coefficients = fit.solution.coefficients
     if not (names := [term.name for term in fit.terms if isinstance(term, Response)]):
         return coefficients
+    places = {name: place for place, name in enumerate(names)}
+    owners = np.array([places.get(block.effect, -1) for block in fit.blocks])[_owners(fit.blocks)]
     columns = np.hstack([block.columns for block in fit.blocks])
-    owners = np.array([block.effect for block in fit.blocks for _ in block.columns.T])
-    for name in names:
-        own, residuals = owners == name, fit.problem.values - columns @ coefficients
-        coefficients[own] *= strength(columns[:, own] @ coefficients[own], residuals, fit.problem)
-    return coefficients
+    effects = columns @ (coefficients[:, None] * (owners[:, None] == np.arange(len(names))))
+    shares = strengths(effects, fit.problem.values - columns @ coefficients, fit.problem)
+    return np.asarray(coefficients * np.append(shares, 1.0)[owners])
+
+
+def _owners(blocks: list[Block]) -> Indices:
+    """Return the block of each column."""
+    return np.arange(len(blocks)).repeat([block.columns.shape[1] for block in blocks])
 
 
 def _has_only_months(sample: Sample) -> bool:
@@ -104,8 +111,9 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
     attempts = [Attempt.of(sample, *posed, common) for posed in problems(sample, trust)]
     if not attempts:
         return None
-    borrowed = [attempt.borrowed() for attempt in attempts]
-    attempts = [one for one, n in zip(attempts, borrowed, strict=True) if n == max(borrowed)]
+    if attempts[1:]:
+        borrowed = [attempt.borrowed() for attempt in attempts]
+        attempts = [one for one, n in zip(attempts, borrowed, strict=True) if n == max(borrowed)]
     names = common.occasions if dated else ()
     attempt, fit = _likeliest(attempts, names)
     if found := _windows(attempt, fit):
@@ -114,9 +122,13 @@ def best_fit(sample: Sample, common: Common) -> Fit | None:
 
 
 def _likeliest(attempts: list["Attempt"], names: tuple[str, ...]) -> tuple["Attempt", Fit | None]:
-    fits = [attempt.solved(names) for attempt in attempts]
-    best = int(np.argmin([fit.cost if fit else 0 for fit in fits]))
-    return attempts[best], fits[best]
+    """Compare the scales by a first pass, and solve on the best alone."""
+    whole = [attempt.with_occasions(names) for attempt in attempts]
+    if not all(one.blocks for one in whole):
+        return attempts[0], attempts[0].solved(names)
+    passes = [one.first_pass() for one in whole]
+    best = int(np.argmin(list(map(Attempt.cost, whole, passes)))) if whole[1:] else 0
+    return attempts[best], whole[best].finished(passes[best])
 
 
 def _windows(attempt: "Attempt", fit: Fit | None) -> list[Term]:
@@ -214,36 +226,56 @@ class Attempt(NamedTuple):
     problem: Problem
     common: Common
     terms: tuple[Term, ...]
+    widths: tuple[int, ...]
     blocks: list[Block]
 
     @classmethod
     def of(cls, sample: Sample, link: Link, problem: Problem, common: Common) -> "Attempt":
         """Work out the columns of those terms."""
-        attempt = cls(sample, link, problem, common, (), [])
+        attempt = cls(sample, link, problem, common, (), (), [])
         return attempt.adding(list(_given_terms(sample, problem, common)))
 
     def adding(self, terms: list[Term]) -> "Attempt":
         """Return the same regression with more terms."""
-        blocks = [block for term in terms for block in term.blocks(self.sample.conditions)]
-        return self._replace(terms=(*self.terms, *terms), blocks=self.blocks + blocks)
+        attempt = self
+        for term in terms:
+            blocks = list(term.blocks(self.sample.conditions))
+            attempt = attempt._replace(
+                terms=(*attempt.terms, term),
+                widths=(*attempt.widths, sum(block.columns.shape[1] for block in blocks)),
+                blocks=attempt.blocks + blocks,
+            )
+        return attempt
+
+    def with_occasions(self, names: tuple[str, ...]) -> "Attempt":
+        """Return the same regression with a column for each of these."""
+        return self.adding([Occasions(names)]) if names else self
 
     def borrowed(self) -> int:
         """Count the effects that the series has never had, and the table knows on this scale."""
-        unseen = (block.pooled_as for block in self.blocks if not block.columns.any())
-        priors = (self.common.priors.get((self.link.name, name or ""), (0, 0)) for name in unseen)
+        unseen = (one.pooled_as for one in self.blocks if one.pooled_as and not one.columns.any())
+        priors = (self.common.priors.get((self.link.name, name), (0, 0)) for name in unseen)
         return sum(mean != 0 for mean, _ in priors)
 
     def solved(self, occasions: tuple[str, ...]) -> Fit | None:
         """Fit them together with these occasions, if that leaves anything to fit."""
-        whole = self.adding([Occasions(occasions)]) if occasions else self
-        sample, link, problem, common, terms, blocks = whole
-        if not blocks:
-            return None
-        prior = common.prior(link, blocks, len(sample.regressors))
-        owners = np.arange(len(blocks)).repeat([block.columns.shape[1] for block in blocks])
-        solution = problem.solve(np.hstack([block.columns for block in blocks]), owners, prior)
-        counted = problem.trust > 0
-        cost = np.log(np.abs(solution.residuals[counted]).mean() + 1e-12)
-        cost += _RELUCTANCE * isinstance(link, Adding) / counted.sum()
-        cost -= link.steepness(sample.values[counted])
-        return Fit(link, problem, terms, blocks, solution, cost)
+        whole = self.with_occasions(occasions)
+        return whole.finished(whole.first_pass()) if whole.blocks else None
+
+    def first_pass(self) -> FirstPass:
+        """Regress with all rows trusted, and hardly any shrinkage."""
+        ceilings = np.array([block.ceiling for block in self.blocks])[_owners(self.blocks)]
+        return self.problem.first_pass([block.columns for block in self.blocks], ceilings)
+
+    def cost(self, first: FirstPass) -> float:
+        """Return the negative log likelihood of a value."""
+        counted = self.problem.trust > 0
+        cost = np.log(np.abs(first.errors[counted]).mean() + 1e-12)
+        cost += _RELUCTANCE * isinstance(self.link, Adding) / counted.sum()
+        return float(cost - self.link.steepness(self.sample.values[counted]))
+
+    def finished(self, first: FirstPass) -> Fit:
+        """Go on from the `first` pass to the robust, shrunk solution."""
+        prior = self.common.prior(self.link, self.blocks, len(self.sample.regressors))
+        solution = self.problem.solve(first, _owners(self.blocks), prior)
+        return Fit(self.link, self.problem, self.terms, self.widths, self.blocks, solution)

@@ -14,7 +14,7 @@ from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.occasions import spans
 from fovecast_auto.effects.regression import Problem
 from fovecast_auto.effects.screening import SURPRISE
-from fovecast_auto.effects.terms import Block
+from fovecast_auto.effects.terms import Block, once_per_calendar
 
 _OFFSETS = np.arange(-42, 29)  # days from a holiday; Lent and Ramadan lie within them
 _LENGTHS = (3, 5, 7, 10, 14, 21, 30)  # days, of the windows that are scanned
@@ -43,6 +43,7 @@ class Event:
             return self.holiday
         return f"{windows.in_words(self.first, self.last, 'day')} {self.holiday}"
 
+    @once_per_calendar
     def blocks(self, conditions: Conditions) -> Iterator[Block]:
         """Give each term of the profile. A week or a month gets its share of them."""
         offsets = np.arange(self.first, self.last + 1)

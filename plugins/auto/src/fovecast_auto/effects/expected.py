@@ -15,11 +15,12 @@ def pooled_units(common: Common, sample: Sample) -> dict[str, Array]:
     """Return the numeric regressors that have a pooled slope, by its name and in its units."""
     found = {}
     for regressor, x in zip(sample.regressors, sample.conditions.exog.T, strict=True):
-        logarithms = np.log(np.where(x > 0, x, np.nan))
-        for name, numbers in ((f"log {regressor.name}", logarithms), (regressor.name, x)):
-            pooled = any(common.priors.get((Multiplying.name, name), ()))
-            if pooled and name in common.ranges and not np.isnan(numbers).all():
-                found[name] = numbers if regressor.known else np.full(len(x), np.nanmean(numbers))
+        for name in (f"log {regressor.name}", regressor.name):
+            if not (any(common.priors.get((Multiplying.name, name), ())) and name in common.ranges):
+                continue
+            numbers = x if name == regressor.name else np.log(np.where(x > 0, x, np.nan))
+            if not np.isnan(numbers).all():
+                found[name] = numbers if regressor.known else np.full(len(x), _mean(numbers))
                 break
     return found
 
@@ -28,7 +29,7 @@ def expected_factors(common: Common, sample: Sample, centres: dict[str, float]) 
     """Return the factor on each step, given the usual value of each of the `pooled_units`."""
     common, conditions = common.given(sample.static), sample.conditions
     columns = {
-        name: np.nan_to_num(x - centres[name]).clip(*common.ranges[name])
+        name: np.where(np.isnan(x), 0, x - centres[name]).clip(*common.ranges[name])
         for name, x in pooled_units(common, sample).items()
         if name in centres
     }
@@ -48,4 +49,9 @@ def expected_factors(common: Common, sample: Sample, centres: dict[str, float]) 
 
 def centres_of(common: Common, sample: Sample) -> dict[str, float]:
     """Return the mean of each of the `pooled_units`."""
-    return {name: float(np.nanmean(x)) for name, x in pooled_units(common, sample).items()}
+    return {name: _mean(x) for name, x in pooled_units(common, sample).items()}
+
+
+def _mean(numbers: Array) -> float:
+    known = numbers[~np.isnan(numbers)]  # several times quicker than nanmean
+    return float(known.sum() / len(known))

@@ -25,7 +25,7 @@ class Explanation(TypedDict):
 
 def explanations(effects: Effects, conditions: Conditions) -> Iterator[Explanation]:
     """Explain each regressor that varies in these `conditions`, and each of its delays."""
-    for term, coefficients in effects.coefficients_by_term(conditions[-2:]):
+    for term, coefficients in effects.coefficients_by_term(conditions):
         response = term.response if isinstance(term, Delayed) else term
         if not isinstance(response, Response):
             continue

@@ -1,22 +1,24 @@
 """Estimated effects, which can be worked out for any steps."""
 
 from collections.abc import Iterator
-from itertools import groupby
 
 import attrs
 import numpy as np
 
-from fovecast import Array
+from fovecast import Array, kit
 from fovecast_auto.conditions import Conditions
+from fovecast_auto.effects.delays import Delayed
 from fovecast_auto.effects.links import Link
-from fovecast_auto.effects.terms import Block, Occasions, Response, Term, Words
+from fovecast_auto.effects.terms import Occasions, Response, Term, Words
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Effects:
     """The `terms`, and the coefficient of each of their columns with its posterior variance.
 
-    Responses may be off by the share `drift`.
+    Responses may be off by the share `drift`. `widths` counts the columns of each term; earlier
+    releases did not save it.
     """
 
     link: Link
@@ -24,21 +26,39 @@ class Effects:
     coefficients: Array
     variances: Array
     drift: float
+    widths: tuple[int, ...] = ()
 
-    def parts(self, conditions: Conditions) -> tuple[dict[str, Array], Array]:
+    def parts(
+        self, conditions: Conditions, column: int | None = None
+    ) -> tuple[dict[str, Array], Array]:
         """Return each effect at each step, on the scale of the link, and the variance of their sum.
 
         That counts days and words only, since the errors of a response's columns mostly cancel.
+        With a `column`, only the effect of that numeric regressor is worked out.
         """
         parts: dict[str, Array] = {}
         variance = np.zeros(len(conditions))
-        for term, block, places in self._blocks(conditions):
-            parts[block.effect] = (
-                parts.get(block.effect, 0) + block.columns @ self.coefficients[places]
-            )
-            if isinstance(term, Occasions | Words):
-                variance += block.columns**2 @ self.variances[places]
+        for term, places in self._places(conditions):
+            response = term.response if isinstance(term, Delayed) else term
+            if column is not None and getattr(response, "column", None) != column:
+                continue
+            if isinstance(term, Response) and not self.coefficients[places].any():
+                parts.setdefault(term.name, np.zeros(len(conditions)))
+                continue
+            start = places.start
+            for effect, _, columns, _ in term.blocks(conditions):
+                own = slice(start, start + columns.shape[1])
+                parts[effect] = parts.get(effect, 0) + columns @ self.coefficients[own]
+                if isinstance(term, Occasions | Words) and self.variances[own].any():
+                    variance += columns**2 @ self.variances[own]
+                start = own.stop
         return parts, variance
+
+    def columns_in_use(self, conditions: Conditions) -> set[int]:
+        """Return the columns of the numeric regressors that have any effect."""
+        terms = (term for term, numbers in self.coefficients_by_term(conditions) if numbers.any())
+        responses = (term.response if isinstance(term, Delayed) else term for term in terms)
+        return {one.column for one in responses if isinstance(one, Response)}
 
     def sizes(self, parts: dict[str, Array], conditions: Conditions) -> dict[str, float]:
         """Return the size of each of these `parts`, as a share of the usual value.
@@ -54,14 +74,15 @@ class Effects:
         return {name: float(self.link.change(*pair)) for name, pair in ends.items()}
 
     def coefficients_by_term(self, conditions: Conditions) -> Iterator[tuple[Term, Array]]:
-        """Yield each term with its coefficients. A few steps suffice as `conditions`."""
-        for term, blocks in groupby(self._blocks(conditions), key=lambda block: block[0]):
-            yield term, np.concatenate([self.coefficients[places] for *_, places in blocks])
+        """Yield each term with its coefficients."""
+        return ((term, self.coefficients[places]) for term, places in self._places(conditions))
 
-    def _blocks(self, conditions: Conditions) -> Iterator[tuple[Term, Block, slice]]:
+    def _places(self, conditions: Conditions) -> Iterator[tuple[Term, slice]]:
+        widths = self.widths or [
+            sum(block.columns.shape[1] for block in term.blocks(conditions[-2:]))
+            for term in self.terms
+        ]
         start = 0
-        for term in self.terms:
-            for block in term.blocks(conditions):
-                stop = start + block.columns.shape[1]
-                yield term, block, slice(start, stop)
-                start = stop
+        for term, width in zip(self.terms, widths, strict=True):
+            yield term, slice(start, start + width)
+            start += width

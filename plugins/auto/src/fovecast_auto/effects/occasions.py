@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast.context import Holidays
-from fovecast_auto.conditions import Conditions, first_day, month_of
+from fovecast_auto.conditions import CACHED, Conditions, first_day, month_of
 from fovecast_auto.effects.days import Indices, around, of_the_month, of_the_year, weeks_of_the_year
 
 _AROUND = {"day": range(-7, 5), "week": (-14, -7, 0, 7), "month": (-7, 0)}  # days from a holiday
@@ -49,6 +49,11 @@ def spans(conditions: Conditions) -> tuple[Array, Array]:
 
 def occurrences(conditions: Conditions) -> Occurrences:
     """Find every occasion within these dated steps."""
+    return _occurrences(conditions.calendar)
+
+
+@functools.lru_cache(maxsize=CACHED)
+def _occurrences(conditions: Conditions) -> Occurrences:
     assert conditions.dates is not None
     starts, ends = spans(conditions)
     grain = "month" if conditions.months else "week" if conditions.stride > 3 else "day"

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -33,16 +34,13 @@ def common_effects(samples: Sequence[Sample]) -> Common:
         return Common()
     start = _shared_calendar(samples)
     estimates, owners, ranges = defaultdict(list), defaultdict(list), defaultdict(list)
-    for done, sample in enumerate(samples, 1):
-        kit.report_progress("common effects", done, len(samples))
-        if (fit := best_fit(sample, start)) is None:
-            continue
-        for name, estimate in _estimates(fit, start):
-            estimates[fit.link.name, name].append(estimate)
-            owners[fit.link.name, name].append(sample.static)
-        for term in fit.terms:
-            if isinstance(term, Response) and term.low < term.high:
-                ranges[term.pooled_as].append((term.low, term.high))
+    results = kit.parallel_map(partial(_own_effects, start), samples, "common effects")
+    for sample, (own, own_ranges) in zip(samples, results, strict=True):
+        for key, estimate in own:
+            estimates[key].append(estimate)
+            owners[key].append(sample.static)
+        for name, ends in own_ranges:
+            ranges[name].append(ends)
 
     priors = {
         key: _pooled(*np.array(pairs).T)
@@ -62,6 +60,19 @@ def common_effects(samples: Sequence[Sample]) -> Common:
         months if len(samples) > _MANY else (),
         start.events,
         by_attributes,
+    )
+
+
+def _own_effects(
+    start: Common, sample: Sample
+) -> tuple[list[tuple[tuple[str, str], Array]], list[tuple[str, tuple[float, float]]]]:
+    """Return a series' estimates by their link and name, and the ranges of its regressors."""
+    if (fit := best_fit(sample, start)) is None:
+        return [], []
+    responses = (term for term in fit.terms if isinstance(term, Response) and term.low < term.high)
+    return (
+        [((fit.link.name, name), estimate) for name, estimate in _estimates(fit, start)],
+        [(term.pooled_as, (term.low, term.high)) for term in responses],
     )
 
 

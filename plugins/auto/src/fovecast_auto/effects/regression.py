@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fovecast import Array, kit
+from fovecast import Array
+from fovecast_auto import linalg
 from fovecast_auto.effects.background import Background, spread
 from fovecast_auto.effects.days import Indices
 
@@ -18,6 +19,7 @@ _REWEIGHTINGS, _SHRINKINGS = 2, 9  # more change little
 _MOST_CARRY = 0.5  # a higher one would judge a slow effect by its quickest changes alone
 _FIRST_NOISE = 1e-3  # a variance, until the residuals show one: 3% of the level
 _STRETCHES = 12  # of a year, months
+_VANISHED = 1e-9  # the share of a degree of freedom below which a coefficient is left at its prior
 _LEAST_SPARE = 3  # degrees of freedom; with fewer, the noise is not known
 
 
@@ -51,8 +53,14 @@ class Solution(NamedTuple):
 
     def unshrunk(self, free: NDArray[np.bool_]) -> tuple[Array, Array]:
         """Return the coefficients and their variances if those that are `free` have no prior."""
-        inverse = _inverse(self.moments[:-1, :-1], np.where(free, 1e-9, 1 / (self.priors + 1e-12)))
-        return inverse @ self.moments[:-1, -1], inverse.diagonal()
+        return _ridge(self.moments, np.where(free, 1e-9, 1 / (self.priors + 1e-12)))
+
+
+class FirstPass(NamedTuple):
+    """The `table` of columns and values, and the `errors` of a regression that has no outliers."""
+
+    table: Array
+    errors: Array
 
 
 class Problem(NamedTuple):
@@ -75,15 +83,20 @@ class Problem(NamedTuple):
             weights = self._weights(self.background.removed(column, weights)[:, 0])[0]
         return np.where(self.trust > 0, self.background.removed(column, weights)[:, 0], np.nan)
 
-    def solve(self, columns: Array, blocks: Indices, prior: Prior) -> Solution:
-        """Regress on `columns`, of which each belongs to one of the `blocks`."""
-        table, weights, noise = np.column_stack([columns, self.values]), self.trust, _FIRST_NOISE
-        for _ in range(_REWEIGHTINGS + 1):
-            left = self.background.removed(table, weights)
-            moments = _moments(left, weights)
-            rough = _inverse(moments[:-1, :-1], noise / prior.ceilings[blocks]) @ moments[:-1, -1]
-            errors = left[:, -1] - left[:, :-1] @ rough
-            weights, noise = self._weights(errors)
+    def first_pass(self, columns: list[Array], ceilings: Array) -> FirstPass:
+        """Regress on the `columns`, each of which has a prior variance at its ceiling."""
+        table = np.hstack([*columns, self.values[:, None]])
+        left = self.background.removed(table, self.trust)
+        coefficients = _ridge(_moments(left, self.trust), _FIRST_NOISE / ceilings)[0]
+        return FirstPass(table, _errors(left, coefficients))
+
+    def solve(self, first: FirstPass, blocks: Indices, prior: Prior) -> Solution:
+        """Go on from the `first` pass. Each of its columns belongs to one of the `blocks`."""
+        weights, noise = self._weights(first.errors)
+        left = self.background.removed(first.table, weights)
+        rough = _ridge(_moments(left, weights), noise / prior.ceilings[blocks])[0]
+        errors = _errors(left, rough)
+        weights = self._weights(errors)[0]
 
         carry = min(_correlation(errors, weights), _MOST_CARRY)  # leaves them nearly independent
         fresh, rest = (
@@ -99,8 +112,9 @@ class Problem(NamedTuple):
         )
         moments /= noise
         variances = priors / (1 + priors * moments.diagonal()[:-1])
-        residuals = np.where(self.trust > 0, left[:, -1] - left[:, :-1] @ coefficients, np.nan)
-        drift = _drift(left[:, :-1] @ coefficients, np.nan_to_num(residuals), weights)
+        errors = _errors(left, coefficients)
+        drift = _drift(left[:, -1] - errors, errors, weights)
+        residuals = np.where(self.trust > 0, errors, np.nan)
         return Solution(coefficients, variances, residuals, moments, priors, drift)
 
     def _weights(self, residuals: Array) -> tuple[Array, float]:
@@ -115,9 +129,14 @@ def _moments(table: Array, weights: Array) -> Array:
     return np.asarray(rooted.T @ rooted)
 
 
-def _inverse(gram: Array, ridge: Array | float) -> Array:
-    """Invert, with a little more ridge for columns that are collinear."""
-    return kit.solve_ridge(gram, np.eye(len(gram)), 1e-4 * gram.diagonal() + ridge)
+def _ridge(moments: Array, penalties: Array) -> tuple[Array, Array]:
+    """Return coefficients and their variances. Collinear columns get a little more penalty."""
+    gram = moments[:-1, :-1]
+    return linalg.solve(gram + np.diag(1e-4 * gram.diagonal() + penalties), moments[:-1, -1])
+
+
+def _errors(table: Array, coefficients: Array) -> Array:
+    return np.asarray(table[:, -1] - table[:, :-1] @ coefficients)
 
 
 def _correlation(residuals: Array, weights: Array) -> float:
@@ -145,16 +164,21 @@ def _shrunk(
     The rows have `spare` degrees of freedom, and so many as `redundancy` are worth one.
     """
     gram, means, variances = moments[:-1, :-1], prior.means[blocks], prior.ceilings
-    pull, identity = moments[:-1, -1] - gram @ means, np.eye(len(blocks))
+    pull, energies = moments[:-1, -1] - gram @ means, gram.diagonal()
     errors, used = np.append(0 * means, 1.0), 0 * means  # at first, nothing is explained
     for _ in range(_SHRINKINGS):
         noise = redundancy * max(
             float(errors @ moments @ errors) / max(spare - used.sum(), 1), 1e-12
         )
-        roots = np.sqrt(np.minimum(variances, prior.ceilings))[blocks]
-        inverse = np.linalg.inv(roots[:, None] * gram * roots / noise + identity)
-        departures, used = roots * (inverse @ (roots * pull)) / noise, 1 - inverse.diagonal()
+        priors = np.minimum(variances, prior.ceilings)[blocks]
+        (active,) = (priors * energies > _VANISHED * noise).nonzero()  # soon only a few
+        system = gram.take(active, 0).take(active, 1)
+        penalties = noise / priors[active]
+        system.flat[:: len(active) + 1] += penalties
+        departures, used = np.zeros((2, len(blocks)))
+        departures[active], diagonal = linalg.solve(system, pull[active])
+        used[active] = 1 - penalties * diagonal
         squares = np.bincount(blocks, departures**2) + prior.firmness * prior.variances
         variances = squares / (np.bincount(blocks, used) + prior.firmness)
         errors[:-1] = -means - departures
-    return means + departures, roots**2, noise
+    return means + departures, priors, noise

@@ -1,14 +1,15 @@
 """The columns of the regression. Each term gives them in blocks, which are shrunk one by one."""
 
-from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, Protocol, TypeVar
 
 import attrs
 import numpy as np
 import scipy
 
 from fovecast import Array, Regressor
-from fovecast_auto.conditions import MONTH, Conditions
+from fovecast_auto.conditions import CACHED, MONTH, Conditions
 from fovecast_auto.effects.occasions import ANY_HOLIDAY, occurrences, spans
 
 _REACH = 1.5  # a regressor is followed beyond its past range by so many times that range
@@ -36,8 +37,23 @@ class Block(NamedTuple):
 class Term(Protocol):
     """A part of the regression."""
 
-    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+    def blocks(self, conditions: Conditions, /) -> Iterable[Block]:
         """Give its columns for these steps."""
+
+
+Dated = TypeVar("Dated")
+
+
+def once_per_calendar(
+    blocks: Callable[[Dated, Conditions], Iterable[Block]],
+) -> Callable[[Dated, Conditions], Iterable[Block]]:
+    """Decorate the ``blocks`` of a term that depends on dates alone, so that series share them."""
+
+    @functools.lru_cache(maxsize=CACHED)
+    def shared(term: Dated, calendar: Conditions) -> tuple[Block, ...]:
+        return tuple(blocks(term, calendar))
+
+    return functools.wraps(blocks)(lambda term, conditions: shared(term, conditions.calendar))
 
 
 @attrs.frozen
@@ -46,6 +62,7 @@ class Occasions:
 
     names: tuple[str, ...]
 
+    @once_per_calendar
     def blocks(self, conditions: Conditions) -> Iterator[Block]:
         """Mark the steps on which each falls."""
         found = occurrences(conditions)
@@ -67,6 +84,7 @@ class MonthLengths:
 
     names = ("days in the month", "weekdays in the month")
 
+    @once_per_calendar
     def blocks(self, conditions: Conditions) -> Iterator[Block]:
         """Give both as logarithms, so that a total of equal days has a coefficient of 1."""
         starts, ends = spans(conditions)
@@ -130,7 +148,7 @@ class Response:
         x = np.log(ordered / centre) if relative else ordered - centre
         low, high, count = float(x[0]), float(x[-1]), min(len(x) // _ROWS_PER_KNOT, _MOST_KNOTS)
         knots = x[((np.arange(count) + 0.5) / max(count, 1) * len(x)).astype(np.intp)]
-        inner = tuple(np.unique(knots[(low < knots) & (knots < high)]).tolist())
+        inner = tuple(sorted({knot for knot in knots.tolist() if low < knot < high}))
         return cls(name, column, lag, centre, relative, low, high, inner, width)
 
     @property
@@ -149,9 +167,12 @@ class Response:
         ends = np.array([self.low, self.high])
         return numbers.clip(*(self.centre * np.exp(ends) if self.relative else self.centre + ends))
 
-    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+    def blocks(self, conditions: Conditions) -> Iterable[Block]:
         """Give the line, and each way in which the response may depart from it."""
-        x, steepest = self.x(conditions), self.steepest
+        return _blocks_of(self, conditions.exog[:, self.column].tobytes(), conditions.calendar)
+
+    def _blocks(self, numbers: Array, conditions: Conditions) -> Iterator[Block]:
+        x, steepest = self.x_of(self._lagged(numbers)), self.steepest
         yield Block(self.name, self.pooled_as, x[:, None], steepest**2)
         room = self.width - 1
         for columns in self._variants(x, conditions):
@@ -161,8 +182,10 @@ class Response:
 
     def x(self, conditions: Conditions) -> Array:
         """Return x as it acts on each step."""
-        rows = (np.arange(len(conditions)) - self.lag).clip(0)
-        return self.x_of(conditions.exog[rows, self.column])
+        return self.x_of(self._lagged(conditions.exog[:, self.column]))
+
+    def _lagged(self, numbers: Array) -> Array:
+        return numbers[(np.arange(len(numbers)) - self.lag).clip(0)] if self.lag else numbers
 
     def at_once(self, x: Array, coefficients: Array) -> Array:
         """Return the effect of x on its own step, from the line and its bends alone."""
@@ -178,9 +201,7 @@ class Response:
     def _variants(self, x: Array, conditions: Conditions) -> Iterator[Array]:
         yield self._bends(x)
         if 0 < conditions.stride <= 1:
-            yield x[:, None] * (
-                (conditions.days[:, None] // 1 % 7 == np.arange(7)) - 1 / 7
-            )  # by weekday
+            yield x[:, None] * _weekdays(conditions)
         if not _shows_hours(conditions):
             earlier = x[(np.arange(len(x))[:, None] - np.arange(1, _DELAYS + 1)).clip(0)]
             yield from (self._curved(earlier[:, 0]), earlier[:, 1:])
@@ -197,6 +218,17 @@ class Response:
     def _bends(self, x: Array) -> Array:
         knots = np.array(self.knots)
         return np.asarray(np.abs(x[:, None] - knots) - np.abs(knots)) / 2
+
+
+@functools.lru_cache(maxsize=CACHED)  # both scales need them, and so do series that share weather
+def _blocks_of(response: Response, numbers: bytes, calendar: Conditions) -> tuple[Block, ...]:
+    return tuple(response._blocks(np.frombuffer(numbers), calendar))
+
+
+@functools.lru_cache(maxsize=CACHED)
+def _weekdays(calendar: Conditions) -> Array:
+    """Return a column for each weekday, less their mean."""
+    return np.asarray((calendar.days[:, None] // 1 % 7 == np.arange(7)) - 1 / 7)
 
 
 def _shows_hours(conditions: Conditions) -> bool:

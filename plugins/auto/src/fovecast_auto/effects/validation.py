@@ -15,15 +15,21 @@ _NEGLIGIBLE = 1e-12  # the sum of squares of an effect that has been shrunk away
 _DOUBT = 1.0  # the prior deviation of a strength, around 1
 
 
-def strength(effect: Array, residuals: Array, problem: Problem) -> float:
-    """Return the share of an `effect`, from 0 to 1, that forecasts bear out.
+def strengths(effects: Array, residuals: Array, problem: Problem) -> Array:
+    """Return the share of each column of `effects`, from 0 to 1, that forecasts bear out.
 
-    `residuals` are the values less all effects.
+    `residuals` are the values less all effects. What one effect loses returns to them.
     """
-    known = problem.trust > 0
-    change, error = (_forecast_errors(x, problem) for x in (effect, residuals))
-    usable = known & ~np.isnan(error)
-    change, error = change[usable], error[usable]
+    errors = _forecast_errors(np.vstack([effects.T, residuals]), problem)
+    *changes, error = errors[:, (problem.trust > 0) & ~np.isnan(errors[-1])]
+    shares = np.ones(len(changes))
+    for place, change in enumerate(changes):
+        shares[place] = _strength(change, error)
+        error = error + (1 - shares[place]) * change
+    return shares
+
+
+def _strength(change: Array, error: Array) -> float:
     if (energy := float(change @ change)) < _NEGLIGIBLE:
         return 1.0
     excess = float(change @ error) / energy
@@ -33,10 +39,10 @@ def strength(effect: Array, residuals: Array, problem: Problem) -> float:
 
 
 def _forecast_errors(values: Array, problem: Problem) -> Array:
-    """Compare each value with the mean of earlier ones at its phase; NaN where there are none."""
+    """Compare each row's values with the mean of earlier ones at their phase, or give NaN."""
     period, width = problem.background.period, problem.background.width
-    totals, counts = np.zeros(len(values)), np.zeros(len(values))
-    for lag in range(period, min(width + 1, len(values)), period):
-        totals[lag:] += (values * problem.trust)[:-lag]
-        counts[lag:] += problem.trust[:-lag]
-    return np.asarray(values - totals / np.where(counts > 0, counts, np.nan))
+    weighted = np.vstack([values * problem.trust, problem.trust])
+    totals = np.zeros(weighted.shape)
+    for lag in range(period, min(width + 1, values.shape[1]), period):
+        totals[:, lag:] += weighted[:, :-lag]
+    return np.asarray(values - totals[:-1] / np.where(totals[-1] > 0, totals[-1], np.nan))

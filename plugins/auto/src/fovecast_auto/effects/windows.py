@@ -4,6 +4,7 @@ The window is found in two steps. A scan asks whether the residuals near the eve
 than such sums do elsewhere in the series. If so, least squares sets the window's two ends.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _MOST_TERMS = 3  # a level, a slope and a hump
 _TIE = 1e-4  # the share of the gain that a window loses for each step from its event
 
 
+@functools.cache
 def profile_terms(length: int) -> Array:
     """Return Legendre's polynomials at the points of a window, with a column for each."""
     degree = min(length // _POINTS_PER_TERM, _MOST_TERMS - 1)
@@ -25,14 +27,21 @@ def profile_terms(length: int) -> Array:
     return np.asarray(np.polynomial.legendre.legvander(points, degree), dtype=np.float64)
 
 
-def window_scores(values: Array, lengths: tuple[int, ...], tail: float) -> Array:
-    """Sum `values` over each length from each position on, in units of the usual such sum.
+def window_sums(values: Array, lengths: tuple[int, ...]) -> Array:
+    """Sum along the last axis, over each length from each position on; the lengths come first.
 
-    The result has a row for each length. Sums that run past the end start again at the beginning.
+    Sums that run past the end start again at the beginning.
     """
-    totals = np.append(0, np.resize(values, len(values) + max(lengths)).cumsum())
-    sums = [totals[length:][: len(values)] - totals[: len(values)] for length in lengths]
-    return np.array([row / spread(row[row != 0], tail) for row in sums])
+    count = values.shape[-1]
+    totals = values.take(np.arange(-1, count + max(lengths)), axis=-1, mode="wrap")
+    totals[..., 0] = 0
+    totals = totals.cumsum(axis=-1)
+    return np.array([totals[..., n : n + count] - totals[..., :count] for n in lengths])
+
+
+def window_scores(values: Array, lengths: tuple[int, ...], tail: float) -> Array:
+    """Return the `window_sums`, each in units of the usual sum of its length."""
+    return np.array([row / spread(row[row != 0], tail) for row in window_sums(values, lengths)])
 
 
 def by_chance(rivals: Array | float) -> Array:

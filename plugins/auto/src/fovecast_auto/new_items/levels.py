@@ -32,9 +32,8 @@ class Peer(NamedTuple):
         factors, known = shared.factors(lately, centres, sample.first_sale), lately.values > -np.inf
         level = max(float(lately.values[known].sum() / factors[known].sum()), 0.0)
         units = pooled_units(shared.common, sample)
-        return cls(
-            sample.static, level, centres, {n: float(np.nanvar(x)) for n, x in units.items()}
-        )
+        variances = {name: float(x[~np.isnan(x)].var()) for name, x in units.items()}
+        return cls(sample.static, level, centres, variances)
 
 
 @attrs.frozen(eq=False)

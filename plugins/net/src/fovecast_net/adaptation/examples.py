@@ -46,19 +46,21 @@ def examples(table: Sequence[kit.Training], rng: np.random.Generator) -> Example
     pasts = [latest(data.with_gaps, _WINDOWS * window(data.seasons)) for data in table]
     budget = min(_ROWS_BY_ROOT * sum(map(len, pasts)) ** 0.5, _MOST_ROWS)
     pasts = pasts[: int(budget / _LEAST_ROWS)]
-    total, parts = sum(map(len, pasts)), []
-    for number, (values, data) in enumerate(zip(pasts, table, strict=False)):
-        rows = budget * (len(values) / total + 1 / len(pasts)) / 2
-        if part := _from_one_series(values, data, int(rows), rng):
-            trial = np.where(part.trial < 0, -1, part.trial * len(pasts) + number)
-            parts.append(part._replace(trial=trial))
-        kit.report_progress("reading the past", number + 1, len(pasts))
+    total = sum(map(len, pasts))
+    tasks = [
+        (values, data, int(budget * (len(values) / total + 1 / len(pasts)) / 2), own_rng)
+        for values, data, own_rng in zip(pasts, table, rng.spawn(len(pasts)), strict=False)
+    ]
+    parts = [
+        part._replace(trial=np.where(part.trial < 0, -1, part.trial * len(pasts) + number))
+        for number, part in enumerate(kit.parallel_map(_from_one_series, tasks, "reading the past"))
+        if part
+    ]
     return Examples(*map(np.concatenate, zip(*parts, strict=True))) if parts else None
 
 
-def _from_one_series(
-    values: Array, data: kit.Training, rows: int, rng: np.random.Generator
-) -> Examples | None:
+def _from_one_series(task: tuple[Array, kit.Training, int, np.random.Generator]) -> Examples | None:
+    values, data, rows, rng = task
     n, known = len(values), np.flatnonzero(~np.isnan(values))
     known = known[np.maximum.accumulate(values[known] != 0)]  # zeros alone teach nothing
     usable = known[(n // 4 <= known) & (known < n - 1)]
