@@ -50,8 +50,8 @@ def _peak_megabytes() -> float:
 
 
 def cluster(options: Namespace) -> Iterator[Row]:
-    """A million such series in 100 Parquet files, with `foveal_net`, on two 2 GB Dask workers."""
-    yield _on_dask("foveal_net", *((4, 200) if options.quick else (100, 10_000)), kill=False)
+    """A million such series in 100 Parquet files, with `auto`, on two 2 GB Dask workers."""
+    yield _on_dask("auto", *((4, 200) if options.quick else (100, 10_000)), kill=False)
 
 
 def killed(options: Namespace) -> Iterator[Row]:

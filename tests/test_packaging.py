@@ -82,7 +82,8 @@ def test_a_part_imports_only_the_parts_that_it_declares(folder):
         name.split(".")[0].replace("_", "-") for name in imported if name.startswith("fovecast_")
     }
     project = PARTS[folder]["project"]
-    declared = {requirement.partition("==")[0] for requirement in project["dependencies"]}
+    extras = [one for extra in project["optional-dependencies"].values() for one in extra]
+    declared = {requirement.partition("==")[0] for requirement in project["dependencies"] + extras}
     assert ours <= {project["name"], *declared}
     if folder.parent.name == "adapters":
         assert ours <= {project["name"], "fovecast-tables"}
@@ -92,6 +93,14 @@ def test_listing_components_imports_nothing_heavy():
     script = "import sys, fovecast; fovecast.components(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"torch", "numba", "pandas", "sktime", "sklearn", "scipy.signal"} & set(loaded)
+
+
+def test_a_model_imports_only_the_plugins_that_it_needs():
+    script = "import sys, fovecast; fovecast.spec_of(fovecast.create('theta')); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {name.partition(".")[0] for name in loaded if "fovecast_" in name} == {
+        "fovecast_smoothing"
+    }
 
 
 def test_compiled_code_runs_with_nowhere_to_cache_it(tmp_path):

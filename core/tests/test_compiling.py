@@ -1,3 +1,4 @@
+import gc
 import importlib
 import os
 from pathlib import Path
@@ -56,3 +57,26 @@ def test_a_disk_that_fills_after_the_index_is_written_revives_no_old_code(run, m
     run()
     monkeypatch.setattr(os, "replace", full)
     assert [run(factor=3), run(factor=3)] == [(30, False), (30, False)]
+
+
+def test_a_callee_is_compiled_once_whatever_constants_it_is_given(caplog, monkeypatch):
+    from fovecast import kit
+    from fovecast.kit import jit
+
+    @kit.compiled
+    def plus(x, shift):
+        return x + shift
+
+    @kit.compiled
+    def both(x):
+        return plus(x, 1) * plus(x, 2)
+
+    monkeypatch.setattr(jit, "_PATIENCE", -1)
+    monkeypatch.setattr(jit._announcer, "announced", False)
+    both.dispatcher._cache = numba.core.caching.NullCache()
+    assert both(3) == 20
+    assert len(plus._callee.signatures) == 1
+    assert plus(1.5, 2) == 3.5
+    (record,) = caplog.records
+    assert "fovecast warmup" in record.message
+    assert gc.isenabled()

@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 import fovecast
-from fovecast_tables import Options, forecast
+from fovecast_tables import Options, backtest, forecast
 from fovecast_tables.running.cluster import forecast_parquet
 
 MODEL = fovecast.create("regression(lags(3))")
@@ -43,6 +43,39 @@ def test_a_dask_frame_gives_a_lazy_frame_of_the_same_numbers(client, frame):
     result = forecast(dask.dataframe.from_pandas(frame, npartitions=5), 3, MODEL)
     assert result.npartitions == 5
     same(result.compute(), frame)
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_a_backtest_gives_the_serial_result(client, frame, alone):
+    @attrs.frozen(slots=False, repr=False)
+    class Pooled:
+        """Adds the mean of all that it has learnt from."""
+
+        mean: float = 0.0
+
+        def __repr__(self):
+            return "pooled"
+
+        def pretrain(self, series, horizon):
+            return Pooled(np.concatenate([one.values for one in series]).mean())
+
+        def fit(self, y, horizon=None):
+            return fovecast.Naive().fit(y.with_values(y.values + self.mean), horizon)
+
+    ragged = frame.drop(frame.index[(frame.unique_id < "s09") & (frame.ds > "2020-01-24")])
+    settings = {"model": [MODEL, Pooled()], "windows": 2, "refit": True, "alone": alone}
+    found = backtest(dask.dataframe.from_pandas(ragged, npartitions=5), 3, **settings)
+    assert_frame_equal(found, backtest(ragged, 3, **settings), check_exact=True)
+
+
+def test_the_command_backtests_parquet_files(client, frame, tmp_path, capsys):
+    main = pytest.importorskip("fovecast_cli").main
+    frame.to_parquet(tmp_path / "in.parquet", row_group_size=300)
+    words = ["backtest", str(tmp_path / "in.parquet"), "-H", "3", "-m", "naive", "--windows", "2"]
+    assert main(words) == 0
+    serial = capsys.readouterr().out
+    assert main([*words, "--scheduler", client.scheduler.address]) == 0
+    assert capsys.readouterr().out == serial
 
 
 def test_parquet_in_parquet_out_with_a_failure_named(client, frame, tmp_path):

@@ -79,37 +79,73 @@ class _Hooks:
 
 @attrs.frozen
 class _Catalogue:
+    """What the plugins offer. Those that are `pending` have not been imported yet."""
+
+    pending: dict[str, metadata.EntryPoint]
     claims: dict[str, list[Component]] = attrs.Factory(dict)
     by_class: dict[type, Component] = attrs.Factory(dict)
     failures: dict[str, str] = attrs.Factory(dict)
     packages: set[str] = attrs.Factory(set)
     former_names: dict[str, type] = attrs.Factory(dict)
 
+    def including(self, module: str) -> "_Catalogue":
+        """Load the plugin that a module belongs to, if it is pending."""
+        package = module.partition(".")[0]
+        if entry := self.pending.get(package):
+            self.add(entry)
+            self.pending.pop(package, None)
+        return self
+
+    def complete(self) -> "_Catalogue":
+        """Load all plugins."""
+        for package in list(self.pending):
+            self.including(package)
+        return self
+
+    def add(self, entry: metadata.EntryPoint) -> None:
+        """Load one plugin, or note why it fails."""
+        try:
+            offers = _load(entry)
+            offered = [record for offer in offers for record in _records(offer, entry.name)]
+            for offer in offers:
+                self.former_names.update(offer.former_names)
+        except (Exception, SystemExit) as cause:  # whatever a plugin does, the others go on
+            reason = " ".join(f"{type(cause).__name__}: {cause}".split())
+            self.failures[entry.name] = f"the plugin {entry.name} did not load ({reason})"
+            return
+        self.packages.add(entry.module.partition(".")[0])
+        for record in offered:
+            claims = self.claims.setdefault(record.name, [])
+            if all(claim.cls is not record.cls for claim in claims):
+                claims.append(record)
+            self.by_class[record.cls] = record
+
 
 def components(kind: Kind | None = None) -> list[Component]:
     """List the usable components, or those of one `kind`, by name."""
     if kind is not None and kind not in get_args(Kind):
         raise InputError(f"the kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
-    claims = sorted(_catalogue().claims.items())
+    claims = sorted(_catalogue().complete().claims.items())
     return [first for _, (first, *rivals) in claims if not rivals and kind in (None, first.kind)]
 
 
 def plugin_problems() -> list[str]:
     """Describe each plugin that failed to load and each name that two plugins claim."""
-    catalogue = _catalogue()
+    catalogue = _catalogue().complete()
     conflicts = [_conflict(claims) for claims in catalogue.claims.values() if len(claims) > 1]
     return [*catalogue.failures.values(), *conflicts]
 
 
 def find(name: str) -> Component:
     """Return the component called `name`, or say why there is none."""
-    catalogue = _catalogue()
+    home = next((plugin for plugin, names in _HOMES.items() if name in names.split()), None)
+    catalogue = _catalogue().including(f"fovecast_{home}")
     claims = catalogue.claims.get(name, [])
     if len(claims) == 1:
         return claims[0]
     if claims:
         raise PluginError(_conflict(claims))
-    home = next((plugin for plugin, names in _HOMES.items() if name in names.split()), None)
+    catalogue.complete()
     if failure := catalogue.failures.get(home or name):
         raise PluginError(f"{name!r} is not available: {failure}")
     if home:
@@ -121,17 +157,17 @@ def find(name: str) -> Component:
 
 def record_of(component: object) -> Component | None:
     """Return the record of the class of `component`, if a plugin registered it."""
-    return _catalogue().by_class.get(type(component))
+    return _catalogue().including(type(component).__module__).by_class.get(type(component))
 
 
 def is_plugin_module(module: str) -> bool:
     """Tell whether `module` belongs to the core or to a plugin that loaded."""
-    return module.partition(".")[0] in _catalogue().packages
+    return module.partition(".")[0] in _catalogue().including(module).packages
 
 
 def formerly(name: str) -> type | None:
     """Return the class that was once saved as `name`, if a plugin says so."""
-    return _catalogue().former_names.get(name)
+    return _catalogue().including(name.partition(":")[0]).former_names.get(name)
 
 
 def _conflict(claims: list[Component]) -> str:
@@ -141,25 +177,14 @@ def _conflict(claims: list[Component]) -> str:
 
 @functools.cache
 def _catalogue() -> _Catalogue:
-    catalogue = _Catalogue()
+    """Load outside plugins now. What ours offer is known, so they wait until they are needed."""
     entries = metadata.entry_points(group="fovecast")
     _warn_of_mixed_versions(entries)
-    for entry in {entry.value: entry for entry in entries}.values():
-        try:
-            offers = _load(entry)
-            offered = [record for offer in offers for record in _records(offer, entry.name)]
-            for offer in offers:
-                catalogue.former_names.update(offer.former_names)
-        except (Exception, SystemExit) as cause:  # whatever a plugin does, the others go on
-            reason = " ".join(f"{type(cause).__name__}: {cause}".split())
-            catalogue.failures[entry.name] = f"the plugin {entry.name} did not load ({reason})"
-            continue
-        catalogue.packages.add(entry.module.partition(".")[0])
-        for record in offered:
-            claims = catalogue.claims.setdefault(record.name, [])
-            if all(claim.cls is not record.cls for claim in claims):
-                claims.append(record)
-            catalogue.by_class[record.cls] = record
+    distinct = {entry.value: entry for entry in entries}
+    ours = [f"fovecast_{plugin}" for plugin in _HOMES]
+    catalogue = _Catalogue({name: distinct.pop(name) for name in ours if name in distinct})
+    for entry in distinct.values():
+        catalogue.add(entry)
     return catalogue
 
 

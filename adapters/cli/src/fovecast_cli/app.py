@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import logging
 import os
 import sys
 import warnings
@@ -14,9 +15,9 @@ from typing import Annotated, Any
 import typer
 
 import fovecast
-from fovecast_cli import forecasting, generating, inspecting, plugins, watching
+from fovecast_cli import forecasting, generating, inspecting, plugins, warming, watching
 from fovecast_cli.helping import GroupedCommand, command_line
-from fovecast_cli.terminal import note, printable, say, silence
+from fovecast_cli.terminal import NoteHandler, note, printable, say, silence
 from fovecast_tables import UnclearTableError
 
 app = typer.Typer(
@@ -32,6 +33,7 @@ app.command(cls=GroupedCommand)(watching.anomalies)
 app.command(cls=GroupedCommand)(watching.filter)
 app.command(cls=GroupedCommand)(inspecting.inspect)
 app.command()(generating.generate)
+app.command()(warming.warmup)
 app.command()(plugins.plugins)
 app.command()(plugins.new_plugin)
 
@@ -63,6 +65,7 @@ def main(args: Sequence[str] | None = None) -> int:
             setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):  # a code page may lack the Greek of an equation
         sys.stdout.reconfigure(errors="replace")
+    logging.lastResort = NoteHandler(logging.WARNING)
     try:
         with _sparing_the_collector(), warnings.catch_warnings():
             warnings.showwarning = _show_warning

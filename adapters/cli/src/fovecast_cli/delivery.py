@@ -1,18 +1,27 @@
-"""Hand over a command's results: its files, its notes and its exit status."""
+"""Take in a command's table, and hand over its results: files, notes and an exit status."""
 
+import sys
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from fovecast import files
 from fovecast_cli import plots
-from fovecast_cli.terminal import emit, note, report_failures
-from fovecast_tables import Report, Routine, write_page
+from fovecast_cli.terminal import STANDARD, emit, note, progress_bars, report_failures
+from fovecast_tables import Dataset, Options, Report, Routine, write_page
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Drawings: TypeAlias = list[tuple[Path | None, Callable[[], "Figure"]]]
+
+
+def read(paths: list[Path], options: Options, after: Routine | None = None) -> Dataset:
+    """Read the files, and show that on a terminal unless the rows are being typed there."""
+    typed = STANDARD in paths and sys.stdin is not None and sys.stdin.isatty()
+    with nullcontext() if typed else progress_bars("reading"):
+        return Dataset.read(paths, options, after)
 
 
 def deliver(
@@ -29,14 +38,15 @@ def deliver(
     """
     report.require_some()
     with files.together():
-        if state:
-            target, routine = state
-            routine.save(target)
-        for path, draw in drawings:
-            if path:
-                plots.write(draw(), path)
-        if page:
-            write_page(*page)
+        with progress_bars("writing"):
+            if state:
+                target, routine = state
+                routine.save(target)
+            for path, draw in drawings:
+                if path:
+                    plots.write(draw(), path)
+            if page:
+                write_page(*page)
         emit(report.table, output)
 
 

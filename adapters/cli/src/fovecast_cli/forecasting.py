@@ -1,7 +1,8 @@
 """The commands that forecast a table: forecast, update and backtest."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import attrs
 from typer import Argument, Option
@@ -9,7 +10,7 @@ from typer import Argument, Option
 import fovecast
 from fovecast import InputError, kit
 from fovecast_cli import plots
-from fovecast_cli.delivery import Drawings, conclude, deliver
+from fovecast_cli.delivery import Drawings, conclude, deliver, read
 from fovecast_cli.outputs import claiming, inputs
 from fovecast_cli.parameters import (
     Alone,
@@ -22,15 +23,16 @@ from fovecast_cli.parameters import (
     Page,
     Plot,
     Point,
+    Scheduler,
     with_table_options,
 )
 from fovecast_cli.terminal import note, progress_bars, report_failures
 from fovecast_tables import (
     DEFAULT_LEVELS,
     DEFAULT_MODEL,
-    Dataset,
     Options,
     Routine,
+    backtest_parquet,
     forecast_parquet,
 )
 
@@ -53,10 +55,8 @@ def forecast(
     save: Annotated[
         Path | None, Option(metavar="STATE", help="Save the run for `fovecast update`.")
     ] = None,
-    jobs: Jobs = 1,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on Dask, from Parquet into a new folder.")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     alone: Alone = False,
     point: Point = None,
     cumulative: Annotated[
@@ -71,25 +71,12 @@ def forecast(
     predictor, horizon = fovecast.create(model, "predictor"), kit.check_horizon(horizon)
     levels = level or DEFAULT_LEVELS
     if scheduler:
-        if output is None or any([plot, plot_components, plot_weights, save, page, jobs != 1]):
-            raise InputError(
-                "--scheduler needs -o FOLDER, and takes no plots, --report, --save or --jobs"
-            )
-        if files[1:]:
-            raise InputError("--scheduler reads one Parquet file or folder; put the files in one")
-        done, failures, roles = forecast_parquet(
-            scheduler,
-            files[0],
-            output,
-            options,
-            predictor,
-            horizon,
-            levels,
-            alone,
-            point,
-            cumulative,
-            integer,
-        )
+        if output is None or any([plot, plot_components, plot_weights, save, page]):
+            raise InputError("--scheduler needs -o FOLDER, and takes no plots, --report or --save")
+        source = _source_on_dask(files, jobs)
+        settings = predictor, horizon, levels, alone, point, cumulative, integer
+        with progress_bars("forecasting on Dask"):
+            done, failures, roles = forecast_parquet(scheduler, source, output, options, *settings)
         note(f"{roles}; {done:,} series were written to {output}")
         return report_failures(failures)
 
@@ -102,8 +89,8 @@ def forecast(
         pictures=[plot, *wanted.values()],
         state=save,
     ):
-        data = Dataset.read(files, options)
-        with progress_bars():
+        data = read(files, options)
+        with progress_bars("forecasting"):
             report = data.forecast(
                 predictor,
                 horizon,
@@ -141,7 +128,7 @@ def update(
     level: Levels = None,
     output: Output = None,
     plot: Plot = None,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     point: Point = None,
     cumulative: Annotated[
         bool | None,
@@ -165,12 +152,13 @@ def update(
     """
     horizon, options = kit.check_horizon(horizon), attrs.evolve(options, overlap=overlap)
     with claiming(inputs(files, options), table=output, page=page, pictures=[plot], state=state):
-        routine = Routine.load(state)
-        data, levels = Dataset.read(files, options, after=routine), level or routine.levels
+        with progress_bars("loading"):
+            routine = Routine.load(state)
+        data, levels = read(files, options, after=routine), level or routine.levels
         point = point or routine.answer.point
         summed = routine.answer.cumulative if cumulative is None else cumulative
         whole = routine.answer.integer if integer is None else integer
-        with progress_bars():
+        with progress_bars("forecasting"):
             report = data.forecast(
                 routine.model,
                 horizon,
@@ -205,23 +193,29 @@ def backtest(
     level: Annotated[float, Option(help="The level whose coverage is measured, in percent.")] = 80,
     output: Output = None,
     plot: Plot = None,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     alone: Alone = False,
+    scheduler: Scheduler = None,
 ) -> int:
     """Rank models against seasonal naive, by their errors at rolling origins."""
     predictors = [fovecast.create(spec, "predictor") for spec in model or [DEFAULT_MODEL]]
+    settings: dict[str, Any] = {"windows": windows, "step": step, "refit": refit}
+    settings |= {"level": level, "alone": alone}
     with claiming(inputs(files, options), table=output, pictures=[plot]):
-        data = Dataset.read(files, options)
-        with progress_bars():
-            report = data.backtest(
-                predictors,
-                horizon,
-                windows=windows,
-                step=step,
-                refit=refit,
-                level=level,
-                jobs=jobs,
-                alone=alone,
-            )
+        if scheduler:
+            source = _source_on_dask(files, jobs)
+            run = partial(backtest_parquet, scheduler, source, options)
+        else:
+            run = partial(read(files, options).backtest, jobs=jobs)
+        with progress_bars("backtesting"):
+            report = run(predictors, horizon, **settings)
         deliver(report, output, [(plot, lambda: plots.errors_by_step(report.by_step))])
     return conclude(report)
+
+
+def _source_on_dask(files: list[Path], jobs: int | None) -> Path:
+    if jobs not in (None, 1):
+        raise InputError("--scheduler takes no --jobs; the cluster's workers do the work")
+    if files[1:]:
+        raise InputError("--scheduler reads one Parquet file or folder; put the files in one")
+    return files[0]

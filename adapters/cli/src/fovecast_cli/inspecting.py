@@ -10,7 +10,7 @@ from fovecast import InputError
 from fovecast_cli.forecasting import forecast
 from fovecast_cli.helping import command_line
 from fovecast_cli.parameters import Files, ignoring_flags_of, with_table_options
-from fovecast_cli.terminal import printable, report_failures
+from fovecast_cli.terminal import printable, progress_bars, report_failures
 from fovecast_tables import Options
 
 _SOME_HORIZON = 12  # so that the last line runs as it is
@@ -28,7 +28,8 @@ def inspect(
     It takes the options of `forecast`, and ignores those that do not bear on reading. The last
     line is a command that reads the file in the same way with no guess.
     """
-    found = fovecast_tables.inspect(files, **attrs.asdict(options, recurse=False))
+    with progress_bars("reading"):
+        found = fovecast_tables.inspect(files, **attrs.asdict(options, recurse=False))
     for line in found.lines():
         print(printable(line))
     if found.series.empty:

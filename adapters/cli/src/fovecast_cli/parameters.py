@@ -32,7 +32,13 @@ Plot = Annotated[Path | None, Option("--plot", metavar="PNG", help="Draw the res
 Page = Annotated[
     Path | None, Option("--report", metavar="HTML", help="Write a page to read and send on.")
 ]
-Jobs = Annotated[int, Option("--jobs", help="The number of processes; -1 takes all cores.")]
+Jobs = Annotated[
+    int | None,
+    Option("--jobs", help="The number of processes, or -1 for all cores; by default, as needed."),
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run on a Dask cluster, from Parquet files.")
+]
 Alone = Annotated[bool, Option("--alone", help="Learn nothing across series.")]
 Point = Annotated[
     str | None, Option("--point", metavar="CENTRE", help="Forecast the mean, or the median.")

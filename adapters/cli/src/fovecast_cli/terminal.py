@@ -1,9 +1,11 @@
 """Notes and progress on standard error, and tables on standard output."""
 
+import logging
 import os
+import stat
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
@@ -58,25 +60,38 @@ def report_failures(failures: dict[Any, str]) -> int:
 
 
 @contextmanager
-def progress_bars() -> Iterator[None]:
-    """Draw a bar for each task that reports progress, if standard error is a terminal."""
+def progress_bars(step: str = "working") -> Iterator[None]:
+    """Show a `step` on a terminal while it runs, with a bar for each of its unfinished tasks."""
     if not sys.stderr.isatty():
         yield
         return
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress, TimeElapsedColumn
 
+    console = Console(stderr=True)
+    columns = *Progress.get_default_columns()[:-1], TimeElapsedColumn()
     tasks: dict[str, Any] = {}
-    with Progress(console=Console(stderr=True), transient=True) as bars:
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bars:
+        bars.add_task(step, total=None)
 
         def draw(task: str, done: int, total: int, figures: Mapping[str, float]) -> None:
             if task not in tasks:
                 tasks[task] = bars.add_task(task)
             text = " ".join([task, *(f"{name} {value:.3g}" for name, value in figures.items())])
             bars.update(tasks[task], completed=done, total=total, description=text)
+            if done >= total:
+                bars.remove_task(tasks.pop(task))
 
         with fovecast.show_progress(draw):
             yield
+
+
+class NoteHandler(logging.Handler):
+    """Writes what libraries log as notes."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        """Write one record."""
+        note(record.getMessage())
 
 
 def emit(table: pd.DataFrame, output: Path | None) -> None:
@@ -85,13 +100,27 @@ def emit(table: pd.DataFrame, output: Path | None) -> None:
     The reader of a pipe may leave early, as ``head`` does, and the command goes on.
     """
     if output is None or output == STANDARD:
-        _print(table, laid_out=output is None and sys.stdout.isatty())
+        with nullcontext() if _shares_the_terminal() else progress_bars("writing"):
+            _print(table, laid_out=output is None and sys.stdout.isatty())
     else:
         try:
-            write_table(table, output)
+            with progress_bars("writing") if _is_plain_file(output) else nullcontext():
+                write_table(table, output)
         except InputError as error:
             if not isinstance(error.__cause__, BrokenPipeError):
                 raise
+
+
+def _shares_the_terminal() -> bool:
+    """Tell whether standard output may be shown, at once or through a pipe."""
+    try:
+        return not stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
+    except (OSError, ValueError):
+        return True
+
+
+def _is_plain_file(path: Path) -> bool:
+    return path.is_file() or not path.exists()
 
 
 def _print(table: pd.DataFrame, laid_out: bool) -> None:

@@ -6,11 +6,11 @@ from typer import Option
 
 import fovecast
 from fovecast_cli import plots
-from fovecast_cli.delivery import conclude, deliver
+from fovecast_cli.delivery import conclude, deliver, read
 from fovecast_cli.outputs import claiming, inputs
 from fovecast_cli.parameters import Files, Jobs, Model, Output, Plot, with_table_options
 from fovecast_cli.terminal import progress_bars
-from fovecast_tables import DEFAULT_ALARM, DEFAULT_MODEL, Dataset, Options
+from fovecast_tables import DEFAULT_ALARM, DEFAULT_MODEL, Options
 
 
 @with_table_options
@@ -23,13 +23,13 @@ def anomalies(
     ] = DEFAULT_ALARM,
     output: Output = None,
     plot: Plot = None,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
 ) -> int:
     """List the values that fell outside what their own past predicted."""
     predictor = fovecast.create(model, "predictor")
     with claiming(inputs(files, options), table=output, pictures=[plot]):
-        data = Dataset.read(files, options)
-        with progress_bars():
+        data = read(files, options)
+        with progress_bars("looking for anomalies"):
             report = data.anomalies(predictor, level, jobs)
         deliver(report, output, [(plot, lambda: plots.anomalies(data, report.table, level))])
     return conclude(report)
@@ -42,13 +42,13 @@ def filter(
     model: Model = "entropy_filter",
     output: Output = None,
     plot: Plot = None,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
 ) -> int:
     """Remove noise from every series in a file with a causal filter."""
     component = fovecast.create(model, "filter")
     with claiming(inputs(files, options), table=output, pictures=[plot]):
-        data = Dataset.read(files, options)
-        with progress_bars():
+        data = read(files, options)
+        with progress_bars("filtering"):
             report = data.filter(component, jobs)
         deliver(report, output, [(plot, lambda: plots.filtered(report.table, model))])
     return conclude(report)

@@ -1,7 +1,8 @@
 """What all forecasters share: fitting, updating and reading forecasts by sktime's labels."""
 
 import copy
-from collections.abc import Callable, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, ClassVar
 
@@ -13,6 +14,7 @@ from sktime.forecasting.base import BaseForecaster
 import fovecast
 from fovecast import Array, Forecast, FovecastError, InputError, Predictor, Series, kit
 from fovecast_sktime.arrays import labelled, starts_with
+from fovecast_sktime.attributes import holidays_of, names_of, static_of
 from fovecast_sktime.dates import dates_of
 from fovecast_sktime.indices import Ruler
 from fovecast_sktime.replay import Replay
@@ -33,6 +35,11 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
         "capability:non_contiguous_X": False,
     }
 
+    _keys: Mapping[Any, Any] = {}
+    """In a panel, the label of this series in each level of the index."""
+    _panel_model: Predictor | None = None
+    """In a panel, what the model became by learning from all its series."""
+
     def __post_init__(self) -> None:
         with suppress(FovecastError):  # sktime wants bad settings to be refused in fit
             self.set_tags(**regressor_tags(fovecast.uses(self._component())))
@@ -44,7 +51,7 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
         if "_regressors" in state:  # pickled before regressors were described
             columns = state.pop("_regressors")
             X = None if columns is None else pd.DataFrame(columns=columns, dtype=np.float64)
-            state["_form"] = Form.of(frozenset({"exog"}), X)
+            state["_form"] = Form.of(frozenset({"exog"}), X, {}, ())
         super().__setstate__(state)
 
     def _check_X_y(self, X: Any = None, y: Any = None, **options: Any) -> Any:
@@ -74,10 +81,17 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
         return model
 
     def _take(
-        self, y: pd.Series, X: pd.DataFrame | None, able: frozenset[str]
+        self, y: pd.Series, X: pd.DataFrame | None, able: frozenset[str], keys: Mapping[Any, Any]
     ) -> tuple[Series, Ruler, Form]:
         """Return data as a model takes them that is `able` to use some things, and their form."""
-        ruler, form = Ruler.of(y.index), Form.of(able, X)
+        names = names_of(self._setting("static"))
+        static = static_of(names, X, keys) if "static" in able else {}
+        if names and X is not None:
+            X = X.drop(columns=names, errors="ignore")
+        holidays = holidays_of(self._setting("holidays")) if "dates" in able else ()
+        if holidays and not isinstance(y.index, pd.DatetimeIndex | pd.PeriodIndex):
+            raise InputError("holidays need dates; give y an index of dates or of periods")
+        ruler, form = Ruler.of(y.index), Form.of(able, X, static, holidays)
         rows = spread(ruler.steps(y.index), form.rows(y, X))
         season = seasons(self._setting("season"), y.index, ruler.grid, "long_seasons" in able)
         dates = dates_of(ruler, range(1 - len(rows), 1)) if "dates" in able else None
@@ -85,8 +99,9 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
 
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> "BaseFovecastForecaster":
         model = self._predictor()
-        series, self._ruler, self._form = self._take(y, X, fovecast.uses(model))
-        self._replay = Replay.fit(model, series, self._setting("horizon"))
+        series, self._ruler, self._form = self._take(y, X, fovecast.uses(model), self._keys)
+        self._replay = Replay.fit(self._panel_model or model, series, self._setting("horizon"))
+        self._replay.untrained = model
         self.fitted_, self._name = self._replay.latest, y.name
         return self
 
@@ -137,7 +152,7 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
         if "dates" in self._form.able:
             steps = targets + 1 - replay.length
             span = range(distinct[0] + 1 - replay.length, int(steps.max()) + 1)
-            dates = dates_of(self._ruler, span, (labels, steps))
+            dates = self._form.with_holidays(dates_of(self._ruler, span, (labels, steps)))
         for origin, (state, own) in zip(distinct, replay.states(distinct), strict=True):
             ahead = targets[origins == origin] - origin
             h = int(ahead.max()) + 1
@@ -177,7 +192,14 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
     def _predict_quantiles(
         self, fh: Any, X: pd.DataFrame | None, alpha: list[float]
     ) -> pd.DataFrame:
-        columns = pd.MultiIndex.from_product([self._get_varnames(), alpha])
+        columns = _columns(tuple(self._get_varnames()), tuple(alpha))
+        return self._quantiles(fh, X, alpha).set_axis(columns, axis=1)
+
+    def _predict_interval(
+        self, fh: Any, X: pd.DataFrame | None, coverage: list[float]
+    ) -> pd.DataFrame:
+        alpha = [0.5 + side * level / 2 for level in coverage for side in (-1, 1)]
+        columns = _columns(tuple(self._get_varnames()), tuple(coverage), ("lower", "upper"))
         return self._quantiles(fh, X, alpha).set_axis(columns, axis=1)
 
     def _predict_var(
@@ -204,3 +226,12 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
 
     def _get_fitted_params(self) -> dict[str, Any]:
         return {**self.fitted_.summary(), "fitted": self.fitted_}
+
+
+def _columns(*levels: tuple[Any, ...]) -> pd.MultiIndex:
+    return _product(levels).copy()  # a user may name its levels
+
+
+@functools.lru_cache(maxsize=8)  # the series of a panel all have the same
+def _product(levels: tuple[tuple[Any, ...], ...]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_product(list(map(list, levels)))

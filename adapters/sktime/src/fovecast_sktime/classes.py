@@ -8,8 +8,8 @@ import attrs
 
 import fovecast
 from fovecast import Component, testing
-from fovecast_sktime.base import BaseFovecastForecaster
 from fovecast_sktime.expert import as_predictors
+from fovecast_sktime.panels import BasePanelForecaster
 from fovecast_sktime.pretraining import BasePretrainingForecaster
 from fovecast_sktime.settings import COMMON_TAGS, regressor_tags
 from fovecast_sktime.transformer import BaseFovecastTransformer
@@ -19,6 +19,9 @@ _SET_WHEN_FITTED = {"fitted_", "forecasters_", "pretrained_", "transformers_"}
 _ADAPTER_SETTINGS = {
     "season": "The periods, or 1 for none. By default they follow from the index, or are detected.",
     "horizon": "The number of steps to prepare for, which is not taken from ``fh``.",
+    "holidays": "A place such as ``'US'``, or the dates of each holiday by its name.",
+    "static": "The columns of ``X``, or levels of a panel's index, that are attributes.",
+    "alone": "If true, ``fit`` learns nothing across the series of a panel.",
 }
 
 
@@ -26,20 +29,24 @@ def estimator_class(record: Component, module: str) -> type:
     """Make the class of a predictor, filter or representation, with its settings as parameters."""
     predicts = record.kind == "predictor"
     learns = hasattr(record.cls, "pretrain")
-    forecaster = BasePretrainingForecaster if learns else BaseFovecastForecaster
+    forecaster = BasePretrainingForecaster if learns else BasePanelForecaster
     base = forecaster if predicts else BaseFovecastTransformer
     name = record.name.title().replace("_", "") + ("Forecaster" if predicts else "Transformer")
     name = f"Fovecast{name}" if name in _TAKEN_BY_SKTIME else name
     fields = [field for field in attrs.fields(record.cls) if field.init]
     names = _parameter_names([field.alias for field in fields], base)
     own = {names[field.alias]: _default(field) for field in fields}
-    added = {
-        f"series_{s}" if s in own else s: s for s in _ADAPTER_SETTINGS if predicts or s == "season"
-    }
-    parameters = {setting: parameter for parameter, setting in added.items()}
+    wraps = isinstance(getattr(record.cls, "uses", None), property)
+    able = {"exog", "any_exog", "dates", "static"} if wraps else fovecast.uses(record.cls)
+    first = ["season", "horizon"] if predicts else ["season"]
+    wanted = {"holidays": "dates" in able, "static": "static" in able, "alone": learns}
+    later = [setting for setting in wanted if predicts and wanted[setting]]
+    parameters = {s: f"series_{s}" if s in own else s for s in (*first, *later)}
+    added = {parameter: setting for setting, parameter in parameters.items()}
     # A setting that came after a release asks to go last, so that it moves no parameter.
     in_place = [names[field.alias] for field in fields if not field.metadata.get("last")]
-    signature = _signature({name: own.get(name) for name in (*in_place, *added, *own)})
+    order = (*in_place, *(parameters[setting] for setting in first), *own, *added)
+    signature = _signature({name: own.get(name) for name in order})
 
     def __init__(self: Any, *args: Any, **kwargs: Any) -> None:
         bound = signature.bind(self, *args, **self._as_parameters(kwargs))
@@ -61,8 +68,7 @@ def estimator_class(record: Component, module: str) -> type:
         return [settings, {**settings, parameters["season"]: 2}]
 
     setattr(__init__, "__signature__", signature)  # noqa: B010
-    wraps = isinstance(getattr(record.cls, "uses", None), property)
-    exogenous = regressor_tags({"exog", "any_exog"} if wraps else fovecast.uses(record.cls))
+    exogenous = regressor_tags(able)
     renamed = {setting: parameter for setting, parameter in names.items() if setting != parameter}
     members = {
         "__init__": __init__,
@@ -71,7 +77,7 @@ def estimator_class(record: Component, module: str) -> type:
         "_renamed": renamed,
         "_tags": {**COMMON_TAGS, **(exogenous if predicts else {})},
         "_component": _component,
-        "_setting": lambda self, setting: getattr(self, parameters[setting]),
+        "_setting": lambda self, setting: getattr(self, parameters.get(setting, ""), None),
         "get_test_params": classmethod(get_test_params),
     }
     return type(name, (base,), members)

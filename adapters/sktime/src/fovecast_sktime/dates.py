@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import Dates
-from fovecast_sktime.indices import Ruler
+from fovecast_sktime.indices import Ruler, remembered
 
 _DAY = 86_400e6  # in microseconds
 
@@ -17,17 +17,24 @@ def dates_of(
 
     Uneven dates have no future of their own, and take it from labels and steps that are `named`.
     """
+    if isinstance(ruler.marks, pd.DatetimeIndex) and ruler.grid is None:
+        return _as_dates(_between_marks(ruler.marks, steps, named))
+    return _on_grid(ruler, steps)
+
+
+@remembered
+def _on_grid(ruler: Ruler, steps: range) -> Dates | None:
     last = ruler.marks[-1:]
     if isinstance(last, pd.PeriodIndex):
-        times = ruler.labels(last, steps).to_timestamp()
-    elif not isinstance(last, pd.DatetimeIndex):
+        return _as_dates(ruler.labels(last, steps).to_timestamp())
+    if not isinstance(last, pd.DatetimeIndex):
         return None
-    elif ruler.grid is None:
-        times = _between_marks(ruler.marks, steps, named)
-    else:
-        before = pd.date_range(end=last[0], periods=max(-steps.start, 0) + 1, freq=ruler.grid)
-        after = pd.date_range(last[0], periods=max(steps.stop, 1), freq=ruler.grid)
-        times = before[:-1].append(after)[max(steps.start, 0) :][: len(steps)]
+    before = pd.date_range(end=last[0], periods=max(-steps.start, 0) + 1, freq=ruler.grid)
+    after = pd.date_range(last[0], periods=max(steps.stop, 1), freq=ruler.grid)
+    return _as_dates(before[:-1].append(after)[max(steps.start, 0) :][: len(steps)])
+
+
+def _as_dates(times: pd.DatetimeIndex) -> Dates:
     instants, wall = (one.as_unit("us").asi8 for one in (times, times.tz_localize(None)))
     return Dates(wall / _DAY, (wall - instants) / _DAY if times.tz else None)
 

@@ -1,6 +1,6 @@
 """Any Fovecast predictor as an sktime forecaster."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from fovecast import Predictor, kit
@@ -15,8 +15,8 @@ class FovecastForecaster(BasePretrainingForecaster):
 
     ``update`` takes new, late and revised values. It fits anew on all data, or with
     ``update_params=False`` only advances the model's state, which is far cheaper. In-sample
-    forecasts use only the data before their step. ``pretrain`` lets a model that can learn across
-    series do so, before ``fit``.
+    forecasts use only the data before their step. ``fit`` on a panel or a hierarchy learns across
+    its series, unless ``pretrain`` has already done so on other data.
 
     Parameters
     ----------
@@ -26,7 +26,14 @@ class FovecastForecaster(BasePretrainingForecaster):
         The periods, or 1 for none. By default they follow from the index, or are detected.
     horizon : int or None
         The number of steps to prepare for. It is not taken from ``fh``, so that a step's
-        forecast never depends on which other steps are asked for.
+        forecast never depends on which other steps are asked for. Only learning across a
+        panel falls back on the ``fh`` of ``fit``.
+    holidays : str, dict or None
+        A place such as ``"US"`` or ``"DE-BY"``, or the dates of each holiday by its name.
+    static : str, list of str or None
+        The columns of ``X``, or levels of a panel's index, that are attributes of a series.
+    alone : bool
+        Let ``fit`` learn nothing across the series of a panel.
 
     Attributes
     ----------
@@ -48,10 +55,16 @@ class FovecastForecaster(BasePretrainingForecaster):
         model: Predictor | str = "auto",
         season: float | Sequence[float] | None = None,
         horizon: int | None = None,
+        holidays: str | Mapping[str, Sequence[Any]] | None = None,
+        static: str | Sequence[str] | None = None,
+        alone: bool = False,
     ) -> None:
         self.model = model
         self.season = season
         self.horizon = horizon
+        self.holidays = holidays
+        self.static = static
+        self.alone = alone
         super().__init__()
 
     def _component(self) -> Predictor:

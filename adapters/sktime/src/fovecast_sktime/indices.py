@@ -1,7 +1,8 @@
 """Count steps along pandas indices."""
 
-from collections.abc import Iterator
-from typing import Any
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar, cast
 
 import attrs
 import numpy as np
@@ -14,6 +15,39 @@ _DAY, _MONTH = 86_400, 365.25 / 12 * 86_400  # in seconds
 _RUN = 15  # dates enough to show a weekend, and few enough to lie between two absent rows
 _CALENDARS = ("YS", "YE", "QS", "QE", "MS", "ME", "BMS", "BME", "SMS", "SME", "B")
 _LEAST_FILLED = 0.5  # dates that leave more of a calendar empty are not taken to follow it
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@attrs.frozen
+class _Hashed:
+    """An index of times as a key of a cache."""
+
+    content: tuple[Any, ...]
+    index: pd.Index = attrs.field(eq=False)
+
+    @classmethod
+    def of(cls, index: pd.Index) -> "_Hashed":
+        dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+        numbers = index.asi8 if dated else index.to_numpy()
+        kind = type(index), index.dtype, index.name, index.freq if dated else None
+        return cls((*kind, numbers.tobytes()), index)
+
+
+def remembered(function: Function) -> Function:
+    """Cache the results for equal indices, which the series of a panel mostly have."""
+
+    @functools.lru_cache(maxsize=32)
+    def cached(*keys: Any) -> Any:
+        return function(*(key.index if isinstance(key, _Hashed) else key for key in keys))
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        if any(isinstance(one, pd.Index) and one.dtype == object for one in arguments):
+            return function(*arguments)
+        return cached(*(_Hashed.of(one) if isinstance(one, pd.Index) else one for one in arguments))
+
+    return cast(Function, call)
 
 
 @attrs.frozen(eq=False)
@@ -36,6 +70,7 @@ class Ruler:
     marks: pd.Index
 
     @classmethod
+    @remembered
     def of(cls, index: pd.Index) -> "Ruler":
         """Measure an increasing index."""
         step = grid = spacing_of(index)
@@ -43,6 +78,7 @@ class Ruler:
             grid = pd.offsets.CustomBusinessDay(weekmask=step.weekmask) if step.n == 1 else step
         return cls(step, grid, index if grid is None else index[-1:])
 
+    @remembered
     def steps(self, index: pd.Index) -> NDArray[np.intp]:
         """Return how far each label of an increasing index lies after the last one."""
         last = self.marks[-1]
@@ -53,6 +89,7 @@ class Ruler:
         known = self.marks.union(index)
         return np.asarray(known.get_indexer(index) - known.get_loc(last), dtype=np.intp)
 
+    @remembered
     def including(self, index: pd.Index) -> "Ruler":
         """Return the ruler of the series once it holds these labels too."""
         zones = [getattr(one, "tz", None) for one in (self.marks, index)]
@@ -63,6 +100,10 @@ class Ruler:
 
     def labels(self, origin: pd.Index, steps: Any) -> pd.Index:
         """Return the labels that lie so many steps after the one in `origin`."""
+        return self._labels(origin, pd.Index(steps, dtype=np.int64)).copy()
+
+    @remembered
+    def _labels(self, origin: pd.Index, steps: pd.Index) -> pd.Index:
         if self.step is None:
             raise InputError(
                 "the dates of y show no frequency; give its index one, or name the dates to "
@@ -129,6 +170,7 @@ def steps_from(label: Any, index: pd.Index, spacing: Any) -> NDArray[np.intp]:
     return np.asarray(steps, dtype=np.intp)
 
 
+@functools.lru_cache(maxsize=32)
 def seasons_of(spacing: Any) -> tuple[float, ...]:
     """Return the seasons that a frequency implies, or nothing if they must be detected."""
     if not isinstance(spacing, pd.offsets.BaseOffset):

@@ -8,7 +8,7 @@ import pandas as pd
 
 import fovecast
 from fovecast import Predictor, Series
-from fovecast_sktime.base import BaseFovecastForecaster
+from fovecast_sktime.panels import BasePanelForecaster, furthest_step, instances
 
 
 @attrs.frozen(eq=False)
@@ -23,7 +23,7 @@ class Pretrained:
         return self  # it never changes, and sktime clones a forecaster for each series of a panel
 
 
-class BasePretrainingForecaster(BaseFovecastForecaster):
+class BasePretrainingForecaster(BasePanelForecaster):
     """A forecaster that can be pretrained. sktime wants only those to define ``_pretrain``."""
 
     _tags: ClassVar = {"capability:pretrain": True}
@@ -43,29 +43,15 @@ class BasePretrainingForecaster(BaseFovecastForecaster):
     def _pretrain(self, y: pd.DataFrame, X: pd.DataFrame | None = None, fh: Any = None) -> Any:
         model = self._component()
         before = getattr(self, "pretrained_", Pretrained(model, (), None))
-        horizon = self._setting("horizon") or _furthest(fh) or before.horizon
+        horizon = self._setting("horizon") or furthest_step(fh) or before.horizon
         series = (*before.series, *self._each_series(y, X)) if hasattr(model, "pretrain") else ()
         self.pretrained_ = Pretrained(fovecast.pretrain(model, series, horizon), series, horizon)
         return self
 
     def _each_series(self, y: pd.DataFrame, X: pd.DataFrame | None) -> Iterator[Series]:
-        able, regressors = fovecast.uses(self._component()), {} if X is None else _instances(X)
-        for name, variables in _instances(y).items():
-            for _, values in variables.dropna(axis=1, how="all").items():
-                yield self._take(values, regressors.get(name), able)[0]
+        able = fovecast.uses(self._component())
+        known = (one for one in instances(y, X) if one.y.notna().any())
+        return (self._take(one.y, one.X, able, one.keys)[0] for one in known)
 
     def _predictor(self) -> Predictor:
         return self.pretrained_.model if hasattr(self, "pretrained_") else super()._predictor()
-
-
-def _instances(panel: pd.DataFrame) -> dict[Any, pd.DataFrame]:
-    levels = list(range(panel.index.nlevels - 1))
-    keys = [panel.index.get_level_values(level) for level in levels]
-    return {name: rows.droplevel(levels) for name, rows in panel.groupby(keys, observed=True)}
-
-
-def _furthest(fh: Any) -> int | None:
-    """Return the last step of a horizon that counts steps ahead."""
-    if fh is None or not (fh.is_relative and pd.api.types.is_integer_dtype(fh.to_pandas())):
-        return None
-    return max(int(fh.to_pandas().max()), 1)

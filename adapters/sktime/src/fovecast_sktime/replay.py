@@ -6,14 +6,16 @@ from collections.abc import Callable, Iterable, Iterator
 import attrs
 import numpy as np
 
-from fovecast import Array, Dates, FittedPredictor, InputError, Naive, Predictor, Series
+from fovecast import Array, Dates, FittedPredictor, InputError, Naive, Predictor, Series, kit
 
 
+@kit.grown
 @attrs.define
 class Replay:
     """A model, the data that it has learnt, and its states after training and now.
 
-    The first batch is the training data.
+    The first batch is the training data. If the model has learnt from them in a panel, it knows
+    their later values, so steps within them are left to the model as it was `untrained`.
     """
 
     model: Predictor
@@ -22,6 +24,7 @@ class Replay:
     trained: FittedPredictor
     latest: FittedPredictor
     length: int
+    untrained: Predictor | None = None
 
     @classmethod
     def fit(cls, model: Predictor, series: Series, horizon: int | None) -> "Replay":
@@ -86,6 +89,7 @@ class Replay:
             exog=None if first.exog is None else rows[:, 1:],
             regressors=last.regressors,
             dates=functools.reduce(Dates.then, dates) if dates else None,
+            static=first.static,
         )
 
     def states(self, origins: Iterable[int]) -> Iterator[tuple[FittedPredictor, bool]]:
@@ -119,6 +123,6 @@ class Replay:
         if n == len(self.batches[0]):
             return self.trained, True
         try:
-            return self.model.fit(history[:n], self.horizon), True
+            return (self.untrained or self.model).fit(history[:n], self.horizon), True
         except InputError:
             return None, False

@@ -5,13 +5,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fovecast import Array, Dates, InputError, Regressor, Series, kit
+from fovecast import Array, Dates, InputError, Regressor, Series, Static, kit
+from fovecast.context import Holidays
 
 
 def as_rows(data: pd.Series | pd.DataFrame) -> Array:
     """Return the cells of pandas data as floats."""
-    rows: Array = pd.DataFrame(data).to_numpy(dtype=np.float64, na_value=np.nan)
-    return rows
+    cells: Array = data.to_numpy(dtype=np.float64, na_value=np.nan)
+    return cells[:, None] if cells.ndim == 1 else cells
 
 
 def spread(places: NDArray[np.intp], rows: Array) -> Array:
@@ -19,6 +20,7 @@ def spread(places: NDArray[np.intp], rows: Array) -> Array:
     return kit.spread(rows, places - places[0])
 
 
+@kit.grown
 @attrs.frozen(eq=False)
 class Form:
     """How rows are made from pandas data, and handed to a model that is `able` to use some things.
@@ -29,17 +31,21 @@ class Form:
     able: frozenset[str]
     columns: pd.Index | None
     regressors: tuple[Regressor, ...]
+    static: Static = attrs.Factory(dict)
+    holidays: Holidays = ()
 
     @classmethod
-    def of(cls, able: frozenset[str], X: pd.DataFrame | None) -> "Form":
+    def of(
+        cls, able: frozenset[str], X: pd.DataFrame | None, static: Static, holidays: Holidays
+    ) -> "Form":
         """Take the columns of X that hold categories or text for words."""
-        if X is None or "exog" not in able:
-            return cls(able, None, ())
+        if X is None or not len(X.columns) or "exog" not in able:
+            return cls(able, None, (), static, holidays)
         regressors = tuple(
             Regressor(str(name), () if _holds_numbers(cells) else _words(cells).dropna())
             for name, cells in X.items()
         )
-        return cls(able, X.columns, regressors)
+        return cls(able, X.columns, regressors, static, holidays)
 
     def including(self, X: pd.DataFrame | None) -> "Form":
         """Return the form once it knows the words in X too."""
@@ -56,7 +62,7 @@ class Form:
         assert self.columns is not None
         if X is None or not self.columns.isin(X.columns).all():
             raise InputError(f"X must hold the regressors of fit: {list(self.columns)}")
-        return X[self.columns]
+        return X if X.columns.equals(self.columns) else X[self.columns]
 
     def numbers(self, X: pd.DataFrame) -> Array:
         """Return the regressors in X, with a code for each word."""
@@ -81,7 +87,20 @@ class Form:
     def series(self, rows: Array, season: tuple[float, ...], dates: Dates | None) -> Series:
         """Return rows as the model takes them."""
         exog = self.exog(rows[:, 1:]) if self.regressors else None
-        return Series(rows[:, 0], season, exog=exog, regressors=self.regressors, dates=dates)
+        return Series(
+            rows[:, 0],
+            season,
+            exog=exog,
+            regressors=self.regressors,
+            dates=self.with_holidays(dates),
+            static=self.static,
+        )
+
+    def with_holidays(self, dates: Dates | None) -> Dates | None:
+        """Add the holidays to some dates."""
+        if not (dates and self.holidays):
+            return dates
+        return Dates(dates.days, dates.offsets, self.holidays)
 
 
 def _holds_numbers(cells: pd.Series) -> bool:

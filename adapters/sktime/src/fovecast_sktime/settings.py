@@ -43,7 +43,7 @@ class ComponentMixin:
         raise NotImplementedError
 
     def _setting(self, name: str) -> Any:
-        return getattr(self, name)
+        return getattr(self, name, None)
 
 
 def regressor_tags(able: Collection[str]) -> dict[str, bool]:

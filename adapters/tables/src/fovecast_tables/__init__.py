@@ -8,6 +8,7 @@ and keeps a `Routine` between runs.
 
 from fovecast import kit
 from fovecast_tables.advice import UnclearTableError
+from fovecast_tables.calendars.public_holidays import holidays_of
 from fovecast_tables.dataset import Dataset
 from fovecast_tables.frames import (
     DEFAULT_LEVELS,
@@ -21,7 +22,7 @@ from fovecast_tables.frames import (
 from fovecast_tables.inspection import inspect
 from fovecast_tables.options import Options
 from fovecast_tables.running.anomalies import DEFAULT_ALARM
-from fovecast_tables.running.cluster import forecast_parquet
+from fovecast_tables.running.cluster import backtest_parquet, forecast_parquet
 from fovecast_tables.running.locking import locked
 from fovecast_tables.running.report import Report
 from fovecast_tables.running.routine import Routine
@@ -44,10 +45,12 @@ __all__ = [
     "UnclearTableError",
     "anomalies",
     "backtest",
+    "backtest_parquet",
     "check_page_path",
     "check_table_path",
     "forecast",
     "forecast_parquet",
+    "holidays_of",
     "inspect",
     "locked",
     "pretrain",

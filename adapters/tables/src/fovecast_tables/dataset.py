@@ -35,6 +35,7 @@ from fovecast_tables.running.hierarchy_backtest import backtest_hierarchy
 from fovecast_tables.running.learning import pretrain_panel
 from fovecast_tables.running.report import Report
 from fovecast_tables.running.routine import Routine
+from fovecast_tables.running.workers import Jobs
 from fovecast_tables.updates.previous import PreviousForecast
 
 File: TypeAlias = str | os.PathLike[str]
@@ -146,11 +147,11 @@ class Dataset:
         layout = Layout.of(self._panel)
         return [layout.history(rows).series(self.options.season) for rows in self._panel]
 
-    def pretrain(self, model: Predictor, horizon: int) -> Predictor:
+    def pretrain(self, model: Predictor, horizon: int, jobs: Jobs = 1) -> Predictor:
         """Return what `model` becomes by learning from the series."""
         self._require_steps([model])
         nodes = self._nodes.bottom if isinstance(self._nodes, Hierarchy) else self._nodes
-        return pretrain_panel(nodes, model, kit.check_horizon(horizon))
+        return pretrain_panel(nodes, model, kit.check_horizon(horizon), jobs=jobs)
 
     def forecast(
         self,
@@ -158,7 +159,7 @@ class Dataset:
         horizon: int,
         levels: float | Iterable[float],
         *,
-        jobs: int = 1,
+        jobs: Jobs = 1,
         alone: bool = False,
         keep: bool = False,
         views: Sequence[str] = (),
@@ -173,7 +174,7 @@ class Dataset:
         """
         panel, after, horizon = self._nodes, self._after, kit.check_horizon(horizon)
         levels, answer = check_levels(levels), Answer(point, cumulative, integer=integer)
-        learnt = model if after or alone else self.pretrain(model, horizon)
+        learnt = model if after or alone else self.pretrain(model, horizon, jobs)
         if alone and not after:
             self._require_steps([model])
         how: dict[str, Any] = {"jobs": jobs, "keep": keep, "views": views}
@@ -212,7 +213,7 @@ class Dataset:
             return backtest_hierarchy(self._nodes, models, Rules(horizon, **settings))
         return backtest_panel(self._panel, models, horizon, **settings)
 
-    def anomalies(self, model: Predictor, level: float, jobs: int = 1) -> Anomalies:
+    def anomalies(self, model: Predictor, level: float, jobs: Jobs = 1) -> Anomalies:
         """List the values that fell outside what their own past predicted."""
         self._require_steps([model])
         found = find_anomalies(self._nodes, model, level, jobs)
@@ -220,7 +221,9 @@ class Dataset:
             return attrs.evolve(found, table=self._nodes.tree.with_keys(found.table))
         return found
 
-    def page(self, model: Predictor, made: Forecasts, *, jobs: int = 1, alone: bool = False) -> str:
+    def page(
+        self, model: Predictor, made: Forecasts, *, jobs: Jobs = 1, alone: bool = False
+    ) -> str:
         """Return an HTML page on the forecasts that `model` has `made`.
 
         After a saved run, it also sets the previous forecast against what has come in since.
@@ -240,7 +243,7 @@ class Dataset:
         comparison = Comparison.of(previous, self._nodes) if previous else None
         return render(review, self._source, comparison)
 
-    def filter(self, model: Filter, jobs: int = 1) -> Report:
+    def filter(self, model: Filter, jobs: Jobs = 1) -> Report:
         """Fit the filter to each series and apply it; the table has ``y`` and ``filtered``."""
         self._require_steps([model])
         return filter_panel(self._panel, model, jobs)

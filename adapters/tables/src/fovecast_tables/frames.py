@@ -15,10 +15,13 @@ from fovecast_tables.preparing.stacking import is_path, sources_of
 from fovecast_tables.reading.dtypes import times_like
 from fovecast_tables.reading.table import is_polars, time_dtype
 from fovecast_tables.running.anomalies import DEFAULT_ALARM
+from fovecast_tables.running.backtesting import Rules
 from fovecast_tables.running.batch import warn_of
 from fovecast_tables.running.cluster import forecast_dask, pretrain_dask
+from fovecast_tables.running.dask_backtest import backtest_frames
 from fovecast_tables.running.forecasting import check_levels
 from fovecast_tables.running.report import Report
+from fovecast_tables.running.workers import Jobs
 from fovecast_tables.writing import check_page_path, write_page
 
 DEFAULT_MODEL = "auto"
@@ -40,7 +43,7 @@ def forecast(
     model: Predictor | str = DEFAULT_MODEL,
     *,
     level: float | Sequence[float] = DEFAULT_LEVELS,
-    jobs: int = 1,
+    jobs: Jobs = 1,
     alone: bool = False,
     point: str | None = None,
     cumulative: bool = False,
@@ -61,7 +64,7 @@ def forecast(
     level
         The levels of the intervals, in percent.
     jobs
-        The number of processes, or -1 for all cores.
+        The number of processes, -1 for all cores, or None for as many as the table repays.
     alone
         Learn nothing across series. By default the model first learns from the table, if it can.
     point
@@ -114,7 +117,7 @@ def anomalies(
     model: Predictor | str = DEFAULT_MODEL,
     *,
     level: float = DEFAULT_ALARM,
-    jobs: int = 1,
+    jobs: Jobs = 1,
     **options: Any,
 ) -> Any:
     """List the values that fell outside the band of `level` that their own past predicted.
@@ -135,7 +138,12 @@ def anomalies(
 
 
 def pretrain(
-    frame: Any, horizon: int, model: Predictor | str = DEFAULT_MODEL, **options: Any
+    frame: Any,
+    horizon: int,
+    model: Predictor | str = DEFAULT_MODEL,
+    *,
+    jobs: Jobs = 1,
+    **options: Any,
 ) -> Predictor:
     """Return what `model` becomes by learning from a frame; `forecast` describes the arguments.
 
@@ -144,7 +152,7 @@ def pretrain(
     predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
     if _is_dask(frame):
         return pretrain_dask(frame, Options(**options), predictor, horizon)
-    return Dataset.from_frame(frame, Options(**options)).pretrain(predictor, horizon)
+    return Dataset.from_frame(frame, Options(**options)).pretrain(predictor, horizon, jobs)
 
 
 def backtest(
@@ -156,11 +164,11 @@ def backtest(
     step: int | None = None,
     refit: bool = False,
     level: float = 80,
-    jobs: int = 1,
+    jobs: Jobs = 1,
     alone: bool = False,
     **options: Any,
 ) -> Any:
-    """Rank one or several models against seasonal naive, on a frame in memory.
+    """Rank one or several models against seasonal naive.
 
     `fovecast.backtest` describes `windows`, `step` and `refit`, and `forecast` the rest.
 
@@ -169,22 +177,25 @@ def backtest(
     frame
         A row for each model, best first, with its scores averaged over the series.
         ``relative`` is its MASE over that of seasonal naive. A hierarchy has these rows for each
-        ``level``, and for their ``(mean)``.
+        ``level``, and for their ``(mean)``. A Dask frame gives a pandas frame.
     """
     models = model if isinstance(model, list | tuple) else [model]
     if not models:
         raise InputError("there is no model to backtest")
     predictors = [kit.resolve(one, "predictor") for one in models]
-    report = Dataset.from_frame(frame, Options(**options)).backtest(
-        predictors,
-        horizon,
-        windows=windows,
-        step=step,
-        refit=refit,
-        level=level,
-        jobs=jobs,
-        alone=alone,
-    )
+    settings: dict[str, Any] = {
+        "windows": windows,
+        "step": step,
+        "refit": refit,
+        "level": level,
+        "alone": alone,
+    }
+    if _is_dask(frame):
+        rules = Rules(horizon, **settings)
+        report = backtest_frames(frame.to_delayed(), Options(**options), predictors, rules)
+    else:
+        data = Dataset.from_frame(frame, Options(**options))
+        report = data.backtest(predictors, horizon, jobs=jobs, **settings)
     report.require_some()
     warn_of(report.failures)
     return _like(frame, report, ())
@@ -196,7 +207,7 @@ def _is_dask(frame: Any) -> bool:
 
 def _like(frame: Any, report: Report, time: tuple[str, ...]) -> Any:
     """Return the report's table as the kind of `frame`, with times of the type that it had."""
-    table, frame = report.table, sources_of(frame)[0]
+    table, frame = report.table, None if _is_dask(frame) else sources_of(frame)[0]
     if time and not is_path(frame):
         table["ds"] = times_like(table["ds"], time_dtype(frame, time))
     if is_polars(frame):

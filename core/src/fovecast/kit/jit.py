@@ -11,8 +11,6 @@ from weakref import WeakSet
 import numba
 from numba.core import event, types
 
-from fovecast.progress import report_progress
-
 _PATIENCE = 1.0  # seconds of compiling, after which the user is told
 _MESSAGE = (
     "Fovecast is compiling its numerical code, which may take a minute and is done once for each "
@@ -69,7 +67,6 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if self.depth == 1:
             self.collecting = gc.isenabled()
             gc.disable()  # its searches through the compiler's objects would add a tenth
-            report_progress("compiling", 0, 1)
         if not self.announced and time.monotonic() - self.since > _PATIENCE:
             self.announced = True
             logging.getLogger("fovecast").warning(_MESSAGE)
@@ -78,10 +75,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if ended.data["dispatcher"] not in _ours:
             return
         self.depth -= 1
-        if not self.depth:
-            if self.collecting:
-                gc.enable()
-            report_progress("compiling", 1, 1)
+        if self.collecting and not self.depth:
+            gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+_announcer = _Announcer()
+event.register("numba:compile", _announcer)

@@ -2,17 +2,21 @@
 
 import functools
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import attrs
 import numpy as np
 
-from fovecast import Array, Forecast, Predictor, Regressor, Series
+from fovecast import Array, Forecast, Regressor, Series
 from fovecast_auto.baseline import Baseline
 from fovecast_auto.conditions import CACHED, Conditions, Sample
 from fovecast_auto.effects.days import Indices
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.terms import LONGEST_LEAD, Response
 from fovecast_auto.recast import Recast
+from fovecast_net import AdaptedNet, FovealNet
+
+Network: TypeAlias = FovealNet | AdaptedNet
 
 _ONE_DEVIATION = (0.1587, 0.5, 0.8413)  # around the median of a normal variable
 _MOST_BEYOND = 0.5  # what a regressor may add beyond its range: half the usual value, or so
@@ -35,7 +39,7 @@ class Outlook:
 
     @classmethod
     def of(
-        cls, baseline: Baseline, effects: Effects | None, whole: Conditions, network: Predictor
+        cls, baseline: Baseline, effects: Effects | None, whole: Conditions, network: Network
     ) -> "Outlook":
         """Look at the steps of `whole` after the baseline's. The `network` forecasts regressors."""
         past = baseline.sample
@@ -75,7 +79,7 @@ class Outlook:
 
 
 def _parts(
-    past: Sample, effects: Effects, whole: Conditions, network: Predictor
+    past: Sample, effects: Effects, whole: Conditions, network: Network
 ) -> tuple[dict[str, Array], Array]:
     """Return each effect on the coming steps, and the variance of their sum.
 
@@ -116,7 +120,7 @@ def _parts(
     return {name: part[-h:] for name, part in parts.items()}, variance[-h:]
 
 
-def _guessed(network: Predictor, past: Sample, column: int, numbers: Array, h: int) -> Array:
+def _guessed(network: Network, past: Sample, column: int, numbers: Array, h: int) -> Array:
     """Fill the gaps in the last `h` numbers with low, middle and high forecasts, as three rows."""
     ahead = _forecast_of(network, past.conditions.exog[:, column].tobytes(), past.seasons, h)
     guesses = np.tile(numbers, (3, 1))
@@ -125,7 +129,7 @@ def _guessed(network: Predictor, past: Sample, column: int, numbers: Array, h: i
 
 
 @functools.lru_cache(maxsize=CACHED)  # the series of one store have the same weather
-def _forecast_of(network: Predictor, numbers: bytes, seasons: tuple[float, ...], h: int) -> Array:
+def _forecast_of(network: Network, numbers: bytes, seasons: tuple[float, ...], h: int) -> Array:
     return network.fit(Series(np.frombuffer(numbers), seasons)).forecast(h).quantile(_ONE_DEVIATION)
 
 

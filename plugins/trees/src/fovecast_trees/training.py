@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from fovecast import Array, Series, kit
 from fovecast_net import AdaptedNet, latest, rolling_forecasts, window
@@ -62,7 +63,7 @@ class _Examples(NamedTuple):
     def truth(self) -> Array:
         return self.context.values[self.rows.targets]
 
-    def where(self, chosen: Array) -> "_Examples":
+    def where(self, chosen: NDArray[np.bool_]) -> "_Examples":
         origins, targets, network = self.rows
         rows = Rows(
             origins[chosen], targets[chosen], None if network is None else network[:, chosen]
@@ -98,7 +99,7 @@ class _TrainingRows(NamedTuple):
         scales = np.hstack([(one.level, one.unit, one.mean_change) for one in designs])
         return cls(names, matrix, np.concatenate([one.truth for one in examples]), *scales)
 
-    def where(self, chosen: Array) -> "_TrainingRows":
+    def where(self, chosen: NDArray[np.bool_]) -> "_TrainingRows":
         return _TrainingRows(self.names, *(column[chosen] for column in self[1:]))
 
 

@@ -14,6 +14,7 @@ from fovecast_tables.running.anomalies import DEFAULT_ALARM, Anomalies, find_ano
 from fovecast_tables.running.backtesting import BASELINE, Ranking
 from fovecast_tables.running.forecasting import Forecasts
 from fovecast_tables.running.report import names_in
+from fovecast_tables.running.workers import Jobs
 
 # A review costs a few forecasts of each series; these bound it for a large table.
 _WINDOWS, _MANY_SERIES = 3, 3000
@@ -53,7 +54,7 @@ class Review:
         made: Forecasts,
         model: Predictor,
         backtest: Callable[..., Ranking],
-        jobs: int,
+        jobs: Jobs,
     ) -> "Review":
         """Review what `model` made. It is tried as it was given, before it saw the table."""
         length = int(np.median([np.count_nonzero(~np.isnan(rows.values)) for rows in panel]))

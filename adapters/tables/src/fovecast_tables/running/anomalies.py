@@ -14,6 +14,7 @@ from fovecast_tables.running.forecasting import check_level, output_columns
 from fovecast_tables.running.recurrence import occasions_of
 from fovecast_tables.running.report import Facts, Report, long_frame
 from fovecast_tables.running.surprise import find_surprises
+from fovecast_tables.running.workers import Jobs
 
 DEFAULT_ALARM = 99.0
 """The level of the band outside which a value is an anomaly, in percent."""
@@ -53,7 +54,7 @@ def find_anomalies(
     panel: Panel,
     model: Predictor,
     level: float,
-    jobs: int = 1,
+    jobs: Jobs = 1,
     latest: int | None = None,
     among: Container[Any] | None = None,
 ) -> Anomalies:

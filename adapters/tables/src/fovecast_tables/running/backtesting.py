@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import attrs
@@ -14,10 +15,11 @@ from fovecast_tables.calendars.history import History, Layout
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.answering import Answering, end_to_end
-from fovecast_tables.running.batch import run_all
+from fovecast_tables.running.batch import Outcome, run_all
 from fovecast_tables.running.forecasting import check_level
 from fovecast_tables.running.learning import pretrain_panel
 from fovecast_tables.running.report import Facts, Report
+from fovecast_tables.running.workers import Jobs
 
 BASELINE = "seasonal_naive()"
 _SCORES = ["mase", "smape", "mae", "rmse", "coverage"]
@@ -33,7 +35,7 @@ class Rules:
     step: int | None = None
     refit: bool = False
     level: float = attrs.field(default=80, converter=check_level)
-    jobs: int = 1
+    jobs: Jobs = 1
     alone: bool = False
     answer: Answer = attrs.Factory(Answer)
 
@@ -85,16 +87,14 @@ def backtest_panel(
     table, as it stood at one date. A series whose first origin comes before that date is forecast
     without what was learnt.
     """
-    named, rules = with_baseline(models), Rules(horizon, **settings)
-    job = _Job(Layout.of(panel), named, rules)
-    if not rules.alone and any(hasattr(model, "pretrain") for model in models):
-        until = job.date_to_learn_at(panel)
-        learnt = {n: pretrain_panel(panel, one, rules.horizon, until) for n, one in named.items()}
-        job = attrs.evolve(job, learnt=learnt, until=until)
-    outcome = run_all(job, ((rows.name, rows) for rows in panel), len(panel), rules.jobs)
+    rules = Rules(horizon, **settings)
+    backtester = Backtester(with_baseline(models), rules)
+    if backtester.learns:
+        backtester = backtester.pretrained(panel, first_origins(panel, rules))
+    outcome = backtester.run(panel)
     notes = Facts.describe(panel, [facts for _, facts in outcome.results.values()])
     scores = {name: scores for name, (scores, _) in outcome.results.items()}
-    return Ranking.of(scores, list(named), rules, outcome.failures, notes)
+    return Ranking.of(scores, list(backtester.models), rules, outcome.failures, notes)
 
 
 def scores_of(test: Backtest, level: float) -> Array:
@@ -108,40 +108,62 @@ def scores_of(test: Backtest, level: float) -> Array:
 
 def mean_scores(scores: dict[Any, Array]) -> Array:
     """Average over series. One that was constant in training has no scaled scores."""
-    return np.asarray(np.ma.masked_invalid(list(scores.values())).mean(axis=0).filled(np.nan))
+    ordered = np.sort(list(scores.values()), axis=0)  # so that the order of the series is no matter
+    return np.asarray(np.ma.masked_invalid(ordered).mean(axis=0).filled(np.nan))
+
+
+def first_origins(panel: Panel, rules: Rules) -> list[float]:
+    """Return the stamp of each series' last row that is known at its first origin."""
+    layout, stamps = Layout.of(panel), []
+    for rows in panel:
+        with suppress(InputError):  # it is reported when the series' turn comes
+            stamps.append(_first_origin(layout.history(rows), rules))
+    return stamps
+
+
+def _first_origin(history: History, rules: Rules) -> float:
+    first = kit.origins_of(history.known, rules.horizon, rules.windows, rules.step)[0]
+    return float(history.calendar.stamps(history.positions[first - 1 : first])[0])
 
 
 @attrs.frozen
-class _Job:
-    layout: Layout
+class Backtester:
+    """Scores `models` on any part of a table. The `learnt` ones know its rows `until` a stamp."""
+
     models: dict[str, Predictor]
     rules: Rules
     learnt: dict[str, Predictor] = attrs.Factory(dict)
     until: float = np.inf
 
-    def date_to_learn_at(self, panel: Panel) -> float:
-        """Return a stamp that the first origins of nearly all series have reached."""
-        starts = []
-        for rows in panel:
-            with suppress(InputError):  # it is reported when the series' turn comes
-                starts.append(self._start(self.layout.history(rows)))
-        return float(np.quantile(starts, _EARLY, method="lower")) if starts else -np.inf
+    @property
+    def learns(self) -> bool:
+        """Whether any model is to learn across series."""
+        return not self.rules.alone and any(hasattr(m, "pretrain") for m in self.models.values())
 
-    def _start(self, history: History) -> float:
-        """Return the stamp of the last row that is known at the first origin."""
-        rules = self.rules
-        first = kit.origins_of(history.known, rules.horizon, rules.windows, rules.step)[0]
-        return float(history.calendar.stamps(history.positions[first - 1 : first])[0])
+    def pretrained(self, panel: Panel, origins: list[float]) -> "Backtester":
+        """Let the models learn up to a stamp that nearly all first `origins` have reached."""
+        until = float(np.quantile(origins, _EARLY, method="lower")) if origins else -np.inf
+        learnt = {
+            name: pretrain_panel(panel, model, self.rules.horizon, until, self.rules.jobs)
+            for name, model in self.models.items()
+        }
+        return attrs.evolve(self, learnt=learnt, until=until)
 
-    def __call__(self, rows: Rows) -> tuple[Array, Facts]:
-        history = self.layout.history(rows)
-        series = history.series(self.layout.seasons(history))
+    def run(self, panel: Panel) -> Outcome[tuple[Array, Facts]]:
+        """Give each series a row of scores for each model."""
+        job = partial(self._scores, Layout.of(panel))
+        return run_all(job, ((rows.name, rows) for rows in panel), len(panel), self.rules.jobs)
+
+    def _scores(self, layout: Layout, rows: Rows) -> tuple[Array, Facts]:
+        history = layout.history(rows)
+        series = history.series(layout.seasons(history))
         scores = []
-        models = self.learnt if self.learnt and self._start(history) >= self.until else self.models
+        is_later = self.learnt and _first_origin(history, self.rules) >= self.until
+        models = self.learnt if is_later else self.models
         for name, model in models.items():
             try:
                 able = uses(model)
-                given = plain(series) if name == BASELINE else self.layout.series(history, able)
+                given = plain(series) if name == BASELINE else layout.series(history, able)
                 scores.append(self._score(model, given, series))
             except FovecastError as cause:
                 raise InputError(str(cause) if name in str(cause) else f"{name}: {cause}") from None

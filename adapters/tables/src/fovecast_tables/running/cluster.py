@@ -2,6 +2,8 @@
 
 import secrets
 import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,8 @@ from fovecast_tables.options import Options
 from fovecast_tables.reading.dtypes import times_like
 from fovecast_tables.reading.parquet import Parquet
 from fovecast_tables.reading.table import time_dtype
+from fovecast_tables.running.backtesting import Ranking, Rules
+from fovecast_tables.running.dask_backtest import backtest_frames
 from fovecast_tables.running.plan import Plan, prepare
 from fovecast_tables.running.report import Report
 
@@ -20,7 +24,7 @@ from fovecast_tables.running.report import Report
 def forecast_dask(frame: Any, options: Options, *settings: Any) -> Any:
     """Return a lazy Dask frame of forecasts; `settings` are those of `prepare`."""
     shuffled, plan = prepare(frame.to_delayed(), options, *settings)
-    given = time_dtype(frame._meta, plan.reading.options.time)
+    given = time_dtype(frame._meta, plan.reader.reading.options.time)
     meta = plan.empty.assign(ds=times_like(plan.empty["ds"], given))
     return shuffled.map_partitions(plan.table, given, meta=meta)
 
@@ -39,6 +43,43 @@ def forecast_parquet(
     and `integer`. The workers must see both paths. Returns the number of series that succeeded,
     the failures, and what was understood.
     """
+    if target.exists() and (target.is_file() or any(target.iterdir())):
+        raise InputError(
+            f"{target} exists; with --scheduler, -o names a new folder for Parquet files"
+        )
+    draft = target.resolve().with_name(f".{target.name}.{secrets.token_hex(4)}.part")
+    task = f"forecast the Parquet files in {source} into {target}"
+    with _on_cluster(scheduler, source, task) as frames:
+        try:
+            draft.mkdir()
+            shuffled, plan = prepare(frames, options, *settings)
+            done, failures = _write(shuffled, plan, draft)
+            draft.replace(target)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+    return done, failures, plan.reader.describe()
+
+
+def backtest_parquet(
+    scheduler: str,
+    source: Path,
+    options: Options,
+    models: Sequence[Predictor],
+    horizon: int,
+    **settings: Any,
+) -> Ranking:
+    """Rank models on Parquet files that the workers of a Dask cluster see.
+
+    `fovecast_tables.backtest` describes the `settings`.
+    """
+    rules = Rules(horizon, **settings)
+    with _on_cluster(scheduler, source, f"backtest the Parquet files in {source}") as frames:
+        return backtest_frames(frames, options, models, rules)
+
+
+@contextmanager
+def _on_cluster(scheduler: str, source: Path, task: str) -> Iterator[list[Any]]:
+    """Connect for a `task`, and give the pieces of the `source` as delayed pandas frames."""
     try:
         import dask.dataframe
         import distributed
@@ -46,37 +87,18 @@ def forecast_parquet(
         raise PluginError("--scheduler needs Dask; install the extra fovecast[dask]") from None
     if not source.exists():
         raise InputError(f"cannot read {source}: there is no such file or folder")
-    if target.exists() and (target.is_file() or any(target.iterdir())):
-        raise InputError(
-            f"{target} exists; with --scheduler, -o names a new folder for Parquet files"
-        )
     try:
         client = distributed.Client(scheduler, timeout=10)
     except (OSError, ValueError) as cause:
         raise InputError(f"cannot reach the scheduler at {scheduler}: {cause}") from None
-    draft = target.resolve().with_name(f".{target.name}.{secrets.token_hex(4)}.part")
     with client:
         try:
-            draft.mkdir()
             pieces = Parquet.from_path(source).pieces()
-            frames = [dask.delayed(piece.read, pure=False)() for piece in pieces]
-            shuffled, plan = prepare(frames, options, *settings)
-            done, failures = _write(shuffled, plan, draft)
-            draft.replace(target)
+            yield [dask.delayed(piece.read, pure=False)() for piece in pieces]
         except InputError:
             raise
         except (OSError, ValueError) as cause:
-            raise InputError(
-                f"cannot forecast the Parquet files in {source} into {target}: {cause}"
-            ) from None
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
-    roles = plan.reading.options
-    read = f"time {roles.time[0]!r}, id {roles.id[0]!r}, value {roles.value[0]!r}"
-    if plan.span:
-        last = plan.span.calendar.stamps(np.array([plan.span.last]))[0]
-        read += f"; {plan.span.calendar} totals, the last for {plan.reading.times.axis.show(last)}"
-    return done, failures, read
+            raise InputError(f"cannot {task}: {cause}") from None
 
 
 def _write(shuffled: Any, plan: Plan, folder: Path) -> tuple[int, dict[Any, str]]:

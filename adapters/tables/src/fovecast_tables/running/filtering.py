@@ -9,9 +9,10 @@ from fovecast_tables.calendars.history import Layout
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.batch import run_all
 from fovecast_tables.running.report import Facts, Report, long_frame
+from fovecast_tables.running.workers import Jobs
 
 
-def filter_panel(panel: Panel, model: Filter, jobs: int = 1) -> Report:
+def filter_panel(panel: Panel, model: Filter, jobs: Jobs = 1) -> Report:
     """Fit the filter to each series and apply it; the table has the columns y and filtered."""
     job = functools.partial(_filter, Layout.of(panel), model)
     outcome = run_all(job, ((rows.name, rows) for rows in panel), len(panel), jobs)

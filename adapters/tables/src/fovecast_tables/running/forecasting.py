@@ -16,6 +16,7 @@ from fovecast_tables.running.answer import Answer
 from fovecast_tables.running.batch import run_all
 from fovecast_tables.running.learnt import Learnt, digest_of, history_since
 from fovecast_tables.running.report import Facts, Report, long_frame
+from fovecast_tables.running.workers import Jobs
 
 Lines: TypeAlias = dict[str, Array]
 
@@ -88,7 +89,7 @@ def forecast_panel(
     horizon: int,
     levels: Sequence[float],
     *,
-    jobs: int = 1,
+    jobs: Jobs = 1,
     earlier: dict[Any, Learnt] | None = None,
     keep: bool = False,
     views: Sequence[str] = (),

@@ -88,7 +88,7 @@ def _windows(
     for origin in origins:
         past = panel.as_of(origin, horizon)
         if origin == origins[0] and not rules.alone:
-            models = Models(pretrain_panel(past.bottom, model, horizon), model)
+            models = Models(pretrain_panel(past.bottom, model, horizon, jobs=rules.jobs), model)
         made, base = base_forecasts(past, models, horizon, [rules.level], rules.answer, **settings)
         made.require_some()
         assert base is not None

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import fovecast
-from fovecast import InputError, Predictor, Series, uses
+from fovecast import InputError, Predictor, Series, kit, uses
 from fovecast_tables.calendars.history import Layout
 from fovecast_tables.layout.panel import Panel
-from fovecast_tables.running.batch import one_thread
+from fovecast_tables.running.workers import Jobs, check_jobs, map_items, one_thread
 
 # The sample is held in one process, whatever the size of the table.
 MOST_SERIES, _MOST_ROWS = 3000, 3_000_000
@@ -31,12 +32,12 @@ def lots(names: Any) -> pd.Series:
 
 
 def pretrain_panel(
-    panel: Panel, model: Predictor, horizon: int, until: float = np.inf
+    panel: Panel, model: Predictor, horizon: int, until: float = np.inf, jobs: Jobs = 1
 ) -> Predictor:
     """Pretrain `model`, if it learns across series, on the rows up to the stamp `until`."""
     if not hasattr(model, "pretrain"):
         return model
-    with one_thread():  # sums depend on the number of threads
+    with one_thread(), kit.parallel_backend(partial(map_items, check_jobs(jobs))):
         return fovecast.pretrain(model, _sample(panel, uses(model), until), horizon)
 
 

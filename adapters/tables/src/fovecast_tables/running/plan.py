@@ -29,22 +29,91 @@ if TYPE_CHECKING:
 
 
 @attrs.frozen(eq=False)
-class Plan:
-    """What each partition is to do; `empty` is a result with no rows."""
+class PartitionReader:
+    """Reads some series as they would be in the `whole` table, with its `span` of periods."""
 
     reading: "Reading"
     whole: Extent
     span: Span | None
+
+    def panel(self, part: pd.DataFrame) -> Panel:
+        """Return the series of a shuffled partition."""
+        panel = attrs.evolve(self.reading.panel(part), whole=self.whole)
+        return totalled(panel, self.span) if self.span else panel
+
+    def describe(self) -> str:
+        """Say what was understood."""
+        roles = self.reading.options
+        read = f"time {roles.time[0]!r}, id {roles.id[0]!r}, value {roles.value[0]!r}"
+        if not self.span:
+            return read
+        calendar = self.span.calendar
+        last = self.reading.times.axis.show(calendar.stamps(np.array([self.span.last]))[0])
+        return f"{read}; {calendar} totals, the last for {last}"
+
+
+@attrs.frozen(eq=False)
+class DaskTable:
+    """A Dask frame that is `shuffled` by series, and a `sample` of them that is in memory."""
+
+    shuffled: Any
+    reader: PartitionReader
+    sample: Panel
+
+    @classmethod
+    def of(
+        cls, frames: Sequence[Any], options: Options, models: Sequence[Predictor], alone: bool
+    ) -> "DaskTable":
+        """Read delayed pandas frames as one table, for these models."""
+        import dask
+
+        from fovecast_tables.running.partitions import KEY, ROW, STAMP, Partitions, Reading
+
+        options, census = _supported(options), Partitions(frames)
+        reading = Reading.of(census, options)
+        rows = census.map(reading.rows)
+        span = _span(rows, reading) if wants_totals(options) else None
+        series = rows.groupby(KEY)[ROW].agg(["size", "min"])
+        rank = series["size"] * len(census) - series["min"]  # highest for the first of the longest
+        lowest = rank.map_partitions(_lowest_lots, meta=(None, np.uint64))
+        last = rows[STAMP].where(rows[reading.options.value[0]].notnull(), -np.inf).max()
+        longest, count, drawn, newest = dask.compute(
+            rank.nlargest(WITNESSES), rank.count(), lowest, last
+        )
+
+        learns = not alone and any(hasattr(model, "pretrain") for model in models)
+        sample = drawn.sort_values().index[: learns * sample_size(len(census), int(count))]
+        gathered = rows[rows[KEY].isin([*longest.index, *sample])].compute()
+        some = reading.panel(gathered)
+        Layout.of(some)  # it refuses bad options now, and not once a lazy result is computed
+        refuse_orders(some, models)
+        whole = Extent(len(census), int(count), some.extent().longest, float(newest))
+        reader = PartitionReader(reading, whole, span)
+        return cls(rows.shuffle(on=KEY, ignore_index=True), reader, reader.panel(gathered))
+
+
+def _supported(options: Options) -> Options:
+    if options.hierarchy:
+        raise InputError("a hierarchy is reconciled in one process; use --jobs, not Dask")
+    options, computed = settled(options), options.count or options.total
+    if options.where or options.join or computed:
+        raise InputError(
+            "--where, --join, --count and --total need a table in memory; use --jobs, or do that "
+            "step on the Dask frame first"
+        )
+    return options
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    """What each partition is to do; `empty` is a result with no rows."""
+
+    reader: PartitionReader
     empty: pd.DataFrame
     model: Predictor
     horizon: int
     levels: Sequence[float]
     answer: Answer
-
-    def panel(self, part: pd.DataFrame) -> Panel:
-        """Return some series as they would be in the whole table."""
-        panel = attrs.evolve(self.reading.panel(part), whole=self.whole)
-        return totalled(panel, self.span) if self.span else panel
 
     def table(self, part: pd.DataFrame, given: Any) -> pd.DataFrame:
         """Forecast a partition, with times of the `given` type."""
@@ -64,7 +133,7 @@ class Plan:
         if part.empty:
             return Report(self.empty, {}, ())
         report = forecast_panel(
-            self.panel(part), self.model, self.horizon, self.levels, answer=self.answer
+            self.reader.panel(part), self.model, self.horizon, self.levels, answer=self.answer
         )
         if report.table.empty:
             return Report(self.empty, report.failures, report.notes)
@@ -84,44 +153,12 @@ def prepare(
     integer: bool = False,
 ) -> tuple[Any, Plan]:
     """Read delayed pandas frames as one table, and bring the rows of each series together."""
-    import dask
-
-    from fovecast_tables.running.partitions import KEY, ROW, STAMP, Partitions, Reading
-
-    if options.hierarchy:
-        raise InputError("a hierarchy is reconciled in one process; use --jobs, not Dask")
-    options, computed = settled(options), options.count or options.total
-    if options.where or options.join or computed:
-        raise InputError(
-            "--where, --join, --count and --total need a table in memory; use --jobs, or do that "
-            "step on the Dask frame first"
-        )
-    answer = Answer(point, cumulative, integer=integer)
-    levels, census = check_levels(levels), Partitions(frames)
-    reading = Reading.of(census, options)
-    rows = census.map(reading.rows)
-    span = _span(rows, reading) if wants_totals(options) else None
-    series = rows.groupby(KEY)[ROW].agg(["size", "min"])
-    rank = series["size"] * len(census) - series["min"]  # highest for the first of the longest
-    lowest = rank.map_partitions(_lowest_lots, meta=(None, np.uint64))
-    last = rows[STAMP].where(rows[reading.options.value[0]].notnull(), -np.inf).max()
-    longest, count, drawn, newest = dask.compute(
-        rank.nlargest(WITNESSES), rank.count(), lowest, last
-    )
-
-    learns = hasattr(model, "pretrain") and not alone
-    sample = drawn.sort_values().index[: learns * sample_size(len(census), int(count))]
-    gathered = rows[rows[KEY].isin([*longest.index, *sample])].compute()
-    some = reading.panel(gathered)
-    Layout.of(some)  # it refuses bad options now, and not once the lazy result is computed
-    refuse_orders(some, [model])
-    whole = Extent(len(census), int(count), some.extent().longest, float(newest))
-    empty = _no_rows(some, levels)
+    answer, levels = Answer(point, cumulative, integer=integer), check_levels(levels)
+    table = DaskTable.of(frames, options, [model], alone)
+    empty = _no_rows(table.sample, levels)
     empty = with_integers(empty, output_columns(levels)) if integer else empty
-    plan = Plan(reading, whole, span, empty, model, horizon, levels, answer)
-    if learns:
-        plan = attrs.evolve(plan, model=pretrain_panel(plan.panel(gathered), model, horizon))
-    return rows.shuffle(on=KEY, ignore_index=True), plan
+    learnt = model if alone else pretrain_panel(table.sample, model, horizon)
+    return table.shuffled, Plan(table.reader, empty, learnt, horizon, levels, answer)
 
 
 def _span(rows: Any, reading: "Reading") -> Span:
