@@ -149,8 +149,8 @@ def test_evaluate_and_grid_search_learn_from_each_training_fold_alone():
     expected = [(abs(10 * n - (n + 1)) + 10) / 2 for n in (10, 11)]
     assert_allclose(scores["test_MeanAbsoluteError"], expected)
     grid = {"model": [Highest(), "naive"]}
-    search = ForecastingGridSearchCV(FovecastForecaster(), folds, grid, error_score="raise").fit(Y)
-    assert search.best_params_ == {"model": "naive"}
+    search = ForecastingGridSearchCV(FovecastForecaster(), folds, grid, backend=None)
+    assert search.fit(Y).best_params_ == {"model": "naive"}
 
 
 def test_pipelines_and_reconcilers_hand_on_the_whole_panel():

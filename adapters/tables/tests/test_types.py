@@ -11,7 +11,7 @@ import pyarrow as pa
 import pytest
 
 from fovecast import InputError
-from fovecast_tables import forecast, read
+from fovecast_tables import Dataset, Options, forecast, read
 
 DAYS = pd.date_range("2024-03-11", periods=20)
 VALUES = np.arange(20.0)
@@ -150,3 +150,12 @@ def test_the_narrowest_and_the_widest_numbers():
     assert cells(naive(half).unique_id) == [1, 2]
     wide = pl.DataFrame({"y": [1, 1250]}).cast(getattr(pl, "Int128", pl.Int64))
     assert cells(naive(wide)["forecast"]) == [pytest.approx(1250)]
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"), [("ABC", ["a", "b", "c"]), ("1x3", [1.0, None, 3.0])]
+)
+def test_letters_are_attributes_unless_they_stand_among_numbers(cells, expected):
+    table = pd.DataFrame({"unique_id": list("pqr"), "ds": 1, "y": 1.0, "class": list(cells)})
+    found = Dataset.from_frame(table, Options(static="class", time="ds")).frame()["class"]
+    assert found.astype(object).where(found.notna(), None).tolist() == expected

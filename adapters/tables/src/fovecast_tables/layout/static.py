@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fovecast import InputError, Static
+from fovecast import Array, InputError, Static
 from fovecast_tables.options import Options
 from fovecast_tables.reading.marks import is_missing
 from fovecast_tables.reading.numbers import read_numbers
@@ -35,13 +35,23 @@ def read_static(
 def _read(cells: pd.Series, table: Table, options: Options) -> pd.Series:
     """Read numbers if all cells are numbers, and else words in any letter case."""
     if cells.name not in options.words:
-        try:
-            numbers = read_numbers(cells, table, options.decimal)[0]
+        numbers = attribute_numbers(cells, table, options.decimal)
+        if numbers is not None:
             return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan), cells.index)
-        except InputError:
-            pass
     words = rewritten(cells, _word)
     return words.astype(object).where(words != "")
+
+
+def attribute_numbers(cells: pd.Series, table: Table, decimal: str | None) -> Array | None:
+    """Read an attribute as numbers, or return None if it holds words.
+
+    A letter marks a withheld value among numbers, but the classes A, B and C alone are words.
+    """
+    try:
+        numbers = read_numbers(cells, table, decimal)[0]
+    except InputError:
+        return None
+    return numbers if pd.api.types.is_numeric_dtype(cells) or np.isfinite(numbers).any() else None
 
 
 def _word(cell: str) -> str:

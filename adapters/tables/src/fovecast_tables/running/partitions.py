@@ -18,6 +18,7 @@ from fovecast_tables.layout.columns import find_roles, without_marks
 from fovecast_tables.layout.names import alike, respellings, series_keys
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.regressors import TELLING_CELLS, holds_words
+from fovecast_tables.layout.static import attribute_numbers
 from fovecast_tables.layout.times import Times, read_times
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.arithmetic import is_arithmetic
@@ -198,11 +199,8 @@ def _holds_words(census: Partitions, name: str) -> bool:
 
 
 def _holds_numbers(census: Partitions, name: str, options: Options) -> bool:
-    try:
-        read_numbers(census.distinct(name)[name], census.table, options.decimal)
-    except InputError:
-        return False
-    return name not in options.words
+    numbers = attribute_numbers(census.distinct(name)[name], census.table, options.decimal)
+    return numbers is not None and name not in options.words
 
 
 def _examples(census: Partitions, name: str, decimal: str | None) -> Numbers:
