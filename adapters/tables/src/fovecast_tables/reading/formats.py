@@ -7,9 +7,7 @@ import attrs
 
 from fovecast_tables.options import Options
 from fovecast_tables.reading import sources
-from fovecast_tables.reading.budget import Budget
 from fovecast_tables.reading.delimited import read_delimited
-from fovecast_tables.reading.parquet import Parquet
 from fovecast_tables.reading.records import is_json, read_json
 from fovecast_tables.reading.table import Table
 from fovecast_tables.reading.tsf import is_tsf, read_tsf
@@ -19,10 +17,14 @@ from fovecast_tables.reading.workbooks import read_workbook
 def read_table(path: str | os.PathLike[str], options: Options) -> Table:
     """Read the cells of a file. Its format is told by its content, not by its name."""
     if os.fspath(path) != "-" and os.path.isdir(path):  # noqa: PTH112
-        return _read_folder(Path(path))
+        from fovecast_tables.reading.parquet import read_parquet_folder  # slow to import
+
+        return read_parquet_folder(Path(path))
     data, budget = sources.read_bytes(path)
     if data.startswith(b"PAR1"):
-        return _read_parquet(Parquet.from_bytes(data, os.fspath(path)), budget)
+        from fovecast_tables.reading.parquet import read_parquet
+
+        return read_parquet(data, os.fspath(path), budget)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return read_workbook(data, options, budget)
     data, guesses = sources.to_utf8(data, options.encoding)
@@ -36,14 +38,3 @@ def read_table(path: str | os.PathLike[str], options: Options) -> Table:
         return table
     notes = (sources.guess_note(guesses), *table.notes)
     return attrs.evolve(table, notes=notes, guessed={"encoding": guesses[0]})
-
-
-def _read_folder(folder: Path) -> Table:
-    files = Parquet.from_path(folder)
-    size = sum(Path(fragment.path).stat().st_size for fragment in files.fragments)
-    return _read_parquet(files, Budget(size))
-
-
-def _read_parquet(files: Parquet, budget: Budget) -> Table:
-    files.check(budget)
-    return Table.from_frame(files.read())

@@ -17,6 +17,7 @@ import pyarrow.parquet as pq
 
 from fovecast import FovecastError, InputError
 from fovecast_tables.reading.budget import Budget, check_size
+from fovecast_tables.reading.table import Table
 
 _PIECE_ROWS = 2_000_000  # a worker holds a few hundred MB while it forecasts this many
 _BYTES_PER_CELL = 32  # about what a cell of numbers takes on its way to a model
@@ -96,6 +97,23 @@ class Parquet:
         if frame.index.name == "__null_dask_index__":
             frame.index.name = None
         return frame
+
+
+def read_parquet(data: bytes, name: str, budget: Budget) -> Table:
+    """Read the bytes of one file."""
+    return _table(Parquet.from_bytes(data, name), budget)
+
+
+def read_parquet_folder(folder: Path) -> Table:
+    """Read all files of a folder as one table."""
+    files = Parquet.from_path(folder)
+    size = sum(Path(fragment.path).stat().st_size for fragment in files.fragments)
+    return _table(files, Budget(size))
+
+
+def _table(files: Parquet, budget: Budget) -> Table:
+    files.check(budget)
+    return Table.from_frame(files.read())
 
 
 @contextmanager

@@ -13,7 +13,6 @@ import pandas as pd
 from fovecast import InputError, PluginError, Predictor
 from fovecast_tables.options import Options
 from fovecast_tables.reading.dtypes import times_like
-from fovecast_tables.reading.parquet import Parquet
 from fovecast_tables.reading.table import time_dtype
 from fovecast_tables.running.backtesting import Ranking, Rules
 from fovecast_tables.running.dask_backtest import backtest_frames
@@ -80,6 +79,8 @@ def backtest_parquet(
 @contextmanager
 def _on_cluster(scheduler: str, source: Path, task: str) -> Iterator[list[Any]]:
     """Connect for a `task`, and give the pieces of the `source` as delayed pandas frames."""
+    from fovecast_tables.reading.parquet import Parquet
+
     try:
         import dask.dataframe
         import distributed
