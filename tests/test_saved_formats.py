@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 
 import fovecast
-from fovecast import testing
+from fovecast import kit, testing
 from fovecast_cli import main
 
 SAVED = Path(__file__).parent / "saved"
@@ -57,8 +57,39 @@ def with_attributes():
     return [model.fit(table[-1]), model.fit(table[0][:0])]
 
 
+def with_regressors():
+    """Return fits of `auto` that hold every kind of effect, each with its next steps."""
+    rng, t = np.random.default_rng(0), np.arange(740)
+    price, display, advert = rng.choice([2, 1.5], 740), t % 11 == 0, rng.random(740) < 0.1
+    words = np.where(display, *map(fovecast.Regressor.code, ("aisle", "none")))
+    feast = t % 73 == 40
+    lifts = (1 + display) * (1 + np.roll(advert, 20)) * (1 + 2 * feast) * (1 + t % 7 / 3)
+    daily = fovecast.Series(
+        rng.poisson(400 / price**2 * lifts),
+        7,
+        exog=np.column_stack([price, words, advert]),
+        regressors=["price", fovecast.Regressor("display", ("aisle", "none")), "advert"],
+        dates=fovecast.Dates(19_000 + t, holidays={"Feast": 19_000 + t[feast]}),
+    )
+    months, heat = np.arange("2010-01", "2021-01", dtype="M8[M]"), rng.normal(size=132)
+    monthly = fovecast.Series(Y - 50 + 4 * heat, 12, exog=heat, dates=months.astype("M8[D]"))
+    return [(fovecast.create("auto").fit(y[:-12], 12), y[-12:]) for y in (daily, monthly)]
+
+
+def outputs_with_regressors(fitted, future):
+    forecast = kit.forecast_span(fitted, future)
+    return np.array([forecast.point, *forecast.interval(0.8)])
+
+
+def write_regressors(folder):
+    cases = [(*case, outputs_with_regressors(*case)) for case in with_regressors()]
+    fovecast.save(cases, folder / "regressors")
+    (folder / "regressors.pickle").write_bytes(pickle.dumps(cases))
+
+
 def write(folder):
     folder.mkdir()
+    write_regressors(folder)
     fovecast.save([(fit, outputs(fit)) for fit in with_attributes()], folder / "static.fovecast")
     fovecast.save([(fit := pretrained(), outputs(fit))], folder / "pretrained.fovecast")
     for record in fovecast.components():
@@ -95,6 +126,18 @@ def test_a_saved_model_gives_what_it_gave(path):
     for fitted, wanted in fovecast.load(path):
         tolerance = share * abs(wanted).max()
         np.testing.assert_allclose(outputs(fitted), wanted, rtol=1e-4, atol=tolerance)
+
+
+@pytest.mark.parametrize(
+    "path", sorted(SAVED.glob("*/regressors*")), ids=lambda path: f"{path.parent.name}/{path.name}"
+)
+def test_saved_effects_of_regressors_give_what_they_gave(path):
+    cases = pickle.loads(path.read_bytes()) if path.suffix else fovecast.load(path)
+    for fitted, future, wanted in cases:
+        tolerance = 1e-4 * abs(wanted).max()
+        np.testing.assert_allclose(outputs_with_regressors(fitted, future), wanted, atol=tolerance)
+    effects = {one["cause"]: one["change"] for one in cases[0][0].summary()["regressor_effects"]}
+    assert effects["10% lower price"] == pytest.approx(0.9**-2 - 1, abs=0.05)
 
 
 def test_an_auto_that_was_saved_without_weights_takes_those_that_ship():
