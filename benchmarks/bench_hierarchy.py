@@ -17,12 +17,12 @@ import suite
 from common import Row, main, timed
 from fovecast import Array
 from fovecast_tables.calendars.history import Layout, values_at
+from fovecast_tables.forecasting.hierarchical import Models, base_forecasts
+from fovecast_tables.forecasting.output import Answer
+from fovecast_tables.forecasting.pretraining import pretrain_panel
 from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.hierarchy.reconciling import reconcile
 from fovecast_tables.hierarchy.weights import BaseForecasts
-from fovecast_tables.running.answer import Answer
-from fovecast_tables.running.coherent import Models, base_forecasts
-from fovecast_tables.running.learning import pretrain_panel
 
 HIERARCHIES = {
     "none/tourism_regions": "state/region*purpose",
@@ -103,9 +103,9 @@ def _window(whole: Hierarchy, task: suite.Task, back: int) -> pd.DataFrame:
         for name, point in methods.items()
     }
     held, known = (lower <= actual) & (actual <= upper), np.isfinite(actual)
-    top = np.bincount(tree.level)[tree.level] <= TOP
+    top = np.bincount(tree.aggregation)[tree.aggregation] <= TOP
     counts = {"held": held.sum(1), "n": known.sum(1), "top": top}
-    return pd.DataFrame(errors | counts).assign(level=tree.level, back=back)
+    return pd.DataFrame(errors | counts).assign(level=tree.aggregation, back=back)
 
 
 def _against_sums(scores: pd.DataFrame, method: str) -> str:

@@ -19,7 +19,7 @@ import pandas as pd
 import suite
 from bench_suite import SCORES, learn, score
 from common import Row, main
-from fovecast_auto.effects.common import Common
+from fovecast_auto.effects.priors import Common
 from fovecast_net import FovealNet
 
 COSTLY = (

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fovecast import Array
+from fovecast import Array, kit
 
 Task = dict[str, Any]
 DECILES = np.arange(1, 10) / 10
@@ -63,7 +63,7 @@ def errors(task: Task, window: Window, deciles: Array) -> pd.DataFrame:
     scales = window.past.groupby("unique_id", observed=True)["y"].agg(_scale, task)
     scale = ids.map(scales).to_numpy()
     over = deciles - truth[:, None]
-    pinball = 2 * (over * ((over > 0) - DECILES)).mean(axis=1)
+    pinball = 2 * kit.pinball_losses(-over, DECILES).mean(axis=1)
     return pd.DataFrame(
         {
             "variate": ids.str.rpartition("/")[2].to_numpy() if task["multivariate"] else "",

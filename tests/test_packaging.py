@@ -66,7 +66,11 @@ def test_every_part_is_tested_alone_and_every_plugin_for_conformance():
 
 
 def test_the_core_knows_where_each_of_our_components_lives():
-    homes = {(plugin, name) for plugin, names in registry._HOMES.items() for name in names.split()}
+    homes = {
+        (plugin, name)
+        for plugin, names in registry._PLUGIN_COMPONENTS.items()
+        for name in names.split()
+    }
     assert homes == {(c.plugin, c.name) for c in fovecast.components() if c.plugin != "core"}
     assert fovecast.plugin_problems() == []
 

@@ -4,10 +4,14 @@ Each folder of ``saved/`` with a ``names.txt`` pins a release or a format, and i
 To add one, run this module with the name of a new folder.
 """
 
+import importlib.util
 import json
+import pkgutil
 import sys
 import tempfile
 import zipfile
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 import attrs
@@ -16,9 +20,12 @@ import pytest
 
 import fovecast
 from fovecast import Series, testing
+from fovecast.saving.fields import declared
+from fovecast.saving.naming import class_named, is_data_class, name_of
 
 SAVED = Path(__file__).parent / "saved"
 RELEASES = [path.parent for path in sorted(SAVED.glob("*/names.txt"))]
+NEVER_SAVED = set((SAVED / "never_saved.txt").read_text().split())  # they live within one call
 T = np.arange(400)
 WAVE = 50 + 6 * np.sin(2 * np.pi * T / 24) + 3 * (T % 168 > 119) + np.sin(T**2)
 X = np.cos(T**3.0)[:, None]
@@ -38,7 +45,9 @@ def point(fitted):
 def contents(value):
     """Write out all that a value holds, as plain data."""
     if attrs.has(type(value)):
-        return {name: contents(getattr(value, name)) for name in attrs.fields_dict(type(value))}
+        fields = declared(type(value)).values()
+        own = {field.name: contents(getattr(value, field.name)) for field in fields}
+        return own | {field.former_name: own[field.name] for field in fields}
     if isinstance(value, dict):
         return {key: contents(part) for key, part in value.items()}
     if isinstance(value, tuple | list):
@@ -46,13 +55,22 @@ def contents(value):
     return value
 
 
-def names_in(value):
-    if attrs.has(cls := type(value)):
-        yield f"{cls.__module__.partition('.')[0]}:{cls.__qualname__}"
-        value = [getattr(value, name) for name in attrs.fields_dict(cls)]
-    if isinstance(value, dict | tuple | list):
-        for part in value.values() if isinstance(value, dict) else value:
-            yield from names_in(part)
+def saveable_classes():
+    """Find every class of the core and the plugins that `fovecast.save` would take, by its name."""
+    classes = {}
+    for package in {one.cls.__module__.partition(".")[0] for one in fovecast.components()}:
+        for found in pkgutil.walk_packages(import_module(package).__path__, f"{package}."):
+            with suppress(ImportError):  # it needs torch
+                members = vars(import_module(found.name)).values()
+                own = (cls for cls in members if getattr(cls, "__module__", "") == found.name)
+                classes |= {name_of(c): c for c in own if isinstance(c, type) and is_data_class(c)}
+    return classes
+
+
+def pins_of(release):
+    """Return the fields of each class by its name. The first releases pinned only the names."""
+    lines = map(str.split, (release / "names.txt").read_text().splitlines())
+    return {name: fields for name, *fields in lines}
 
 
 def write(folder):
@@ -68,8 +86,9 @@ def write(folder):
     objects = {"fits": fits, "settings": settings, "others": others}
     record = {"points": list(map(point, fits)), "contents": contents(objects)}
     fovecast.save({"objects": objects, **record}, folder / "classes")
-    everything = [objects, *map(fovecast.load, SAVED.glob("*/*.fovecast"))]
-    (folder / "names.txt").write_text("\n".join(sorted(set(names_in(everything)))) + "\n")
+    pinned = {name: cls for name, cls in saveable_classes().items() if name not in NEVER_SAVED}
+    lines = (" ".join([name, *declared(cls)]) + "\n" for name, cls in sorted(pinned.items()))
+    (folder / "names.txt").write_text("".join(lines))
 
 
 def assert_holds(found, recorded):
@@ -94,11 +113,35 @@ def test_fields_are_as_they_were_saved_and_stay_so_in_the_current_format(release
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-def test_each_released_name_finds_one_class_wherever_it_lives(release):
-    from fovecast.naming import class_named
+def test_each_pinned_name_finds_one_class_that_takes_the_pinned_fields(release):
+    classes = {name: class_named(name, last_seen="") for name in pins_of(release)}
+    assert len(set(classes.values())) == len(classes)
+    for name, pinned in pins_of(release).items():
+        fields = declared(classes[name]).values()
+        kept = [field for field in fields if {field.name, field.former_name} & set(pinned)]
+        assert len(kept) == len(pinned), f"{name} has lost a field"
+        added = [field.name for field in fields if field.init and not field.default]
+        if pinned and not issubclass(classes[name], tuple):
+            assert set(added) <= {field.name for field in kept}, f"{name} needs a default"
 
-    names = (release / "names.txt").read_text().split()
-    assert len({class_named(name, last_seen="") for name in names}) == len(names)
+
+def test_every_class_that_can_be_saved_is_pinned():
+    pinned = {name_of(class_named(name, "")) for release in RELEASES for name in pins_of(release)}
+    unpinned = saveable_classes().keys() - pinned - NEVER_SAVED
+    assert not unpinned, "pin these, or list them in saved/never_saved.txt if no fit keeps them"
+    assert not pinned & NEVER_SAVED
+
+
+def test_no_fit_keeps_a_class_that_is_listed_as_never_saved(tmp_path):
+    spec = importlib.util.spec_from_file_location("formats", SAVED.parent / "test_saved_formats.py")
+    spec.loader.exec_module(formats := importlib.util.module_from_spec(spec))
+    fits = [fovecast.create(spec).fit(y, 5) for spec, y in RARE]
+    fovecast.save([fits, formats.with_regressors(), formats.with_attributes()], tmp_path / "fits")
+    with zipfile.ZipFile(tmp_path / "fits") as archive:
+        tables = json.loads(archive.read("model.json"))["tables"]
+    held = {table["class"] for table in tables if "class" in table}
+    assert "fovecast_auto:Response" in held
+    assert not held & NEVER_SAVED
 
 
 def test_the_first_release_wrote_format_1():

@@ -149,7 +149,7 @@ def test_an_auto_that_was_saved_without_weights_takes_those_that_ship():
 def test_an_auto_that_was_saved_with_theta_as_a_member_does_no_worse_without():
     ((fitted, wanted),) = fovecast.load(WITH_THETA)
     truth = 50 * (1 + np.arange(19_400, 19_414) % 7 / 5)
-    assert fitted.state.lesson.weights == {"theta": 0.3}
+    assert fitted.state.parameters.weights == {"theta": 0.3}
     assert np.abs(outputs(fitted)[0, 0] - truth).mean() < np.abs(wanted[0, 0] - truth).mean()
     np.testing.assert_allclose(outputs(fitted), wanted, rtol=0.1)
 

@@ -27,7 +27,7 @@ def release(tmp_path, monkeypatch):
             del sys.modules[module]
         importlib.invalidate_caches()
         metadata.MetadataPathFinder().invalidate_caches()
-        registry._catalogue.cache_clear()
+        registry._registry.cache_clear()
 
     def release(top="", package="acme", **modules):
         shutil.rmtree(site, ignore_errors=True)

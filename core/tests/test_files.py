@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from fovecast import InputError, files
+from fovecast import InputError
+from fovecast.saving import files
 
 
 @pytest.fixture(autouse=True)

@@ -35,12 +35,12 @@ def install(tmp_path, monkeypatch):
         (info / "entry_points.txt").write_text(f"[fovecast]\n{plugin} = {module}\n")
         monkeypatch.syspath_prepend(tmp_path)
         metadata.MetadataPathFinder().invalidate_caches()
-        registry._catalogue.cache_clear()
+        registry._registry.cache_clear()
 
     yield install
     for module in modules:
         sys.modules.pop(module, None)
-    registry._catalogue.cache_clear()
+    registry._registry.cache_clear()
 
 
 def test_an_outside_plugin_is_listed_and_built(install):
@@ -84,7 +84,7 @@ def test_a_component_found_twice_is_listed_once_and_mixed_versions_warn(install)
 
 
 def test_a_missing_plugin_is_named(monkeypatch):
-    monkeypatch.setitem(registry._HOMES, "absent", "lost")
+    monkeypatch.setitem(registry._PLUGIN_COMPONENTS, "absent", "lost")
     with pytest.raises(fovecast.InputError, match="package fovecast-absent"):
         fovecast.create("lost")
 
@@ -93,7 +93,7 @@ def test_a_model_of_a_plugin_that_has_gone_is_refused(install, tmp_path):
     install("gone", PLUGIN.format(interface=1, name="here"))
     fovecast.save(fovecast.create("here"), tmp_path / "model")
     (tmp_path / "outside_gone-1.0.dist-info" / "entry_points.txt").unlink()
-    registry._catalogue.cache_clear()
+    registry._registry.cache_clear()
     with pytest.raises(fovecast.PluginError, match="needs outside-gone"):
         fovecast.load(tmp_path / "model")
 

@@ -88,8 +88,8 @@ def test_a_newer_format_is_refused(tmp_path):
     [
         "os:mkdir",
         "subprocess:Popen",
-        "fovecast.files:os.mkdir",
-        "fovecast.files:Path",
+        "fovecast.saving.files:os.mkdir",
+        "fovecast.saving.files:Path",
         "fovecast:load",
     ],
 )

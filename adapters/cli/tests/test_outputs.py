@@ -12,8 +12,8 @@ import pytest
 
 import fovecast_cli
 from fovecast_cli import forecasting, outputs
-from fovecast_tables.running.locking import locked
-from fovecast_tables.running.routine import Routine
+from fovecast_tables.updates.locking import locked
+from fovecast_tables.updates.saved_run import SavedRun
 
 resource = pytest.importorskip("resource")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
@@ -32,7 +32,7 @@ def listing():
 
 
 def has_learnt():
-    return Routine.load("state").learnt["007"].fitted.forecast(1).point[0] == pytest.approx(500)
+    return SavedRun.load("state").learnt["007"].fitted.forecast(1).point[0] == pytest.approx(500)
 
 
 def in_child(line, prepare):

@@ -16,10 +16,10 @@ WALK = pd.DataFrame({"y": np.random.default_rng(0).standard_normal(3000).cumsum(
 
 
 def test_the_running_total_of_a_random_walk_has_the_variance_of_its_summed_steps():
-    made = fovecast_tables.forecast(WALK, 10, "naive", level=80, cumulative=True)
+    forecasts = fovecast_tables.forecast(WALK, 10, "naive", level=80, cumulative=True)
     steps = np.arange(1, 11)
-    assert made["forecast"].to_numpy() == pytest.approx(steps * WALK["y"].iloc[-1])
-    widths = (made["hi-80"] - made["lo-80"]).to_numpy()
+    assert forecasts["forecast"].to_numpy() == pytest.approx(steps * WALK["y"].iloc[-1])
+    widths = (forecasts["hi-80"] - forecasts["lo-80"]).to_numpy()
     assert widths == pytest.approx(2 * 1.2816 * np.sqrt(np.cumsum(steps**2)), rel=0.12)
 
 
@@ -45,8 +45,8 @@ def test_the_mean_of_a_lognormal_forecast_exceeds_its_median_by_the_known_factor
 @pytest.mark.parametrize("values", [[500.0], [500.0, 500.0], [500.0, np.nan, 500.0]])
 def test_the_total_of_a_new_series_is_not_made_of_its_tails(values):
     pytest.importorskip("fovecast_auto")
-    made = fovecast_tables.forecast(pd.DataFrame({"y": values}), 6, cumulative=True)
-    assert made["forecast"].iloc[-1] == pytest.approx(3000, rel=0.05)
+    forecasts = fovecast_tables.forecast(pd.DataFrame({"y": values}), 6, cumulative=True)
+    assert forecasts["forecast"].iloc[-1] == pytest.approx(3000, rel=0.05)
 
 
 @pytest.mark.parametrize(

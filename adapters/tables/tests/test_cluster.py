@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 import fovecast
 from fovecast_tables import Options, backtest, forecast
-from fovecast_tables.running.cluster import forecast_parquet
+from fovecast_tables.distributed.cluster import forecast_parquet
 
 MODEL = fovecast.create("regression(lags(3))")
 

@@ -15,7 +15,7 @@ import pytest
 
 from fovecast import FovecastError
 from fovecast_tables import Dataset, read
-from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.history import SeriesBuilder
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
 from fovecast_tables.reading.formats import read_table
@@ -178,7 +178,7 @@ def test_no_byte_of_a_parquet_footer_can_end_the_process(tmp_path):
 def read_and_lay_out(path, options):
     read(path, **options)
     panel = Panel.from_table(read_table(path, Options(**options)), Options(**options))
-    layout = Layout.of(panel)
+    layout = SeriesBuilder.of(panel)
     for rows in panel:
         layout.seasons(layout.history(rows))
 

@@ -8,7 +8,7 @@ import scipy
 import fovecast
 import fovecast_tables
 from fovecast import FovecastWarning, InputError
-from fovecast_tables import Dataset, Options, Routine
+from fovecast_tables import Dataset, Options, SavedRun
 from fovecast_tables.hierarchy.reconciling import reconcile
 from fovecast_tables.hierarchy.tree import Tree
 from fovecast_tables.hierarchy.weights import BaseForecasts
@@ -35,9 +35,9 @@ def forecast(frame, model=LINEAR, horizon=3, **options):
     return fovecast_tables.forecast(frame, horizon, model, **{"hierarchy": SHAPE} | options)
 
 
-def assert_adds_up(made, keys=KEYS):
-    leaves = made[(made[keys] != "(all)").all(axis=1)]
-    for _, row in made.iterrows():
+def assert_adds_up(forecasts, keys=KEYS):
+    leaves = forecasts[(forecasts[keys] != "(all)").all(axis=1)]
+    for _, row in forecasts.iterrows():
         named = [key for key in [*keys, "ds"] if row[key] != "(all)"]
         members = leaves[(leaves[named] == row[named]).all(axis=1)]
         assert row["forecast"] == pytest.approx(members["forecast"].sum(), rel=1e-12, abs=1e-12)
@@ -71,12 +71,12 @@ def test_a_total_that_was_never_negative_is_not_pulled_below_zero_by_its_leaves(
 
 @pytest.mark.parametrize("options", [{}, {"point": "mean"}, {"cumulative": True}], ids=str)
 def test_every_total_is_there_and_adds_up(options):
-    made = forecast(table(), **options)
-    assert list(made)[:6] == ["unique_id", *KEYS, "ds", "forecast"]
-    assert len(made) == 3 * (1 + 2 + 2 + 3 + 4 + 6)
-    assert made.iloc[0, 1:4].tolist() == ["(all)"] * 3
-    assert_adds_up(made)
-    assert (np.diff(made[["lo-95", "lo-80", "forecast", "hi-80", "hi-95"]]) > 0).all()
+    forecasts = forecast(table(), **options)
+    assert list(forecasts)[:6] == ["unique_id", *KEYS, "ds", "forecast"]
+    assert len(forecasts) == 3 * (1 + 2 + 2 + 3 + 4 + 6)
+    assert forecasts.iloc[0, 1:4].tolist() == ["(all)"] * 3
+    assert_adds_up(forecasts)
+    assert (np.diff(forecasts[["lo-95", "lo-80", "forecast", "hi-80", "hi-95"]]) > 0).all()
 
 
 def test_running_totals_are_the_sums_of_the_means():
@@ -97,9 +97,9 @@ def test_the_band_of_a_total_allows_for_series_that_move_together():
 def test_nothing_is_negative_where_the_data_never_is():
     frame = table()
     frame["y"] = np.maximum(frame["y"] - np.tile(np.linspace(0, 105, 60), 6), 0)
-    made = forecast(frame, horizon=12)
-    assert made.iloc[:, 5:].min(axis=None) == 0
-    assert_adds_up(made)
+    forecasts = forecast(frame, horizon=12)
+    assert forecasts.iloc[:, 5:].min(axis=None) == 0
+    assert_adds_up(forecasts)
     assert forecast(frame.assign(y=frame["y"] - 30))["forecast"].max() < 0
 
 
@@ -113,21 +113,25 @@ def test_series_may_start_late_lag_behind_or_end():
     assert top["y"].iloc[-1] == pytest.approx(sums.iloc[-1] + frame["y"][lagging].iloc[-1])
     assert np.isnan(rows_of(frame, "A/a/(all)")["y"].iloc[-1])  # half of it would be a guess
 
-    made = forecast(frame)
-    assert_adds_up(made)
-    assert set(made["ds"]) == set(pd.date_range("2020-01-01", periods=3, freq="MS"))
-    assert not made[made["unique_id"].isin(["B/c/y", "B/(all)/y"])].iloc[:, 5:].any(axis=None)
-    assert made[made["unique_id"] == "A/a/y"]["forecast"].between(55, 65).all()
-    assert "have ended, and count as zero: 'B/c/y'" in " ".join(made.attrs["notes"])
+    forecasts = forecast(frame)
+    assert_adds_up(forecasts)
+    assert set(forecasts["ds"]) == set(pd.date_range("2020-01-01", periods=3, freq="MS"))
+    assert (
+        not forecasts[forecasts["unique_id"].isin(["B/c/y", "B/(all)/y"])]
+        .iloc[:, 5:]
+        .any(axis=None)
+    )
+    assert forecasts[forecasts["unique_id"] == "A/a/y"]["forecast"].between(55, 65).all()
+    assert "have ended, and count as zero: 'B/c/y'" in " ".join(forecasts.attrs["notes"])
 
 
 def test_a_series_that_fails_is_named_and_the_rest_still_adds_up():
     frame = table()
     frame = frame.drop(frame.index[:59])
     with pytest.warns(FovecastWarning, match="'A/a/x'.*follows from the others"):
-        made = forecast(frame)
-    assert_adds_up(made)
-    assert made["lo-80"].isna().tolist() == (made["unique_id"] == "A/a/x").tolist()
+        forecasts = forecast(frame)
+    assert_adds_up(forecasts)
+    assert forecasts["lo-80"].isna().tolist() == (forecasts["unique_id"] == "A/a/x").tolist()
 
 
 def test_a_total_weighs_its_regressors_by_the_size_of_its_series():
@@ -154,8 +158,8 @@ def test_a_chain_that_grows_by_opening_shops_has_no_trend(before_opening):
 
 def test_a_series_that_has_ended_leaves_the_past_of_its_totals():
     frame = table()
-    made = forecast(frame.drop(frame.index[50:60]), "naive")
-    assert made["forecast"][0] == pytest.approx(frame["y"][119::60].sum())
+    forecasts = forecast(frame.drop(frame.index[50:60]), "naive")
+    assert forecasts["forecast"][0] == pytest.approx(frame["y"][119::60].sum())
 
 
 def base_of(total, bottom, mean=None, deviation=1.0):
@@ -191,9 +195,9 @@ def test_one_mistyped_date_is_refused():
 
 def test_a_key_in_two_spellings_is_one():
     frame = table()
-    made = forecast(frame.assign(state=frame["state"].mask(frame["region"] == "b", "a")))
-    pd.testing.assert_frame_equal(made, forecast(frame))
-    assert "'A' and 'a' are taken as one" in " ".join(made.attrs["notes"])
+    forecasts = forecast(frame.assign(state=frame["state"].mask(frame["region"] == "b", "a")))
+    pd.testing.assert_frame_equal(forecasts, forecast(frame))
+    assert "'A' and 'a' are taken as one" in " ".join(forecasts.attrs["notes"])
 
 
 def test_regressors_reach_every_level():
@@ -201,8 +205,8 @@ def test_regressors_reach_every_level():
     frame["offer"] = np.tile(np.random.default_rng(1).random(60) < 0.3, 6) * 1.0
     frame.loc[frame["ds"] >= MONTHS[-2], "offer"] = [0.0, 1.0] * 6
     frame["y"] = (frame["y"] + 20 * frame["offer"]).mask(frame["ds"] >= MONTHS[-2])
-    made = forecast(frame, horizon=2, exog="offer")
-    assert made["forecast"][:2].to_numpy() == pytest.approx([450, 570], abs=5)
+    forecasts = forecast(frame, horizon=2, exog="offer")
+    assert forecasts["forecast"][:2].to_numpy() == pytest.approx([450, 570], abs=5)
 
 
 def test_keys_that_do_not_nest_are_refused_with_their_rows():
@@ -266,16 +270,16 @@ def test_subtotals_are_left_out_beside_a_product_with_total_in_its_name(key):
 def test_a_column_for_each_series_adds_up_as_a_key_does():
     long = table().query("purpose == 'x'")[["region", "ds", "y"]]
     wide = long.pivot(index="ds", columns="region", values="y").reset_index()
-    made = forecast(wide, hierarchy="column").rename(columns={"column": "region"})
-    pd.testing.assert_frame_equal(made, forecast(long, hierarchy="region"))
+    forecasts = forecast(wide, hierarchy="column").rename(columns={"column": "region"})
+    pd.testing.assert_frame_equal(forecasts, forecast(long, hierarchy="region"))
     with pytest.raises(InputError, match="needs a column for each series"):
         forecast(long, hierarchy="column")
 
 
 def test_a_further_id_is_the_last_level():
-    made = forecast(table(), hierarchy="state/region", id="purpose")
-    assert made["unique_id"].nunique() == 1 + 2 + 3 + 6
-    assert_adds_up(made)
+    forecasts = forecast(table(), hierarchy="state/region", id="purpose")
+    assert forecasts["unique_id"].nunique() == 1 + 2 + 3 + 6
+    assert_adds_up(forecasts)
 
 
 def test_an_update_with_new_rows_equals_one_with_the_whole_file(tmp_path):
@@ -287,7 +291,7 @@ def test_an_update_with_new_rows_equals_one_with_the_whole_file(tmp_path):
     tables = []
     for rows in (frame, frame[frame["ds"] >= MONTHS[45]]):
         rows.to_csv(tmp_path / "new.csv", index=False)
-        routine = Routine.load(tmp_path / "state")
+        routine = SavedRun.load(tmp_path / "state")
         data = Dataset.read(tmp_path / "new.csv", Options(), routine)
         tables.append(data.forecast(routine.model, 3, 80).table)
     pd.testing.assert_frame_equal(*tables)
@@ -305,8 +309,10 @@ def test_a_backtest_scores_each_level_as_a_forecast_from_that_origin_would():
     levels = ["(all)", "state", "purpose", "state/region", "state*purpose", SHAPE, "(mean)"]
     assert scores["level"].unique().tolist() == levels
     mae = scores[scores["model"] != "seasonal_naive()"].set_index("level")["mae"]
-    made, sums = forecast(frame[frame["ds"] < MONTHS[-3]]), frame.groupby("ds")["y"].sum()
-    assert mae["(all)"] == pytest.approx(np.abs(sums[-3:].to_numpy() - made["forecast"][:3]).mean())
+    forecasts, sums = forecast(frame[frame["ds"] < MONTHS[-3]]), frame.groupby("ds")["y"].sum()
+    assert mae["(all)"] == pytest.approx(
+        np.abs(sums[-3:].to_numpy() - forecasts["forecast"][:3]).mean()
+    )
     assert mae["(mean)"] == pytest.approx(mae[:-1].mean())
     naive = scores[scores["model"] == "seasonal_naive()"].set_index("level")["mae"]
     assert naive["(all)"] == pytest.approx(sums.diff(12)[-3:].abs().mean())

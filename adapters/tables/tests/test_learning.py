@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import fovecast
 from fovecast_tables import backtest, forecast, pretrain
-from fovecast_tables.running import learning
+from fovecast_tables.forecasting import pretraining
 
 DAYS = pd.date_range("2024-01-01", periods=30)
 
@@ -20,21 +20,21 @@ class Pupil:
     """Records what it is shown. Its forecasts depend on every value that it has learnt from."""
 
     shown: list = attrs.field(factory=list, repr=False)
-    made: dict = attrs.field(factory=dict, repr=False)
+    forecasts: dict = attrs.field(factory=dict, repr=False)
     uses = ("season", "exog", "any_exog", "dates")
 
     def pretrain(self, series, horizon):
         self.shown[:] = series
-        return Taught(sum(np.nansum(one.values) for one in series), self.made)
+        return Taught(sum(np.nansum(one.values) for one in series), self.forecasts)
 
     def fit(self, y, horizon=None):
-        return Taught(0.0, self.made).fit(y)
+        return Taught(0.0, self.forecasts).fit(y)
 
 
 @attrs.frozen(eq=False)
 class Taught:
     total: float
-    made: dict
+    forecasts: dict
     last: object = None
     uses = Pupil.uses
 
@@ -45,7 +45,7 @@ class Taught:
 
     def forecast(self, h, **known):
         point = self.total + self.last.values[-1]
-        self.made[self.last.exog[-1, 0], self.last.dates.days[-1]] = point
+        self.forecasts[self.last.exog[-1, 0], self.last.dates.days[-1]] = point
         return fovecast.Forecast.from_std(np.full(h, point), np.ones(h))
 
     def summary(self):
@@ -74,7 +74,7 @@ def contents(pupil):
 
 @pytest.mark.parametrize("totals", [{}, {"every": "week"}], ids=["rows", "totals"])
 def test_the_sample_does_not_depend_on_the_order_or_the_partitions(monkeypatch, totals):
-    monkeypatch.setattr(learning, "_MOST_ROWS", 100)
+    monkeypatch.setattr(pretraining, "_MAX_ROWS", 100)
     frame, first, options = table(range(6, 31)), Pupil(), OPTIONS | totals
     pretrain(frame, 2, first, **options)
     assert len(first.shown) == 20
@@ -126,17 +126,17 @@ def test_a_series_that_cannot_be_read_is_left_out_of_the_sample():
 
 @pytest.mark.parametrize("lengths", [[30] * 3, [12, *range(19, 31)]], ids=["even", "ragged"])
 def test_no_value_after_an_origin_changes_a_forecast_from_it(lengths):
-    def made(frame):
+    def forecasts(frame):
         pupil = Pupil()
         backtest(frame, 2, pupil, windows=3, **OPTIONS)
         assert pupil.shown
-        return pupil.made
+        return pupil.forecasts
 
     frame = table(lengths)
-    before = made(frame)
+    before = forecasts(frame)
     assert max(before.values()) > 2 * len(lengths)
     for origin in {day for _, day in before}:
         later = frame.ds > pd.Timestamp(origin, unit="D")
-        after = made(frame.assign(y=frame.y + later))
+        after = forecasts(frame.assign(y=frame.y + later))
         assert after != before or origin == max(day for _, day in before)
         assert all(after[key] == before[key] for key in before if key[1] <= origin)

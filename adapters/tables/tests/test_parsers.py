@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fovecast import InputError
-from fovecast_tables.layout.dates import read_dates
-from fovecast_tables.layout.zones import to_dates
+from fovecast_tables.frequencies.zones import to_dates
+from fovecast_tables.layout.date_parsing import read_dates
 from fovecast_tables.reading.numbers import read_numbers
 from fovecast_tables.reading.table import Table, as_text
 

@@ -14,7 +14,7 @@ from pandas.testing import assert_frame_equal
 import fovecast
 from fovecast import InputError
 from fovecast_tables import Options, forecast, read
-from fovecast_tables.running.cluster import forecast_parquet
+from fovecast_tables.distributed.cluster import forecast_parquet
 
 DAYS = pd.date_range("2024-01-01", periods=20)
 VALUES = np.arange(20.0)

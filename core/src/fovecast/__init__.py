@@ -1,6 +1,11 @@
-"""Forecast, filter and simulate time series with methods that never see the future."""
+"""Forecast, filter and simulate time series, with no look-ahead leakage.
 
-from fovecast import metrics
+Start with `protocols`: the four kinds of component. They take a `series` and give a `forecast`.
+`registry` finds the installed components, and `spec` builds one from text. `kit` helps to write
+one, `testing` checks it, `builtin` has the basic ones, and `saving` stores what they have learnt.
+"""
+
+from fovecast import compatibility, metrics
 from fovecast.backtesting import Backtest, backtest
 from fovecast.builtin import (
     Bounded,
@@ -13,11 +18,11 @@ from fovecast.builtin import (
     SeasonalNaive,
 )
 from fovecast.checks import Array
-from fovecast.context import Dates, Regressor, Static
+from fovecast.covariates import Dates, Regressor, Static
 from fovecast.errors import FovecastError, FovecastWarning, InputError, PluginError
 from fovecast.forecast import Distribution, Forecast
+from fovecast.kit.progress import show_progress
 from fovecast.pretraining import pretrain
-from fovecast.progress import show_progress
 from fovecast.protocols import (
     Filter,
     FittedFilter,
@@ -31,10 +36,10 @@ from fovecast.protocols import (
     uses,
 )
 from fovecast.registry import Component, Plugin, components, hookimpl, plugin_problems
+from fovecast.saving.storage import load, save
 from fovecast.seasons import detect_seasons
 from fovecast.series import Series, SeriesLike
 from fovecast.spec import create, spec_of
-from fovecast.storage import load, save
 
 __version__ = "0.1.0"
 
@@ -85,3 +90,15 @@ __all__ = [
     "spec_of",
     "uses",
 ]
+
+compatibility.moved(
+    __name__,
+    {"saving": "decoding encoding fields files migrations naming storage", "kit": "progress"},
+)
+_FORMER_MODULES = {
+    "context": "covariates",
+    "pickling": "compatibility",
+    "kit.bridging": "kit.open_gaps",
+    "kit.wandering": "kit.random_walk",
+}
+compatibility.renamed(__name__, _FORMER_MODULES)

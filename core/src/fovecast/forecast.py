@@ -11,14 +11,17 @@ from numpy.typing import ArrayLike
 
 from fovecast import limits
 from fovecast.checks import Array, as_vector, check_count, random_source
+from fovecast.compatibility import grown
 from fovecast.errors import InputError
-from fovecast.pickling import grown
+
+MIDPOINTS = (np.arange(200) + 0.5) / 200
+"""The probabilities whose quantiles stand for a whole distribution, to half a percent each."""
 
 _DROPPED_AT_ONCE = 2_000_000  # values of paths; 16 MB
 
 
 class Distribution(Protocol):
-    """The joint law of the next h values."""
+    """The joint distribution of the next h values."""
 
     def quantile(self, probabilities: Array) -> Array:
         """Return each step's quantiles, with shape (len(probabilities), h)."""
@@ -77,6 +80,14 @@ class Forecast:
         lower, upper = self.quantile([(1 - level) / 2, (1 + level) / 2])
         return lower, upper
 
+    def mean(self, at_most: float = np.inf) -> Array:
+        """Return the mean of each step's quantiles, which is finite whatever the tails are.
+
+        No quantile counts for more than `at_most`.
+        """
+        departures = np.minimum(self.quantile(MIDPOINTS), at_most) - self.point
+        return np.asarray(self.point + departures.mean(axis=0))  # a constant stays exact
+
     def paths(self, n: int, seed: int | None = None) -> Array:
         """Draw `n` futures with shape (n, h). Steps are dependent, so totals have intervals."""
         n = check_count(n, "the number of paths", limits.SAMPLE_SIZE // len(self))
@@ -123,7 +134,7 @@ class LinearErrors:
 
 @attrs.frozen(eq=False)
 class Mapped:
-    """The law of ``increasing(X)``, whose quantiles are the images of those of X."""
+    """The distribution of ``increasing(X)``, whose quantiles are the images of those of X."""
 
     inner: Distribution
     increasing: Callable[[Array], Array]
@@ -139,7 +150,7 @@ class Mapped:
 
 @attrs.frozen(eq=False)
 class Later:
-    """The law of what follows the first `steps`."""
+    """The distribution of what follows the first `steps`."""
 
     inner: Distribution
     steps: int

@@ -4,6 +4,8 @@ MAPE and sMAPE are in percent. sMAPE, MASE and MSIS follow the M4 competition (M
 Spiliotis and Assimakopoulos 2020). A ratio of 0 to 0 counts as no error.
 """
 
+from typing import Any, TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,6 +13,8 @@ from fovecast.checks import Array, as_floats, as_vector, check_count
 from fovecast.errors import InputError
 
 __all__ = ["coverage", "mae", "mape", "mase", "msis", "nmse", "pinball", "rmse", "smape"]
+
+Numbers = TypeVar("Numbers")
 
 
 def mae(actual: ArrayLike, predicted: ArrayLike) -> float:
@@ -52,7 +56,17 @@ def pinball(actual: ArrayLike, quantile: ArrayLike, probability: float) -> float
     """Return the mean loss of `quantile` as a forecast of the quantile of that `probability`."""
     _check_probability(probability)
     y, q = _known(actual, quantile)
-    return _mean(np.maximum(probability * (y - q), (probability - 1) * (y - q)))
+    return _mean(pinball_losses(y - q, probability))
+
+
+def pinball_losses(errors: Numbers, probabilities: Any) -> Numbers:
+    """Return the quantile loss of each error, which is an actual value less its quantile.
+
+    The arguments broadcast, and may be NumPy arrays or torch tensors. Nothing is checked.
+    """
+    given: Any = errors
+    losses: Numbers = probabilities * given - given.clip(max=0)
+    return losses
 
 
 def msis(

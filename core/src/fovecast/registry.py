@@ -19,7 +19,7 @@ INTERFACE = 1
 
 hookimpl = pluggy.HookimplMarker("fovecast")
 
-_HOMES = {
+_PLUGIN_COMPONENTS = {
     "adaptive": "nlms aggregate tvar",
     "arima": "ar arima kalman arma",
     "auto": "auto ensemble",
@@ -78,7 +78,7 @@ class _Hooks:
 
 
 @attrs.frozen
-class _Catalogue:
+class _Registry:
     """What the plugins offer. Those that are `pending` have not been imported yet."""
 
     pending: dict[str, metadata.EntryPoint]
@@ -88,7 +88,7 @@ class _Catalogue:
     packages: set[str] = attrs.Factory(set)
     former_names: dict[str, type] = attrs.Factory(dict)
 
-    def including(self, module: str) -> "_Catalogue":
+    def including(self, module: str) -> "_Registry":
         """Load the plugin that a module belongs to, if it is pending."""
         package = module.partition(".")[0]
         if entry := self.pending.get(package):
@@ -96,7 +96,7 @@ class _Catalogue:
             self.pending.pop(package, None)
         return self
 
-    def complete(self) -> "_Catalogue":
+    def complete(self) -> "_Registry":
         """Load all plugins."""
         for package in list(self.pending):
             self.including(package)
@@ -125,49 +125,53 @@ def components(kind: Kind | None = None) -> list[Component]:
     """List the usable components, or those of one `kind`, by name."""
     if kind is not None and kind not in get_args(Kind):
         raise InputError(f"the kind must be one of {', '.join(get_args(Kind))}, not {kind!r}")
-    claims = sorted(_catalogue().complete().claims.items())
-    return [first for _, (first, *rivals) in claims if not rivals and kind in (None, first.kind)]
+    claims = sorted(_registry().complete().claims.items())
+    return [first for _, (first, *others) in claims if not others and kind in (None, first.kind)]
 
 
 def plugin_problems() -> list[str]:
     """Describe each plugin that failed to load and each name that two plugins claim."""
-    catalogue = _catalogue().complete()
-    conflicts = [_conflict(claims) for claims in catalogue.claims.values() if len(claims) > 1]
-    return [*catalogue.failures.values(), *conflicts]
+    registry = _registry().complete()
+    conflicts = [_conflict(claims) for claims in registry.claims.values() if len(claims) > 1]
+    return [*registry.failures.values(), *conflicts]
 
 
 def find(name: str) -> Component:
     """Return the component called `name`, or say why there is none."""
-    home = next((plugin for plugin, names in _HOMES.items() if name in names.split()), None)
-    catalogue = _catalogue().including(f"fovecast_{home}")
-    claims = catalogue.claims.get(name, [])
+    plugin_name = next(
+        (plugin for plugin, names in _PLUGIN_COMPONENTS.items() if name in names.split()), None
+    )
+    registry = _registry().including(f"fovecast_{plugin_name}")
+    claims = registry.claims.get(name, [])
     if len(claims) == 1:
         return claims[0]
     if claims:
         raise PluginError(_conflict(claims))
-    catalogue.complete()
-    if failure := catalogue.failures.get(home or name):
+    registry.complete()
+    if failure := registry.failures.get(plugin_name or name):
         raise PluginError(f"{name!r} is not available: {failure}")
-    if home:
-        raise InputError(f"{name!r} is not installed; it comes with the package fovecast-{home}")
-    nearest = difflib.get_close_matches(name.lower(), catalogue.claims)
+    if plugin_name:
+        raise InputError(
+            f"{name!r} is not installed; it comes with the package fovecast-{plugin_name}"
+        )
+    nearest = difflib.get_close_matches(name.lower(), registry.claims)
     hint = f"did you mean {' or '.join(nearest)}?" if nearest else "see `fovecast plugins`"
     raise InputError(f"there is no component named {name!r}; {hint}")
 
 
 def record_of(component: object) -> Component | None:
     """Return the record of the class of `component`, if a plugin registered it."""
-    return _catalogue().including(type(component).__module__).by_class.get(type(component))
+    return _registry().including(type(component).__module__).by_class.get(type(component))
 
 
 def is_plugin_module(module: str) -> bool:
     """Tell whether `module` belongs to the core or to a plugin that loaded."""
-    return module.partition(".")[0] in _catalogue().including(module).packages
+    return module.partition(".")[0] in _registry().including(module).packages
 
 
 def formerly(name: str) -> type | None:
     """Return the class that was once saved as `name`, if a plugin says so."""
-    return _catalogue().including(name.partition(":")[0]).former_names.get(name)
+    return _registry().including(name.partition(":")[0]).former_names.get(name)
 
 
 def _conflict(claims: list[Component]) -> str:
@@ -176,16 +180,16 @@ def _conflict(claims: list[Component]) -> str:
 
 
 @functools.cache
-def _catalogue() -> _Catalogue:
+def _registry() -> _Registry:
     """Load outside plugins now. What ours offer is known, so they wait until they are needed."""
     entries = metadata.entry_points(group="fovecast")
     _warn_of_mixed_versions(entries)
     distinct = {entry.value: entry for entry in entries}
-    ours = [f"fovecast_{plugin}" for plugin in _HOMES]
-    catalogue = _Catalogue({name: distinct.pop(name) for name in ours if name in distinct})
+    ours = [f"fovecast_{plugin}" for plugin in _PLUGIN_COMPONENTS]
+    registry = _Registry({name: distinct.pop(name) for name in ours if name in distinct})
     for entry in distinct.values():
-        catalogue.add(entry)
-    return catalogue
+        registry.add(entry)
+    return registry
 
 
 def _load(entry: metadata.EntryPoint) -> list[Plugin]:
@@ -211,7 +215,7 @@ def _records(offer: Plugin, plugin: str) -> Iterator[Component]:
 
 
 def _warn_of_mixed_versions(entries: metadata.EntryPoints) -> None:
-    ours = {"core", *_HOMES}
+    ours = {"core", *_PLUGIN_COMPONENTS}
     parts = {entry.dist for entry in entries if entry.dist and entry.name in ours}
     if len({part.version for part in parts}) > 1:
         found = ", ".join(sorted(f"{part.name} {part.version}" for part in parts))

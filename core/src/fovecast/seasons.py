@@ -11,7 +11,7 @@ from fovecast.checks import Array, as_vector
 _LATEST = 2**15  # only this many of the latest points are examined
 _OVERSAMPLING = 8
 _HARMONIC_COST = 2.5  # in units of the background power, whose mean is 1
-_MOST_HARMONICS = 200
+_MAX_HARMONICS = 200
 _MINUTE, _DAY, _WEEK, _YEAR = 60, 86_400, 7 * 86_400, 365.25 * 86_400  # in seconds
 
 
@@ -112,7 +112,7 @@ def _candidates(spectra: list[Array], excess: Array, n: int) -> list[int]:
 
 
 def _harmonics(spectrum: Array, period: int) -> NDArray[np.intp]:
-    orders = np.arange(1, min(period // 2, _MOST_HARMONICS) + 1)
+    orders = np.arange(1, min(period // 2, _MAX_HARMONICS) + 1)
     return np.rint(orders * 2 * (len(spectrum) - 1) / period).astype(np.intp)
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from fovecast.checks import Array, as_regressors, as_times, as_vector
-from fovecast.context import Dates, Regressor, Static, as_dates, as_static
+from fovecast.compatibility import grown
+from fovecast.covariates import Dates, Regressor, Static, as_dates, as_static
 from fovecast.errors import InputError
-from fovecast.pickling import grown
 
 
 @grown

@@ -69,14 +69,14 @@ def test_a_new_item_borrows_the_effects_that_it_never_saw():
 def test_trees_join_a_large_table_and_move_the_whole_distribution():
     rng = np.random.default_rng(0)
     model = fovecast.pretrain("auto", [monthly(rng, SUMMER)[0] for _ in range(130)], 12)
-    assert 0 < model.lesson.trees.weight <= 0.5
-    without = attrs.evolve(model, lesson=attrs.evolve(model.lesson, trees=None))
+    assert 0 < model.parameters.trees.weight <= 0.5
+    without = attrs.evolve(model, parameters=attrs.evolve(model.parameters, trees=None))
     past = monthly(rng, SUMMER)[0]
     blend, own = (one.fit(past).forecast(12) for one in (model, without))
     assert np.abs(blend.point / own.point - 1).max() > 1e-3
     shifts = blend.quantile([0.1, 0.9]) / own.quantile([0.1, 0.9])
     np.testing.assert_allclose(shifts, [blend.point / own.point] * 2, rtol=1e-3)
-    assert fovecast.pretrain("auto", [past] * 3, 12).lesson.trees is None
+    assert fovecast.pretrain("auto", [past] * 3, 12).parameters.trees is None
 
 
 def test_the_origins_that_calibrate_are_new_to_the_effects_and_seasons(monkeypatch):
@@ -88,7 +88,7 @@ def test_the_origins_that_calibrate_are_new_to_the_effects_and_seasons(monkeypat
         on, later = 1.0 * (rng.random((8, 30)) < 0.3), np.where(np.arange(30) < 24, 1, factor)
         ys = 100 * SUMMER[:30] * 1.5**on * rng.lognormal(0, 0.05, on.shape) * later**on
         table = [Series(y, 12, exog=x, dates=MONTHS[:30]) for y, x in zip(ys, on, strict=True)]
-        monkeypatch.setattr("fovecast_auto.members.Trees.of", lambda _: None)
+        monkeypatch.setattr("fovecast_auto.trees.Trees.of", lambda _: None)
         fovecast.pretrain("auto", table, 6)
         return np.array(sorted(one.values.tolist() for one in seen))
 
@@ -97,25 +97,25 @@ def test_the_origins_that_calibrate_are_new_to_the_effects_and_seasons(monkeypat
     assert set(ratios[:, 24:].round(6).ravel()) == {1, 2}
 
 
-def launches(rng, course):
+def launches(rng, forecaster):
     weeks = np.datetime64("2024-06-03") - 7 * np.arange(80)[::-1]
-    means = [rng.uniform(50, 200) * course[:age] for age in rng.integers(20, 80, 25)]
+    means = [rng.uniform(50, 200) * forecaster[:age] for age in rng.integers(20, 80, 25)]
     return [Series(m * rng.lognormal(0, 0.1, len(m)), 1, dates=weeks[-len(m) :]) for m in means]
 
 
 @pytest.mark.parametrize("start", [4, -0.8], ids=["fades", "builds up"])
 def test_a_young_item_follows_earlier_launches(start):
-    course = 1 + start * np.exp(-np.arange(80) / 5)
-    table = launches(np.random.default_rng(0), course)
-    young = Series(100 * course[:3], 1, dates=table[0].dates[-3:])
+    forecaster = 1 + start * np.exp(-np.arange(80) / 5)
+    table = launches(np.random.default_rng(0), forecaster)
+    young = Series(100 * forecaster[:3], 1, dates=table[0].dates[-3:])
     point = fovecast.pretrain("auto", table, 12).fit(young).forecast(12).point
-    np.testing.assert_allclose(point, 100 * course[3:15], rtol=0.25)
+    np.testing.assert_allclose(point, 100 * forecaster[3:15], rtol=0.25)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_items_that_start_at_their_level_teach_no_launch(seed):
     table = launches(np.random.default_rng(seed), np.ones(80))
-    assert fovecast.pretrain("auto", table, 12).lesson.launch is None
+    assert fovecast.pretrain("auto", table, 12).parameters.launch is None
 
 
 def test_what_was_learnt_is_stored_once(tmp_path):
@@ -144,7 +144,7 @@ def test_a_large_table_settles_what_a_leap_day_adds():
 
 def test_a_model_that_was_not_pretrained_saves_its_weights_too(tmp_path):
     fovecast.save(Auto().fit(np.arange(30.0)), tmp_path / "model")
-    saved = fovecast.load(tmp_path / "model").state.lesson.network.network
+    saved = fovecast.load(tmp_path / "model").state.parameters.network.network
     assert saved.name == FovealNet().fit([1, 2]).summary()["network"]
 
 

@@ -73,7 +73,7 @@ def test_a_long_series_is_thinned_and_cut_into_pieces_without_changing_an_exampl
     data, *_ = kit.prepare(Mlp(), np.arange(2000.0), scaling="none")
     features = fovecast.create("lags(2) + seasonal_lags(7)").fit(data.values)
     monkeypatch.setattr(inputs, "_PIECE", 1)
-    monkeypatch.setattr(inputs, "_MOST_NUMBERS", 4000)
+    monkeypatch.setattr(inputs, "_MAX_NUMBERS", 4000)
     maker = inputs.Inputs.of(kit.Design.of(features, 0), data, 2)
     x, targets = maker.examples(data, np.random.default_rng(0))
     origins = x[:, :1, :1]

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import fovecast
 from fovecast import InputError, Series
 from fovecast_net import FovealNet, network
-from fovecast_net.distribution import PROBABILITIES, SOURCES, Ladders, correlations
+from fovecast_net.distribution import PROBABILITIES, SOURCES, QuantileFunction, correlations
 from fovecast_net.inputs.schema import WIDTHS
 
 
@@ -147,18 +147,18 @@ def test_a_file_that_holds_no_weights_is_refused(tmp_path, content):
 
 
 def test_a_logistic_ladder_has_logistic_tails():
-    ladder = Ladders(scipy.stats.logistic.ppf(PROBABILITIES)[None], -np.inf, None, 0)
+    row = QuantileFunction(scipy.stats.logistic.ppf(PROBABILITIES)[None], -np.inf, None, 0)
     levels = np.array([1e-9, 0.01, 0.33, 0.95, 1 - 1e-6])
-    assert_allclose(ladder.quantile(levels)[:, 0], scipy.stats.logistic.ppf(levels))
+    assert_allclose(row.quantile(levels)[:, 0], scipy.stats.logistic.ppf(levels))
 
 
 @pytest.mark.parametrize("gap", [0, 6])
 def test_paths_have_the_correlations_that_training_assumes(gap):
     shares = np.random.default_rng(0).dirichlet(np.ones(SOURCES), 10)
-    ladder = Ladders(
+    row = QuantileFunction(
         np.tile(scipy.stats.norm.ppf(PROBABILITIES), (10, 1)), -np.inf, shares.copy, gap
     )
-    found = np.corrcoef(ladder.sample(20_000, np.random.default_rng(1)).T)[1, 2:]
+    found = np.corrcoef(row.sample(20_000, np.random.default_rng(1)).T)[1, 2:]
     sources = correlations(np.full(8, gap + 2), gap + np.arange(3, 11))
     assert_allclose(found, (np.sqrt(shares[1] * shares[2:]) * sources).sum(axis=1), atol=0.025)
     assert sources[-1, -2] == pytest.approx(np.sqrt((gap + 2) / (gap + 10)), rel=1e-3)

@@ -3,14 +3,21 @@ import pytest
 
 from fovecast import InputError, Series
 from fovecast_net import Structural
-from fovecast_net.simulation import accidents, disruptions, invention, measuring, motions, rhythms
-from fovecast_net.simulation.dice import Dice
+from fovecast_net.simulation import (
+    anomalies,
+    composition,
+    disruptions,
+    observation,
+    seasonality,
+    trends,
+)
+from fovecast_net.simulation.sampler import Sampler
 
-NAMES = [subject.__name__ for subject in invention.SUBJECTS]
+NAMES = [subject.__name__ for subject in composition.SUBJECTS]
 
 
-def dice(n, seed=0):
-    return Dice(np.random.default_rng(seed), n)
+def sampler(n, seed=0):
+    return Sampler(np.random.default_rng(seed), n)
 
 
 @pytest.mark.parametrize("subject", NAMES)
@@ -22,13 +29,13 @@ def test_every_subject_is_finite_at_any_length(subject, periods):
 
 
 def test_a_reverting_path_has_the_moments_of_its_process():
-    path = dice(100_000).reverting(5)
+    path = sampler(100_000).reverting(5)
     assert path.var() == pytest.approx(1, abs=0.05)
     assert np.corrcoef(path[5:], path[:-5])[0, 1] == pytest.approx(np.exp(-1), abs=0.02)
 
 
 def test_a_period_need_not_be_whole():
-    path = rhythms.pattern(dice(5000), 12.5)
+    path = seasonality.pattern(sampler(5000), 12.5)
     np.testing.assert_allclose(path[25:], path[:-25], atol=1e-9)
     assert not np.allclose(path[12:], path[:-12], atol=0.01)
 
@@ -40,24 +47,24 @@ def test_sales_are_counts_and_often_intermittent():
 
 
 def test_totals_and_saturating_growth_never_fall():
-    assert (np.diff(measuring.cumulative(dice(200), np.full(200, 3.0))) >= 0).all()
-    curve = motions.saturating_growth(dice(200))
+    assert (np.diff(observation.cumulative(sampler(200), np.full(200, 3.0))) >= 0).all()
+    curve = trends.saturating_growth(sampler(200))
     assert (np.diff(curve) >= 0).all() and 0 <= curve[0] < curve[-1] <= 1
 
 
-def befallen(accident, *more):
-    values = 10 + dice(200, seed=1).rng.random(200)
+def befallen(anomaly, *more):
+    values = 10 + sampler(200, seed=1).rng.random(200)
     changed = values.copy()
-    accident(dice(200, seed=2), changed, *more)
+    anomaly(sampler(200, seed=2), changed, *more)
     return changed, np.flatnonzero(changed != values)
 
 
 def test_accidents_strike_where_they_should():
-    assert befallen(accidents.launch)[0][0] == befallen(accidents.discontinued)[0][-1] == 0
-    assert set(befallen(accidents.closed_days, 7)[1] % 7) < set(range(7))
+    assert befallen(anomalies.launch)[0][0] == befallen(anomalies.discontinued)[0][-1] == 0
+    assert set(befallen(anomalies.closed_days, 7)[1] % 7) < set(range(7))
     assert len(befallen(disruptions.outlier, 150, 1)[1]) == 1
-    assert befallen(accidents.one_off, 52, 150)[1].max() < 120
-    assert befallen(accidents.incomplete_period, 150)[0][150] < 9
+    assert befallen(anomalies.one_off, 52, 150)[1].max() < 120
+    assert befallen(anomalies.incomplete_period, 150)[0][150] < 9
     assert befallen(disruptions.shutdown, 150, 1)[0][150] == 0
     assert np.isnan(Structural(gaps=True).sample(500, seed=0)).any()
 
@@ -67,7 +74,7 @@ def test_a_disruption_of_any_age_lasts_as_its_law_says(age):
     def survival(steps):
         return 0.1 + 0.9 * steps**-1.5
 
-    source = dice(10_000)
+    source = sampler(10_000)
     lengths = np.array([disruptions.Lengths(0.1, 1, 1.5).beyond(source, age) for _ in range(5000)])
     assert lengths.min() >= age
     assert np.mean(lengths >= 2 * age) == pytest.approx(survival(2 * age) / survival(age), abs=0.03)

@@ -15,8 +15,8 @@ from typing import Annotated, Any
 import typer
 
 import fovecast
-from fovecast_cli import forecasting, generating, inspecting, plugins, warming, watching
-from fovecast_cli.helping import GroupedCommand, command_line
+from fovecast_cli import anomalies, forecasting, generating, inspecting, plugins, warmup
+from fovecast_cli.help_pages import GroupedCommand, command_line
 from fovecast_cli.terminal import NoteHandler, note, printable, say, silence
 from fovecast_tables import UnclearTableError
 
@@ -29,11 +29,11 @@ app = typer.Typer(
 app.command(cls=GroupedCommand)(forecasting.forecast)
 app.command(cls=GroupedCommand)(forecasting.update)
 app.command(cls=GroupedCommand)(forecasting.backtest)
-app.command(cls=GroupedCommand)(watching.anomalies)
-app.command(cls=GroupedCommand)(watching.filter)
+app.command(cls=GroupedCommand)(anomalies.anomalies)
+app.command(cls=GroupedCommand)(anomalies.filter)
 app.command(cls=GroupedCommand)(inspecting.inspect)
 app.command()(generating.generate)
-app.command()(warming.warmup)
+app.command()(warmup.warmup)
 app.command()(plugins.plugins)
 app.command()(plugins.new_plugin)
 

@@ -30,10 +30,10 @@ from fovecast_cli.terminal import note, progress_bars, report_failures
 from fovecast_tables import (
     DEFAULT_LEVELS,
     DEFAULT_MODEL,
+    Cluster,
     Options,
-    Routine,
-    backtest_parquet,
-    forecast_parquet,
+    OutputOptions,
+    SavedRun,
 )
 
 
@@ -69,16 +69,15 @@ def forecast(
 ) -> int:
     """Forecast every series in a file, with 80% and 95% intervals by default."""
     predictor, horizon = fovecast.create(model, "predictor"), kit.check_horizon(horizon)
-    levels = level or DEFAULT_LEVELS
+    asked = OutputOptions(level or DEFAULT_LEVELS, point, cumulative, integer)
     if scheduler:
         if output is None or any([plot, plot_components, plot_weights, save, page]):
             raise InputError("--scheduler needs -o FOLDER, and takes no plots, --report or --save")
-        source = _source_on_dask(files, jobs)
-        settings = predictor, horizon, levels, alone, point, cumulative, integer
+        cluster = _cluster(scheduler, files, options, jobs)
         with progress_bars("forecasting on Dask"):
-            done, failures, roles = forecast_parquet(scheduler, source, output, options, *settings)
-        note(f"{roles}; {done:,} series were written to {output}")
-        return report_failures(failures)
+            written = cluster.forecast(predictor, horizon, asked, output, alone)
+        note(f"{written.note}; {written.series:,} series were written to {output}")
+        return report_failures(written.failures)
 
     wanted = {"components": plot_components, "weights": plot_weights}
     views = [name for name, path in wanted.items() if path]
@@ -91,28 +90,19 @@ def forecast(
     ):
         data = read(files, options)
         with progress_bars("forecasting"):
-            report = data.forecast(
-                predictor,
-                horizon,
-                levels,
-                jobs=jobs,
-                alone=alone,
-                keep=bool(save),
-                views=views,
-                point=point,
-                cumulative=cumulative,
-                integer=integer,
+            results = data.predict(
+                predictor, horizon, asked, jobs=jobs, alone=alone, keep=bool(save), views=views
             )
-            html = (data.page(predictor, report, jobs=jobs, alone=alone), page) if page else None
-        if views and data.names[0] in report.failures:
-            raise InputError(report.failures[data.names[0]])
+            html = (data.page(predictor, results, jobs=jobs, alone=alone), page) if page else None
+        if views and data.names[0] in results.failures:
+            raise InputError(results.failures[data.names[0]])
         drawings: Drawings = [
-            (plot, lambda: plots.forecasts(data, report.table, report.levels, model, cumulative)),
-            (plot_components, lambda: plots.components(report.views["components"], model)),
-            (plot_weights, lambda: plots.weights(report.views["weights"], model)),
+            (plot, lambda: plots.forecasts(data, results.table, asked, model)),
+            (plot_components, lambda: plots.components(results.views["components"], model)),
+            (plot_weights, lambda: plots.weights(results.views["weights"], model)),
         ]
-        deliver(report, output, drawings, (save, data.routine(report)) if save else None, html)
-    return conclude(report)
+        deliver(results, output, drawings, (save, data.saved_run(results)) if save else None, html)
+    return conclude(results)
 
 
 @with_table_options
@@ -153,29 +143,18 @@ def update(
     horizon, options = kit.check_horizon(horizon), attrs.evolve(options, overlap=overlap)
     with claiming(inputs(files, options), table=output, page=page, pictures=[plot], state=state):
         with progress_bars("loading"):
-            routine = Routine.load(state)
-        data, levels = read(files, options, after=routine), level or routine.levels
-        point = point or routine.answer.point
-        summed = routine.answer.cumulative if cumulative is None else cumulative
-        whole = routine.answer.integer if integer is None else integer
+            saved = SavedRun.load(state)
+        asked = saved.output.overridden(
+            levels=level or None, point=point, cumulative=cumulative, integer=integer
+        )
+        data = read(files, options, after=saved)
         with progress_bars("forecasting"):
-            report = data.forecast(
-                routine.model,
-                horizon,
-                levels,
-                jobs=jobs,
-                keep=True,
-                point=point,
-                cumulative=summed,
-                integer=whole,
-            )
-            html = (data.page(routine.model, report, jobs=jobs), page) if page else None
-        name = fovecast.spec_of(routine.model)
-        drawings: Drawings = [
-            (plot, lambda: plots.forecasts(data, report.table, report.levels, name, summed))
-        ]
-        deliver(report, output, drawings, (state, data.routine(report)), html)
-    return conclude(report)
+            results = data.predict(saved.model, horizon, asked, jobs=jobs, keep=True)
+            html = (data.page(saved.model, results, jobs=jobs), page) if page else None
+        name = fovecast.spec_of(saved.model)
+        drawings: Drawings = [(plot, lambda: plots.forecasts(data, results.table, asked, name))]
+        deliver(results, output, drawings, (state, data.saved_run(results)), html)
+    return conclude(results)
 
 
 @with_table_options
@@ -203,19 +182,18 @@ def backtest(
     settings |= {"level": level, "alone": alone}
     with claiming(inputs(files, options), table=output, pictures=[plot]):
         if scheduler:
-            source = _source_on_dask(files, jobs)
-            run = partial(backtest_parquet, scheduler, source, options)
+            run = _cluster(scheduler, files, options, jobs).backtest
         else:
             run = partial(read(files, options).backtest, jobs=jobs)
         with progress_bars("backtesting"):
-            report = run(predictors, horizon, **settings)
-        deliver(report, output, [(plot, lambda: plots.errors_by_step(report.by_step))])
-    return conclude(report)
+            results = run(predictors, horizon, **settings)
+        deliver(results, output, [(plot, lambda: plots.errors_by_step(results.by_step))])
+    return conclude(results)
 
 
-def _source_on_dask(files: list[Path], jobs: int | None) -> Path:
+def _cluster(scheduler: str, files: list[Path], options: Options, jobs: int | None) -> Cluster:
     if jobs not in (None, 1):
         raise InputError("--scheduler takes no --jobs; the cluster's workers do the work")
     if files[1:]:
         raise InputError("--scheduler reads one Parquet file or folder; put the files in one")
-    return files[0]
+    return Cluster(scheduler, files[0], options)

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import fovecast
 from fovecast import InputError, SeriesLike, kit
-from fovecast.files import together
+from fovecast.saving.files import together
 from fovecast_cli import audio, plots
 from fovecast_cli.outputs import claiming
 from fovecast_cli.parameters import Output, Plot, with_table_options

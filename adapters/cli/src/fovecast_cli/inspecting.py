@@ -8,7 +8,7 @@ from typer import Option
 import fovecast_tables
 from fovecast import InputError
 from fovecast_cli.forecasting import forecast
-from fovecast_cli.helping import command_line
+from fovecast_cli.help_pages import command_line
 from fovecast_cli.parameters import Files, ignoring_flags_of, with_table_options
 from fovecast_cli.terminal import printable, progress_bars, report_failures
 from fovecast_tables import Options

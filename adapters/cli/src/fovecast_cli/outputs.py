@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from fovecast import InputError, files
+from fovecast import InputError
+from fovecast.saving import files
 from fovecast_cli import audio, plots
 from fovecast_cli.terminal import STANDARD, note
 from fovecast_tables import Options, check_page_path, check_table_path, locked

@@ -11,12 +11,12 @@ import scipy
 
 from fovecast import Array, InputError, kit
 from fovecast_cli.terminal import printable
-from fovecast_tables import Dataset
+from fovecast_tables import Dataset, OutputOptions
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_SERIES = 6
+_MAX_SERIES = 6
 _DATA, _MODEL = "0.25", "tab:blue"
 
 
@@ -36,17 +36,11 @@ def write(figure: "Figure", path: Path) -> None:
         file.write(picture.getvalue())
 
 
-def forecasts(
-    data: Dataset,
-    table: pd.DataFrame,
-    levels: Sequence[float],
-    model: str,
-    cumulative: bool = False,
-) -> "Figure":
-    """Draw the first few series' forecasts with bands, after their history unless they are sums."""
-    title = f"{'Running total' if cumulative else 'Forecast'} by {model}"
+def forecasts(data: Dataset, table: pd.DataFrame, output: OutputOptions, model: str) -> "Figure":
+    """Draw the first few series' forecasts, after their history unless they are totals."""
+    title = f"{'Running total' if output.cumulative else 'Forecast'} by {model}"
     for axes, name, rows in _by_series(table, title):
-        if name in data.names and not cumulative:
+        if name in data.names and not output.cumulative:
             future = len(rows) if data.options.exog else 0  # rows that hold only regressors
             past = data.rows(name).tail(max(6 * len(rows), 120) + future)
             axes.plot(_plain(past["ds"]), past["y"], color=_DATA, linewidth=1, label="data")
@@ -54,24 +48,24 @@ def forecasts(
         axes.axvline(start, color="0.5", linewidth=0.8, linestyle=":", label="forecast starts")
         ahead, single = _plain(rows["ds"]), len(rows) == 1
         axes.plot(ahead, rows["forecast"], "o" if single else "-", color=_MODEL, label="forecast")
-        for rank, level in enumerate(levels):
-            band = axes.vlines if single else axes.fill_between
+        for rank, level in enumerate(output.levels):
+            draw = axes.vlines if single else axes.fill_between
             ends = rows[f"lo-{level:g}"], rows[f"hi-{level:g}"]
             shade = 0.25 / (1 + rank)
-            band(ahead, *ends, color=_MODEL, alpha=shade, linewidth=6 * single, label=f"{level:g}%")
+            draw(ahead, *ends, color=_MODEL, alpha=shade, linewidth=6 * single, label=f"{level:g}%")
     return _with_legend(axes)
 
 
 def anomalies(data: Dataset, table: pd.DataFrame, level: float) -> "Figure":
-    """Draw the series with the highest scores, and each anomaly beside the band that it missed."""
+    """Draw the series with the highest scores, and each anomaly beside its interval."""
     named = "unique_id" in table
     worst = table.sort_values("score", ascending=False)["unique_id"] if named else []
     names = list(dict.fromkeys([*worst, *data.names]))
-    for axes, name, rows in _by_series(table, f"Values outside their {level:g}% band", names):
+    for axes, name, rows in _by_series(table, f"Values outside their {level:g}% interval", names):
         past, times = data.rows(name), _plain(rows["ds"])
         axes.plot(_plain(past["ds"]), past["y"], color=_DATA, linewidth=0.7, label="data")
         ends = rows[f"lo-{level:g}"], rows[f"hi-{level:g}"]
-        axes.vlines(times, *ends, color=_MODEL, alpha=0.6, linewidth=3, label="band", zorder=3)
+        axes.vlines(times, *ends, color=_MODEL, alpha=0.6, linewidth=3, label="interval", zorder=3)
         axes.plot(times, rows["y"], "o", color="tab:red", fillstyle="none", label="anomaly")
     return _with_legend(axes)
 
@@ -89,7 +83,7 @@ def filtered(table: pd.DataFrame, model: str) -> "Figure":
 
 def components(parts: dict[str, Array], model: str) -> "Figure":
     """Draw the parts that add up to a forecast; past the six largest, their sum."""
-    largest = sorted(parts, key=lambda name: -np.abs(parts[name]).max())[:_MOST_SERIES]
+    largest = sorted(parts, key=lambda name: -np.abs(parts[name]).max())[:_MAX_SERIES]
     shown = {name: part for name, part in parts.items() if name in largest}
     if rest := [part for name, part in parts.items() if name not in largest]:
         shown[f"{len(rest)} smaller parts"] = np.sum(rest, axis=0)
@@ -159,10 +153,10 @@ def _by_series(
     from matplotlib import dates
 
     names = names or (list(table["unique_id"].unique()) if "unique_id" in table else [None])
-    if len(names) > _MOST_SERIES:
-        hidden = len(names) - _MOST_SERIES
-        title = f"{title[:50]}: {_MOST_SERIES} of {len(names):,} series, {hidden:,} not shown"
-    for axes, name in zip(_figure(min(len(names), _MOST_SERIES), title)[1], names, strict=False):
+    if len(names) > _MAX_SERIES:
+        hidden = len(names) - _MAX_SERIES
+        title = f"{title[:50]}: {_MAX_SERIES} of {len(names):,} series, {hidden:,} not shown"
+    for axes, name in zip(_figure(min(len(names), _MAX_SERIES), title)[1], names, strict=False):
         if name is not None:
             axes.set_title(_label(name), loc="left", fontsize="medium")
         if pd.api.types.is_datetime64_any_dtype(table["ds"]):

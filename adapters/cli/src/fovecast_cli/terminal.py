@@ -20,8 +20,8 @@ from fovecast_tables import write_csv, write_table
 STANDARD = Path("-")
 """The name of standard input or output."""
 
-_MOST_ROWS = 200
-_MOST_FAILURES = 20
+_MAX_ROWS = 200
+_MAX_FAILURES = 20
 
 
 def printable(text: object) -> str:
@@ -52,9 +52,9 @@ def silence(stream: TextIO) -> None:
 
 def report_failures(failures: dict[Any, str]) -> int:
     """Name the series that failed, and return the exit status."""
-    for name, cause in islice(failures.items(), _MOST_FAILURES):
+    for name, cause in islice(failures.items(), _MAX_FAILURES):
         note(f"series {name!r}: {cause}", "failed")
-    if rest := list(failures)[_MOST_FAILURES:]:
+    if rest := list(failures)[_MAX_FAILURES:]:
         note(f"{len(rest):,} more series: {', '.join(map(repr, rest[:1000]))}", "failed")
     return int(bool(failures))
 
@@ -144,15 +144,15 @@ def show(table: pd.DataFrame) -> None:
     from rich.text import Text
 
     view, columns = Table(box=box.SIMPLE_HEAD, pad_edge=False), []
-    for name, column in table.head(_MOST_ROWS).items():
+    for name, column in table.head(_MAX_ROWS).items():
         numeric = pd.api.types.is_float_dtype(column) and name != "ds"
         view.add_column(name, justify="right" if numeric else "left", overflow="fold")
         columns.append(_rounded(column) if numeric else column.astype(str))
     for row in zip(*columns, strict=True):
         view.add_row(*(Text(printable(cell)) for cell in row))
     Console().print(view)
-    if len(table) > _MOST_ROWS:
-        note(f"{len(table) - _MOST_ROWS:,} more rows are not shown; write them all with -o")
+    if len(table) > _MAX_ROWS:
+        note(f"{len(table) - _MAX_ROWS:,} more rows are not shown; write them all with -o")
 
 
 def _rounded(column: pd.Series) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError, PluginError, Static
-from fovecast.context import Holidays
+from fovecast.covariates import Holidays
 
 
 def names_of(static: str | Sequence[str] | None) -> list[str]:

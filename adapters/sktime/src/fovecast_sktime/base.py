@@ -21,8 +21,6 @@ from fovecast_sktime.replay import Replay
 from fovecast_sktime.rows import Form, spread
 from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, regressor_tags, seasons
 
-_GRID = (np.arange(200) + 0.5) / 200  # the quantiles that stand for a whole distribution
-
 
 class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[misc]
     """The sktime side of a predictor. Subclasses say which one in `_component`."""
@@ -205,14 +203,14 @@ class BaseFovecastForecaster(ComponentMixin, BaseForecaster):  # type: ignore[mi
     def _predict_var(
         self, fh: Any, X: pd.DataFrame | None = None, cov: bool = False
     ) -> pd.DataFrame:
-        variance = self._quantiles(fh, X, _GRID).var(axis=1, ddof=0)
+        variance = self._quantiles(fh, X, kit.MIDPOINTS).var(axis=1, ddof=0)
         return variance.to_frame().set_axis(self._get_varnames(), axis=1)
 
     def _predict_proba(self, fh: Any, X: pd.DataFrame | None, marginal: bool = True) -> Any:
         from skpro.distributions import Empirical
 
-        quantiles, columns = self._quantiles(fh, X, _GRID), pd.Index(self._get_varnames())
-        draws = pd.MultiIndex.from_product([range(len(_GRID)), quantiles.index])
+        quantiles, columns = self._quantiles(fh, X, kit.MIDPOINTS), pd.Index(self._get_varnames())
+        draws = pd.MultiIndex.from_product([range(len(kit.MIDPOINTS)), quantiles.index])
         atoms = pd.DataFrame(quantiles.to_numpy().T.ravel(), draws, columns)
         return Empirical(atoms, index=quantiles.index, columns=columns)
 

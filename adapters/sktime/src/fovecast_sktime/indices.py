@@ -14,7 +14,7 @@ from fovecast import InputError, kit
 _DAY, _MONTH = 86_400, 365.25 / 12 * 86_400  # in seconds
 _RUN = 15  # dates enough to show a weekend, and few enough to lie between two absent rows
 _CALENDARS = ("YS", "YE", "QS", "QE", "MS", "ME", "BMS", "BME", "SMS", "SME", "B")
-_LEAST_FILLED = 0.5  # dates that leave more of a calendar empty are not taken to follow it
+_MIN_FILLED = 0.5  # dates that leave more of a calendar empty are not taken to follow it
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -146,7 +146,7 @@ def _frequencies(index: pd.DatetimeIndex) -> Iterator[Any]:
     span = (index[-1] - index[0]).total_seconds()
     days = f"{max(least.round('D').days, 1)}D"  # of the calendar, which clock changes do not shift
     for guess in map(pd.tseries.frequencies.to_offset, (*_CALENDARS, days, least)):
-        if len(index) * _seconds(guess) >= _LEAST_FILLED * span:
+        if len(index) * _seconds(guess) >= _MIN_FILLED * span:
             yield guess
 
 

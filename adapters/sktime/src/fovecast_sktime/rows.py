@@ -6,7 +6,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import Array, Dates, InputError, Regressor, Series, Static, kit
-from fovecast.context import Holidays
+from fovecast.covariates import Holidays
 
 
 def as_rows(data: pd.Series | pd.DataFrame) -> Array:

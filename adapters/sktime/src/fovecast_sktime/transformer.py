@@ -15,7 +15,7 @@ from fovecast_sktime.indices import Ruler, steps_from
 from fovecast_sktime.rows import as_rows, spread
 from fovecast_sktime.settings import COMMON_TAGS, ComponentMixin, seasons
 
-_MOST_ABSENT = 100_000  # beyond ten for each row; labels that lie further apart are no times
+_MAX_ABSENT = 100_000  # beyond ten for each row; labels that lie further apart are no times
 
 
 class BaseFovecastTransformer(ComponentMixin, BaseTransformer):  # type: ignore[misc]
@@ -81,7 +81,7 @@ def _places(index: pd.Index, spacing: Any) -> NDArray[np.intp] | None:
     if index.is_unique:
         with suppress(InputError):
             places = steps_from(index[0], index, spacing)
-            return places if places[-1] <= _MOST_ABSENT + 10 * len(index) else None
+            return places if places[-1] <= _MAX_ABSENT + 10 * len(index) else None
     return None
 
 

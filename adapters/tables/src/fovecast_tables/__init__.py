@@ -1,31 +1,22 @@
 """Fovecast on tables: files, calendars, data frames and many series.
 
-Data goes through the sub-packages in this order: `reading`, `preparing`, `layout`, `calendars`,
-`hierarchy`, `running`, `page`. `read`, `forecast`, `backtest`, `anomalies` and `pretrain` work on
-frames. A program that wants more, as the command does, reads a `Dataset`, gets a `Report` from it,
-and keeps a `Routine` between runs.
+`read`, `forecast`, `backtest`, `anomalies` and `pretrain` work on frames. A program that wants
+more, as the command does, reads a `Dataset`, gets `Results` from it, and keeps a `SavedRun`.
 """
 
 from fovecast import kit
 from fovecast_tables.advice import UnclearTableError
+from fovecast_tables.anomaly_detection.panel import DEFAULT_ALARM
 from fovecast_tables.calendars.public_holidays import holidays_of
 from fovecast_tables.dataset import Dataset
-from fovecast_tables.frames import (
-    DEFAULT_LEVELS,
-    DEFAULT_MODEL,
-    anomalies,
-    backtest,
-    forecast,
-    pretrain,
-    read,
-)
+from fovecast_tables.distributed.cluster import Cluster, forecast_parquet
+from fovecast_tables.forecasting.output import DEFAULT_LEVELS, OutputOptions
+from fovecast_tables.frames import DEFAULT_MODEL, anomalies, backtest, forecast, pretrain, read
 from fovecast_tables.inspection import inspect
 from fovecast_tables.options import Options
-from fovecast_tables.running.anomalies import DEFAULT_ALARM
-from fovecast_tables.running.cluster import backtest_parquet, forecast_parquet
-from fovecast_tables.running.locking import locked
-from fovecast_tables.running.report import Report
-from fovecast_tables.running.routine import Routine
+from fovecast_tables.running.results import Results
+from fovecast_tables.updates.locking import locked
+from fovecast_tables.updates.saved_run import SavedRun
 from fovecast_tables.writing import (
     check_page_path,
     check_table_path,
@@ -38,14 +29,17 @@ __all__ = [
     "DEFAULT_ALARM",
     "DEFAULT_LEVELS",
     "DEFAULT_MODEL",
+    "Cluster",
     "Dataset",
     "Options",
+    "OutputOptions",
     "Report",
+    "Results",
     "Routine",
+    "SavedRun",
     "UnclearTableError",
     "anomalies",
     "backtest",
-    "backtest_parquet",
     "check_page_path",
     "check_table_path",
     "forecast",
@@ -60,12 +54,34 @@ __all__ = [
     "write_table",
 ]
 
+Report, Routine = Results, SavedRun  # their names in earlier releases
+
 kit.moved(
     __name__,
     {
         "reading": "cells datewords numbers table",
-        "layout": "columns dates panel times zones",
-        "calendars": "frequency history",
-        "running": "backtesting batch cluster filtering forecasting report routine",
+        "layout": "columns panel times",
+        "frequencies": "zones",
+        "calendars": "history",
+        "running": "batch",
+        "distributed": "cluster",
+    },
+)
+kit.renamed(
+    __name__,
+    {
+        "calendars.patterns": "frequencies.patterns",
+        "dates": "layout.date_parsing",
+        "frequency": "frequencies.inference",
+        "report:Report": "running.results:Results",
+        "routine:Routine": "updates.saved_run:SavedRun",
+        "running.anomalies": "anomaly_detection.panel",
+        "running.answer:Answer": "forecasting.output:OutputOptions",
+        "running.backtesting": "backtesting.panel",
+        "running.cluster": "distributed.cluster",
+        "running.forecasting": "forecasting.panel",
+        "running.learnt:Learnt": "forecasting.fitted_series:FittedSeries",
+        "running.report:Report": "running.results:Results",
+        "running.routine:Routine": "updates.saved_run:SavedRun",
     },
 )

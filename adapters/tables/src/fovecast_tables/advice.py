@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from fovecast import InputError, Naive
-from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.history import SeriesBuilder
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
@@ -21,7 +21,7 @@ from fovecast_tables.reading.table import Table, listed
 from fovecast_tables.remedies import Changes, Remedies, options_named
 
 _SAMPLE_ROWS, _SAMPLE_CELLS = 20_000, 400_000  # a trial then takes about a tenth of a second
-_MOST_TRIALS, _MOST_SUGGESTIONS = 30, 3
+_MAX_TRIALS, _MAX_SUGGESTIONS = 30, 3
 _CHOICES = {"value", "id", "total", "count", "every", "aggregate", "duplicates", "absent", "time"}
 _CHOICES |= {"where"}
 
@@ -98,7 +98,7 @@ def _advised(cause: InputError, remedies: Remedies, models: Sequence[Any]) -> In
         return InputError(message + f". It is not enough to give {flags}: {later}" * (not clash))
     if not used & _CHOICES and all(len(one.options) == 1 for one in working):
         return InputError(message)
-    return UnclearTableError(message, working[:_MOST_SUGGESTIONS])
+    return UnclearTableError(message, working[:_MAX_SUGGESTIONS])
 
 
 def _search(
@@ -107,7 +107,7 @@ def _search(
     """Try each remedy, and those of the refusals that follow, the likeliest first."""
     order, working, faults = count(), dict[str, Suggestion](), list[str]()
     queue = [(float(rank), next(order), changes) for rank, changes in enumerate(first)]
-    for _ in range(_MOST_TRIALS):
+    for _ in range(_MAX_TRIALS):
         if not queue:
             break
         rank, _, changes = heapq.heappop(queue)
@@ -129,7 +129,7 @@ def _search(
 def _tried(sample: Table, options: Options, models: Sequence[Any]) -> Panel:
     panel = as_steps(read_panel(sample, options))
     refuse_orders(panel, models)
-    Layout.of(panel).history(panel.series(int(np.diff(panel.offsets).argmax())))
+    SeriesBuilder.of(panel).history(panel.series(int(np.diff(panel.offsets).argmax())))
     return panel
 
 

@@ -12,61 +12,61 @@ import pandas as pd
 
 from fovecast import Filter, InputError, Predictor, Series, kit, spec_of
 from fovecast_tables.advice import advising, sample_of
+from fovecast_tables.anomaly_detection.panel import Anomalies, find_anomalies
+from fovecast_tables.backtesting.hierarchical import backtest_hierarchy
+from fovecast_tables.backtesting.panel import BASELINE, BacktestSettings, Ranking, backtest_panel
 from fovecast_tables.calendars.exog import Exog
-from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.history import SeriesBuilder
 from fovecast_tables.calendars.repeats import merged
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
+from fovecast_tables.filtering import filter_panel
+from fovecast_tables.forecasting.hierarchical import Models, forecast_hierarchy
+from fovecast_tables.forecasting.output import OutputOptions
+from fovecast_tables.forecasting.panel import Forecasts, forecast_panel
+from fovecast_tables.forecasting.pretraining import pretrain_panel
 from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.options import Options
-from fovecast_tables.page.comparison import Comparison
-from fovecast_tables.page.render import render
-from fovecast_tables.page.review import Review
 from fovecast_tables.preparing.stacking import read_source, read_sources, sources_of
 from fovecast_tables.preparing.steps import prepare
 from fovecast_tables.reading.table import Table
-from fovecast_tables.running.anomalies import Anomalies, find_anomalies
-from fovecast_tables.running.answer import Answer
-from fovecast_tables.running.backtesting import BASELINE, Ranking, Rules, backtest_panel
-from fovecast_tables.running.coherent import Models, forecast_hierarchy
-from fovecast_tables.running.filtering import filter_panel
-from fovecast_tables.running.forecasting import Forecasts, check_levels, forecast_panel
-from fovecast_tables.running.hierarchy_backtest import backtest_hierarchy
-from fovecast_tables.running.learning import pretrain_panel
-from fovecast_tables.running.report import Report
-from fovecast_tables.running.routine import Routine
+from fovecast_tables.report.comparison import Comparison
+from fovecast_tables.report.render import render
+from fovecast_tables.report.review import Review
+from fovecast_tables.running.results import Results
 from fovecast_tables.running.workers import Jobs
 from fovecast_tables.updates.previous import PreviousForecast
+from fovecast_tables.updates.saved_run import SavedRun
 
 File: TypeAlias = str | os.PathLike[str]
 
-_MOST_NAMED = 3  # files, in the title of a report
+_MAX_NAMED = 3  # files, in the title of a report
 
 
 @attrs.frozen(eq=False, repr=False)
 class Dataset:
-    """The series of a file or a frame. Its methods return a `Report`, and warn of nothing.
+    """The series of a file or a frame. Its methods return `Results`, and warn of nothing.
 
     `fovecast_tables.forecast` and `fovecast_tables.backtest` describe their arguments.
     """
 
     _panel: Panel
     _asked: Options
-    _after: Routine | None = None
+    _after: SavedRun | None = None
     _source: str = ""
     _sample: Table | None = None
 
     @classmethod
     def read(
-        cls, path: File | Sequence[File], options: Options, after: Routine | None = None
+        cls, path: File | Sequence[File], options: Options, after: SavedRun | None = None
     ) -> "Dataset":
         """Read a file, standard input for ``'-'``, or several files as one table.
 
         `after` a saved run, later files override earlier rows, and the dataset has all rows so far.
         """
         paths = sources_of(path)
-        source = ", ".join(Path(one).name.strip("-") for one in paths[:_MOST_NAMED])
-        source += ", ..." * (len(paths) > _MOST_NAMED)
+        source = ", ".join(Path(one).name.strip("-") for one in paths[:_MAX_NAMED])
+        source += ", ..." * (len(paths) > _MAX_NAMED)
         if not after:
             return cls._of(read_sources(paths, options), options, source)
         table, *later = (read_source(one, options.over(after.options)) for one in paths)
@@ -144,14 +144,44 @@ class Dataset:
 
     def series(self) -> list[Series]:
         """Return each series on its calendar, with only the seasons that were asked for."""
-        layout = Layout.of(self._panel)
-        return [layout.history(rows).series(self.options.season) for rows in self._panel]
+        builder = SeriesBuilder.of(self._panel)
+        return [builder.history(rows).series(self.options.season) for rows in self._panel]
 
     def pretrain(self, model: Predictor, horizon: int, jobs: Jobs = 1) -> Predictor:
         """Return what `model` becomes by learning from the series."""
         self._require_steps([model])
         nodes = self._nodes.bottom if isinstance(self._nodes, Hierarchy) else self._nodes
         return pretrain_panel(nodes, model, kit.check_horizon(horizon), jobs=jobs)
+
+    def predict(
+        self,
+        model: Predictor,
+        horizon: int,
+        output: OutputOptions,
+        *,
+        jobs: Jobs = 1,
+        alone: bool = False,
+        keep: bool = False,
+        views: Sequence[str] = (),
+    ) -> Forecasts:
+        """Forecast each series; those of a saved run are updated, and nothing is pretrained again.
+
+        `keep` holds on to the fitted models, for `saved_run`. `views` may ask for the
+        ``'components'`` and the ``'weights'`` of the first series' model.
+        """
+        panel, after, horizon = self._nodes, self._after, kit.check_horizon(horizon)
+        learnt = model if after or alone else self.pretrain(model, horizon, jobs)
+        if alone and not after:
+            self._require_steps([model])
+        how: dict[str, Any] = {"jobs": jobs, "keep": keep, "views": views}
+        how["earlier"] = after.learnt if after else None
+        untrained, alone = (after.untrained, after.alone) if after else (model, alone)
+        if isinstance(panel, Hierarchy):
+            models, signed = Models(learnt, untrained or model), after.signed if after else ()
+            forecasts = forecast_hierarchy(panel, models, horizon, output, signed, **how)
+        else:
+            forecasts = forecast_panel(panel, learnt, horizon, output, **how)
+        return attrs.evolve(forecasts, untrained=untrained, alone=alone)
 
     def forecast(
         self,
@@ -167,51 +197,40 @@ class Dataset:
         cumulative: bool = False,
         integer: bool = False,
     ) -> Forecasts:
-        """Forecast each series; those of a saved run are updated, and nothing is pretrained again.
+        """Do as `predict` does, with the `OutputOptions` as single arguments."""
+        output = OutputOptions(levels, point, cumulative, integer)
+        return self.predict(model, horizon, output, jobs=jobs, alone=alone, keep=keep, views=views)
 
-        `keep` holds on to the fitted models, for `routine`. `views` may ask for the
-        ``'components'`` and the ``'weights'`` of the first series' model.
-        """
-        panel, after, horizon = self._nodes, self._after, kit.check_horizon(horizon)
-        levels, answer = check_levels(levels), Answer(point, cumulative, integer=integer)
-        learnt = model if after or alone else self.pretrain(model, horizon, jobs)
-        if alone and not after:
-            self._require_steps([model])
-        how: dict[str, Any] = {"jobs": jobs, "keep": keep, "views": views}
-        how["earlier"] = after.learnt if after else None
-        untrained, alone = (after.untrained, after.alone) if after else (model, alone)
-        if isinstance(panel, Hierarchy):
-            models, signed = Models(learnt, untrained or model), after.signed if after else ()
-            made = forecast_hierarchy(panel, models, horizon, levels, answer, signed, **how)
-        else:
-            made = forecast_panel(panel, learnt, horizon, levels, answer=answer, **how)
-        return attrs.evolve(made, untrained=untrained, alone=alone)
+    def routine(self, made: Forecasts) -> SavedRun:
+        """Return `saved_run`, by the name of earlier releases."""
+        return self.saved_run(made)
 
-    def routine(self, made: Forecasts) -> Routine:
-        """Return the state from which the next run goes on, given forecasts `made` with `keep`."""
-        if not (made.learnt or made.table.empty):
+    def saved_run(self, forecasts: Forecasts) -> SavedRun:
+        """Return the state from which the next run goes on, given `forecasts` made with `keep`."""
+        if not (forecasts.learnt or forecasts.table.empty):
             raise InputError("the fitted models were not kept; forecast with keep=True")
         panel, nodes = self._panel, self._nodes
-        learnt = {name: made.learnt[name] for name in nodes.names if name in made.learnt}
+        learnt = {name: forecasts.learnt[name] for name in nodes.names if name in forecasts.learnt}
         if self._after:
-            routine = self._after.including(panel, learnt, made.failures)
+            run = self._after.including(panel, learnt, forecasts.failures)
         else:
-            routine = Routine.start(panel, self._asked, made.model, made.levels, learnt)
-            routine = attrs.evolve(routine, answer=made.answer)
+            run = SavedRun.start(panel, self._asked, forecasts.model, forecasts.levels, learnt)
+            run = attrs.evolve(run, answer=forecasts.output)
         return attrs.evolve(
-            routine,
-            own_totals=routine.own_totals | getattr(nodes, "own_totals", {}),
-            untrained=made.untrained,
-            alone=made.alone,
-            previous=None if made.table.empty else PreviousForecast.of(made, panel.axis),
+            run,
+            own_totals=run.own_totals | getattr(nodes, "own_totals", {}),
+            untrained=forecasts.untrained,
+            alone=forecasts.alone,
+            previous=None if forecasts.table.empty else PreviousForecast.of(forecasts, panel.axis),
         )
 
     def backtest(self, models: Sequence[Predictor], horizon: int, **settings: Any) -> Ranking:
         """Rank the models against seasonal naive; in a hierarchy, level by level."""
         self._require_steps([model for model in models if spec_of(model) != BASELINE])
+        checked = BacktestSettings(horizon, **settings)
         if isinstance(self._nodes, Hierarchy):
-            return backtest_hierarchy(self._nodes, models, Rules(horizon, **settings))
-        return backtest_panel(self._panel, models, horizon, **settings)
+            return backtest_hierarchy(self._nodes, models, checked)
+        return backtest_panel(self._panel, models, checked)
 
     def anomalies(self, model: Predictor, level: float, jobs: Jobs = 1) -> Anomalies:
         """List the values that fell outside what their own past predicted."""
@@ -236,14 +255,14 @@ class Dataset:
         def backtest(models: Sequence[Predictor], horizon: int, **settings: Any) -> Ranking:
             if after and after.old_calendar:
                 raise InputError("an earlier release saved this state without its history")
-            return self.backtest(models, horizon, alone=alone, answer=made.answer, **settings)
+            return self.backtest(models, horizon, alone=alone, output=made.output, **settings)
 
         review = Review.of(self._nodes, made, model, backtest, jobs)
         previous = after.previous if after else None
         comparison = Comparison.of(previous, self._nodes) if previous else None
         return render(review, self._source, comparison)
 
-    def filter(self, model: Filter, jobs: Jobs = 1) -> Report:
+    def filter(self, model: Filter, jobs: Jobs = 1) -> Results:
         """Fit the filter to each series and apply it; the table has ``y`` and ``filtered``."""
         self._require_steps([model])
         return filter_panel(self._panel, model, jobs)

@@ -9,23 +9,25 @@ import pandas as pd
 import pyarrow as pa
 
 from fovecast import InputError, Predictor, kit
+from fovecast_tables.anomaly_detection.panel import DEFAULT_ALARM
+from fovecast_tables.backtesting.panel import BacktestSettings
 from fovecast_tables.dataset import Dataset, File
+from fovecast_tables.distributed.backtesting import backtest_frames
+from fovecast_tables.distributed.forecasting import forecast_dask
+from fovecast_tables.distributed.table import DaskTable
+from fovecast_tables.forecasting.output import DEFAULT_LEVELS, OutputOptions
+from fovecast_tables.forecasting.pretraining import pretrain_panel
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.stacking import is_path, sources_of
 from fovecast_tables.reading.dtypes import times_like
 from fovecast_tables.reading.table import is_polars, time_dtype
-from fovecast_tables.running.anomalies import DEFAULT_ALARM
-from fovecast_tables.running.backtesting import Rules
 from fovecast_tables.running.batch import warn_of
-from fovecast_tables.running.cluster import forecast_dask, pretrain_dask
-from fovecast_tables.running.dask_backtest import backtest_frames
-from fovecast_tables.running.forecasting import check_levels
-from fovecast_tables.running.report import Report
+from fovecast_tables.running.results import Results
 from fovecast_tables.running.workers import Jobs
 from fovecast_tables.writing import check_page_path, write_page
 
 DEFAULT_MODEL = "auto"
-DEFAULT_LEVELS = (80.0, 95.0)
+"""The spec of the model that is used unless another is given."""
 
 
 def read(path: File | Sequence[File], **options: Any) -> pd.DataFrame:
@@ -86,30 +88,21 @@ def forecast(
         `FovecastWarning`. A pandas frame also has ``attrs["failures"]`` and ``attrs["notes"]``.
     """
     predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
-    levels = check_levels(level)
+    output = OutputOptions(level, point, cumulative, integer)
     if _is_dask(frame):
         if report:
             raise InputError("a report needs a frame that is in memory")
-        settings = predictor, horizon, levels, alone, point, cumulative, integer
-        return forecast_dask(frame, Options(**options), *settings)
+        table = DaskTable.of(frame.to_delayed(), Options(**options), [predictor], alone)
+        return forecast_dask(frame, table, predictor, horizon, output)
     if report:
         check_page_path(Path(report))
     data = Dataset.from_frame(frame, Options(**options))
-    made = data.forecast(
-        predictor,
-        horizon,
-        levels,
-        jobs=jobs,
-        alone=alone,
-        point=point,
-        cumulative=cumulative,
-        integer=integer,
-    )
-    made.require_some()
+    forecasts = data.predict(predictor, horizon, output, jobs=jobs, alone=alone)
+    forecasts.require_some()
     if report:
-        write_page(data.page(predictor, made, jobs=jobs, alone=alone), Path(report))
-    warn_of(made.failures)
-    return _like(frame, made, data.options.time)
+        write_page(data.page(predictor, forecasts, jobs=jobs, alone=alone), Path(report))
+    warn_of(forecasts.failures)
+    return _like(frame, forecasts, data.options.time)
 
 
 def anomalies(
@@ -120,15 +113,15 @@ def anomalies(
     jobs: Jobs = 1,
     **options: Any,
 ) -> Any:
-    """List the values that fell outside the band of `level` that their own past predicted.
+    """List the values that fell outside the interval of `level` that their own past predicted.
 
     `forecast` describes the other arguments. The frame must be in memory.
 
     Returns
     -------
     frame
-        With ``unique_id`` (where series have names), ``ds``, ``y``, ``forecast``, the band, and
-        ``score``: the value's distance from the forecast, over that of the band's end.
+        With ``unique_id`` (where series have names), ``ds``, ``y``, ``forecast``, the interval, and
+        ``score``: the value's distance from the forecast, over that of the interval's end.
     """
     data = Dataset.from_frame(frame, Options(**options))
     found = data.anomalies(kit.resolve(model, "predictor"), level, jobs)
@@ -151,7 +144,8 @@ def pretrain(
     """
     predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
     if _is_dask(frame):
-        return pretrain_dask(frame, Options(**options), predictor, horizon)
+        table = DaskTable.of(frame.to_delayed(), Options(**options), [predictor], alone=False)
+        return pretrain_panel(table.sample, predictor, horizon)
     return Dataset.from_frame(frame, Options(**options)).pretrain(predictor, horizon, jobs)
 
 
@@ -191,23 +185,23 @@ def backtest(
         "alone": alone,
     }
     if _is_dask(frame):
-        rules = Rules(horizon, **settings)
-        report = backtest_frames(frame.to_delayed(), Options(**options), predictors, rules)
+        checked = BacktestSettings(horizon, **settings)
+        results = backtest_frames(frame.to_delayed(), Options(**options), predictors, checked)
     else:
         data = Dataset.from_frame(frame, Options(**options))
-        report = data.backtest(predictors, horizon, jobs=jobs, **settings)
-    report.require_some()
-    warn_of(report.failures)
-    return _like(frame, report, ())
+        results = data.backtest(predictors, horizon, jobs=jobs, **settings)
+    results.require_some()
+    warn_of(results.failures)
+    return _like(frame, results, ())
 
 
 def _is_dask(frame: Any) -> bool:
     return type(frame).__module__.startswith("dask")
 
 
-def _like(frame: Any, report: Report, time: tuple[str, ...]) -> Any:
-    """Return the report's table as the kind of `frame`, with times of the type that it had."""
-    table, frame = report.table, None if _is_dask(frame) else sources_of(frame)[0]
+def _like(frame: Any, results: Results, time: tuple[str, ...]) -> Any:
+    """Return the results' table as the kind of `frame`, with times of the type that it had."""
+    table, frame = results.table, None if _is_dask(frame) else sources_of(frame)[0]
     if time and not is_path(frame):
         table["ds"] = times_like(table["ds"], time_dtype(frame, time))
     if is_polars(frame):
@@ -216,5 +210,5 @@ def _like(frame: Any, report: Report, time: tuple[str, ...]) -> Any:
         return polars.from_pandas(table)
     if isinstance(frame, pa.Table):
         return pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata()
-    table.attrs.update(failures=report.failures, notes=report.notes)
+    table.attrs.update(failures=results.failures, notes=results.notes)
     return table

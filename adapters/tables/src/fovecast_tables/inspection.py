@@ -10,7 +10,7 @@ import pandas as pd
 
 from fovecast import InputError
 from fovecast_tables.advice import advising, flags_of, sample_of
-from fovecast_tables.calendars.history import Layout
+from fovecast_tables.calendars.history import SeriesBuilder
 from fovecast_tables.calendars.transactions import as_steps, refuse_orders
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.layout.stamps import UNIX
@@ -19,8 +19,8 @@ from fovecast_tables.preparing.stacking import read_sources, sources_of
 from fovecast_tables.preparing.steps import read_panel
 
 _SERIES = ["name", "calendar", "from", "to", "values", "gaps", "first", "last"]
-_MOST_SERIES = 20  # so many fit on a screen beside the rest
-_MOST_ALIKE = 6  # a longer run of columns with one role is shown by its ends
+_MAX_SERIES = 20  # so many fit on a screen beside the rest
+_MAX_ALIKE = 6  # a longer run of columns with one role is shown by its ends
 
 
 @attrs.frozen(eq=False)
@@ -29,7 +29,7 @@ class Inspection:
 
     Attributes
     ----------
-    layout
+    builder
         Where the times run and how the series are told apart.
     columns
         The ``role`` of each ``column``, and ``why``.
@@ -44,7 +44,7 @@ class Inspection:
         The keywords that pin this reading, so that it depends on no guess.
     """
 
-    layout: str
+    builder: str
     columns: pd.DataFrame
     series: pd.DataFrame
     failures: dict[Any, str]
@@ -58,19 +58,19 @@ class Inspection:
 
     def lines(self) -> Iterator[str]:
         """Yield the report, with long runs of columns and of series cut short."""
-        yield f"layout: {self.layout}"
+        yield f"layout: {self.builder}"
         yield from (f"note: {note}" for note in self.notes)
         columns = [list(self.columns)]
         for (role, why), run in groupby(self.columns.to_numpy(), key=lambda row: tuple(row[1:])):
             names = [row[0] for row in run]
-            if len(names) > _MOST_ALIKE:
+            if len(names) > _MAX_ALIKE:
                 names = [f"{names[0]} to {names[-1]} ({len(names):,} columns)"]
             columns += [[name, role, why] for name in names]
         yield from _aligned(columns)
-        shown = self.series.head(_MOST_SERIES).to_numpy().tolist()
+        shown = self.series.head(_MAX_SERIES).to_numpy().tolist()
         yield from _aligned([_SERIES, *shown]) if shown else ()
-        if len(self.series) > _MOST_SERIES:
-            yield f"and {len(self.series) - _MOST_SERIES:,} more series"
+        if len(self.series) > _MAX_SERIES:
+            yield f"and {len(self.series) - _MAX_SERIES:,} more series"
 
     def __str__(self) -> str:
         return "\n".join(self.lines())
@@ -83,10 +83,10 @@ def inspect(source: Any, **options: Any) -> Inspection:
     with advising(sample_of(table), asked):
         panel = as_steps(read_panel(table, asked))
         refuse_orders(panel, [])
-    layout, series, failures = Layout.of(panel), [], {}
+    builder, series, failures = SeriesBuilder.of(panel), [], {}
     for rows in panel:
         try:
-            series.append(_describe(rows, layout))
+            series.append(_describe(rows, builder))
         except InputError as cause:
             failures[rows.name] = str(cause)
     roles = [(name, *role) for name, role in panel.roles.items()]
@@ -121,16 +121,16 @@ def _pinned(panel: Panel, asked: Options) -> dict[str, Any]:
     return {name: one for name, one in (roles | conventions).items() if one} | said
 
 
-def _describe(rows: Rows, layout: Layout) -> tuple[Any, ...]:
-    history = layout.history(rows)
+def _describe(rows: Rows, builder: SeriesBuilder) -> tuple[Any, ...]:
+    history = builder.history(rows)
     known = np.flatnonzero(~np.isnan(history.values))
     if not len(known) and rows.static:
         return rows.name, str(history.calendar), "(new item)", "", 0, 0, np.nan, np.nan
     if not len(known):
         raise InputError("it has no values")
     ends = known[[0, -1]]
-    span = map(layout.axis.show, history.calendar.stamps(history.positions[ends]))
-    name = layout.options.value[0] if rows.name is None else rows.name
+    span = map(builder.axis.show, history.calendar.stamps(history.positions[ends]))
+    name = builder.options.value[0] if rows.name is None else rows.name
     gaps = int(ends[1] - ends[0]) + 1 - len(known) - history.closed
     return name, str(history.calendar), *span, len(known), gaps, *history.values[ends]
 

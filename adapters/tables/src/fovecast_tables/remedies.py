@@ -10,13 +10,13 @@ import attrs
 import numpy as np
 
 from fovecast import InputError
+from fovecast_tables.frequencies.zones import DAY
 from fovecast_tables.layout import amounts
-from fovecast_tables.layout.census import Census
-from fovecast_tables.layout.doubts import names_things
+from fovecast_tables.layout.ambiguous_columns import names_things
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.down import Parts, find_time, parts_of
 from fovecast_tables.layout.keys import PERSON_NAME
 from fovecast_tables.layout.times import read_times
-from fovecast_tables.layout.zones import DAY
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.conditions import meeting
 from fovecast_tables.reading.cells import NUMERIC
@@ -30,7 +30,7 @@ _MANY_REPEATS = 0.25  # of the rows; with more that share a time, they are order
 _QUOTED = r"'[^'\\]*'"  # as `repr` writes plain text
 _WHOLE = re.compile("(?i)total|sales|revenue|amount|net")  # the money that most would forecast
 _PART = re.compile("(?i)tax|vat|iva|mwst|discount|shipping|freight|fee|tip")
-_MOST_COLUMNS = 3  # that are tried in one role
+_MAX_COLUMNS = 3  # that are tried in one role
 
 
 def options_named(message: str) -> set[str]:
@@ -75,7 +75,7 @@ class Remedies:
         proposals = [
             *self._what(),
             *self._rows(),
-            *({"time": (name,)} for name in self._columns({"date"})[:_MOST_COLUMNS]),
+            *({"time": (name,)} for name in self._columns({"date"})[:_MAX_COLUMNS]),
             *({"date_order": order} for order in re.findall(r"--date-order (\w+)", refusal)),
             *({"decimal": mark} for mark in ".,"),
             {"across": True},
@@ -106,7 +106,7 @@ class Remedies:
         levels: list[Changes] = [{"aggregate": "last", "value": (name,)} for name in stocks]
 
         def values(names: list[str], **more: Any) -> list[Changes]:
-            return [{"value": (name,), **more} for name in names[:_MOST_COLUMNS]]
+            return [{"value": (name,), **more} for name in names[:_MAX_COLUMNS]]
 
         counting: list[Changes] = [] if options.value else [{"count": True}]
         if options.every:
@@ -119,11 +119,11 @@ class Remedies:
 
     def _rows(self) -> list[Changes]:
         """Rank the ways to make steps of the rows."""
-        census = self._census
+        profile = self._census
         codes = [n for n in self._columns({"number"}) if not amounts.is_measure(n)]
         codes = [n for n in codes if names_things(n) or not self.is_list]
         words = [*self._columns({"text"}), *codes]
-        words = [name for name in words if 1 < census.variety(name) <= len(census) / 2]
+        words = [name for name in words if 1 < profile.variety(name) <= len(profile) / 2]
         words.sort(key=lambda name: (not names_things(name), bool(PERSON_NAME.match(name))))
         ids: list[Changes] = [{"id": (name,)} for name in words[:2]]
         merges: list[Changes] = [{"duplicates": rule} for rule in ("sum", "last", "mean")]
@@ -141,8 +141,8 @@ class Remedies:
         ]
 
     @functools.cached_property
-    def _census(self) -> Census:
-        return Census(self.sample)
+    def _census(self) -> ColumnProfile:
+        return ColumnProfile(self.sample)
 
     @functools.cached_property
     def _time(self) -> Parts:

@@ -9,7 +9,8 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from fovecast import InputError, PluginError, files, kit
+from fovecast import InputError, PluginError, kit
+from fovecast.saving import files
 from fovecast_tables.digits import rounded
 
 _FORMULA = r"[=@\t\r]|[-+](?![0-9]+$)"

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from fovecast import kit
 from fovecast.builtin.naive import Naive
 from fovecast.checks import Array
-from fovecast.context import Dates
+from fovecast.covariates import Dates
 from fovecast.errors import InputError
 from fovecast.forecast import Forecast
 from fovecast.pretraining import pretrain

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast.checks import Array
-from fovecast.context import Dates, Regressor, Static
-from fovecast.kit.drawing import draw_gaps
-from fovecast.pickling import grown
+from fovecast.compatibility import grown
+from fovecast.covariates import Dates, Regressor, Static
+from fovecast.kit.imputation import draw_gaps
 from fovecast.series import Series
 
 Scaling: TypeAlias = Literal["standard", "magnitude", "none"]

@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 
 from fovecast import registry
 from fovecast.checks import Array, as_regressors, as_times, check_horizon, complete
-from fovecast.context import Dates, as_dates
+from fovecast.compatibility import grown
+from fovecast.covariates import Dates, as_dates
 from fovecast.errors import InputError
 from fovecast.kit import gaps
 from fovecast.kit.data import Batch, Future, Scale, Scaling, Training
-from fovecast.pickling import grown
 from fovecast.protocols import Summary, uses
 from fovecast.seasons import detect_seasons
 from fovecast.series import Series, SeriesLike, as_series

@@ -61,7 +61,7 @@ class ErrorModel:
         overlap = min(max(impulse.sum() ** 2 / (impulse @ impulse) / 2 / spacing, 1), len(every))
         squares /= np.maximum(variance, 1e-30)
         kurtosis = (squares * squares).sum() * counts.sum() / max(squares.sum() ** 2, 1e-30)
-        heaviness = max(kurtosis - 3, 0) / (4 * max(kurtosis - 3, 0) + 6)  # 1 / dof of a t law
+        heaviness = max(kurtosis - 3, 0) / (4 * max(kurtosis - 3, 0) + 6)  # 1 / dof of Student's t
         dof = max(1 / (heaviness + overlap / counts.mean()), 3.0)
         std = peak * np.sqrt(np.interp(every, measured, variance) * (1 - 2 * heaviness))
         return cls(std, impulse, float(dof), _growth(std))

@@ -9,19 +9,19 @@ from numpy.typing import ArrayLike
 
 from fovecast.backtesting import forecast_span
 from fovecast.checks import Array
-from fovecast.context import Dates
+from fovecast.compatibility import grown
+from fovecast.covariates import Dates
 from fovecast.errors import FovecastError, InputError
 from fovecast.forecast import Forecast
-from fovecast.kit.bridging import LONGEST_GAP, OpenGap, PointState
 from fovecast.kit.data import Batch, Future, Scale, Scaling, Training
 from fovecast.kit.intake import Intake, prepare
 from fovecast.kit.intervals import ErrorModel
-from fovecast.kit.wandering import Walk
-from fovecast.pickling import grown
+from fovecast.kit.open_gaps import LONGEST_GAP, OpenGap, PointState
+from fovecast.kit.random_walk import Walk
 from fovecast.protocols import Summary
 from fovecast.series import Series, SeriesLike, as_series
 
-_MOST_ORIGINS = 32
+_MAX_ORIGINS = 32
 
 Settings = TypeVar("Settings")
 Method_co = TypeVar("Method_co", covariant=True)
@@ -279,7 +279,7 @@ def _with_walk(fitted: Fitted, data: Training) -> Fitted:
         data.select(slice(-1, None)).as_future, time=data.time[-1:] + fitted.intake.clock.step
     )
     own = fitted.errors.around(np.zeros(1)) if fitted.errors else fitted.state.forecast(ahead)
-    return attrs.evolve(fitted, walk=walk) if walk.rivals(own) else fitted
+    return attrs.evolve(fitted, walk=walk) if walk.fits_as_well(own) else fitted
 
 
 def _rolling_errors(
@@ -287,7 +287,7 @@ def _rolling_errors(
 ) -> ErrorModel | None:
     """Fit on the earlier data alone, and measure the errors from origins in the rest."""
     n, steps = len(data), min(data.horizon, 500)
-    first = n - min(n // 3, _MOST_ORIGINS * max(steps, 8))
+    first = n - min(n // 3, _MAX_ORIGINS * max(steps, 8))
     if n - first < 2 or data.observed[:first].sum() < min_length:
         return None
     span = data.time[first] - data.time[0]
@@ -296,7 +296,7 @@ def _rolling_errors(
         state = learn(attrs.evolve(data.head(first), seasons=seasons))
     except InputError:
         return None
-    spacing = -(-(n - first) // _MOST_ORIGINS)
+    spacing = -(-(n - first) // _MAX_ORIGINS)
     origins, actual = range(first, n, spacing), data.with_gaps
     errors = np.full((len(origins), min(steps, n - first)), np.nan)
     for row, origin in zip(errors, origins, strict=True):

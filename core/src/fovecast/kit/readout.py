@@ -9,18 +9,18 @@ import numpy as np
 from fovecast.checks import Array
 from fovecast.forecast import Forecast
 from fovecast.kit import ridge
-from fovecast.kit.bridging import bridge
 from fovecast.kit.costs import check_cost
 from fovecast.kit.data import Batch, Future, Scale, Training
 from fovecast.kit.design import CONSTANT, LEVEL, Design
 from fovecast.kit.intervals import ErrorModel
+from fovecast.kit.open_gaps import bridge
 from fovecast.kit.regressors import Regressors
 from fovecast.kit.selection import choose_penalties, spread
 from fovecast.kit.window import Window
 from fovecast.protocols import Summary
 
-_MOST_STEPS = 400
-_MOST_GRAM = 5_000_000  # numbers in the Gram matrices of all steps
+_MAX_STEPS = 400
+_MAX_GRAM = 5_000_000  # numbers in the Gram matrices of all steps
 _WIDE = 1000  # features, for which the cross-validation takes a few seconds
 
 
@@ -145,5 +145,5 @@ class PointReadout:
 
 
 def _direct_steps(design: Design, data: Training, horizon: int) -> int:
-    affordable = _MOST_GRAM // design.width(data.exog.shape[1]) ** 2
-    return max(min(horizon, len(data) // 3, affordable, _MOST_STEPS), 1)
+    affordable = _MAX_GRAM // design.width(data.exog.shape[1]) ** 2
+    return max(min(horizon, len(data) // 3, affordable, _MAX_STEPS), 1)

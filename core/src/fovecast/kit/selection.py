@@ -30,7 +30,9 @@ def choose_penalties(
     probes = spread(len(grams), 3)
     probed, width = grams[probes - 1], grams.shape[-1]
     rows = np.maximum(probed[:, :, CONSTANT, CONSTANT].sum(axis=1), 1)
-    doubt = (np.sqrt(probes) / rows).mean()  # errors of far steps overlap, and so count for less
+    uncertainty = (
+        np.sqrt(probes) / rows
+    ).mean()  # errors of far steps overlap, and so count for less
     problems = ridge.pieces(probed, grams[0].size)
 
     def losses(trials: Array) -> Array:
@@ -43,7 +45,7 @@ def choose_penalties(
     if optional is None:
         trials[:, LEVEL] = ridge.DROPPED
     found = losses(trials)
-    best = np.argmin(found - _COST_OF_WEAKER_PENALTY * doubt * np.log(candidates))
+    best = np.argmin(found - _COST_OF_WEAKER_PENALTY * uncertainty * np.log(candidates))
     chosen: Array = trials[best]
     if optional is not None:
         groups = [*optional, [CONSTANT], [LEVEL]]
@@ -51,12 +53,12 @@ def choose_penalties(
         without = np.tile(chosen, (len(groups), 1))
         for trial, group in zip(without, groups, strict=True):
             trial[list(group)] = ridge.DROPPED
-        harm = losses(without) - found[best] - costs * doubt
+        harm = losses(without) - found[best] - costs * uncertainty
         idle = np.argsort(harm)[: np.count_nonzero(harm < 0)]
         if len(idle):
             # Two groups may stand in for each other, so they are also tried out together.
             together = np.maximum.accumulate(without[idle])
-            chosen = together[np.argmin(losses(together) - costs[idle].cumsum() * doubt)]
+            chosen = together[np.argmin(losses(together) - costs[idle].cumsum() * uncertainty)]
     return chosen[:-1]
 
 

@@ -13,7 +13,7 @@ from fovecast.testing import tools
 from fovecast.testing.tools import require, require_close, require_finite, seasonal, wave
 
 _WALKS = 8
-_LEAST_COVERAGE = 0.75  # leaves room for chance; intervals of half the right width cover 67%
+_MIN_COVERAGE = 0.75  # leaves room for chance; intervals of half the right width cover 67%
 
 
 def _view(fitted: Any, h: int = 12, exog: Array | None = None) -> Array:
@@ -113,7 +113,8 @@ def paths_match_the_intervals(component: Any) -> None:
 def covers_a_random_walk(component: Any) -> None:
     """Check that 95% intervals hold most of what a random walk does next, near and far.
 
-    The law of its next values is known, so a few walks give the coverage with little noise.
+    The distribution of its next values is known, so a few walks give the coverage with little
+    noise.
     """
     spread, shares = np.sqrt(np.arange(1, 25)), []
     for seed in range(_WALKS):
@@ -124,7 +125,7 @@ def covers_a_random_walk(component: Any) -> None:
     coverage = np.mean(shares, axis=0)
     worst = int(coverage.argmin())
     fault = f"95% intervals cover {coverage[worst]:.0%} of a random walk at step {worst + 1}"
-    require(coverage[worst] >= _LEAST_COVERAGE, fault)
+    require(coverage[worst] >= _MIN_COVERAGE, fault)
 
 
 def forecasts_awkward_values(component: Any) -> None:

@@ -16,8 +16,8 @@ from fovecast import registry
 from fovecast.checks import Array
 from fovecast.errors import FovecastError, InputError
 from fovecast.protocols import uses
+from fovecast.saving.storage import load, save
 from fovecast.series import Series
-from fovecast.storage import load, save
 
 Check = Callable[[Any], None]
 LENGTH = 120

@@ -5,7 +5,7 @@ import numpy as np
 
 from fovecast import Array, Forecast
 
-_FEWEST_DRAWS = 256  # from which the experts' quantiles are read
+_MIN_DRAWS = 256  # from which the experts' quantiles are read
 
 
 @attrs.frozen(eq=False)
@@ -32,6 +32,6 @@ class Blend:
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Average draws of equal rank, and link the steps as the heaviest expert's paths do."""
-        paths = [f.distribution.sample(max(n, _FEWEST_DRAWS), rng) for f in self.forecasts]
+        paths = [f.distribution.sample(max(n, _MIN_DRAWS), rng) for f in self.forecasts]
         ranks = paths[self.weights.sum(axis=1).argmax()].argsort(axis=0).argsort(axis=0)
         return np.take_along_axis(self._mean([np.sort(p, axis=0) for p in paths]), ranks[:n], 0)

@@ -12,7 +12,7 @@ from fovecast import Array, FittedPredictor, Forecast, InputError, Predictor, Se
 Steps: TypeAlias = Iterator[tuple[Array, FittedPredictor]]
 
 _DIVERGENCE = 100.0  # for each step ahead, in units of the widest departure from the mean so far
-_MOST_STRIKES = 5
+_MAX_STRIKES = 5
 _LONGEST_STRIDE = 100_000  # for an expert that proves to take several values in one go
 _DIVERGED = "it diverged"
 
@@ -66,7 +66,7 @@ class Expert:
         wild = ~(np.abs(scale.apply(predictions)) <= _DIVERGENCE * reach[: len(predictions)])
         steps = np.arange(len(wild))
         strikes = steps - np.maximum.accumulate(np.where(wild, -1 - self.strikes, steps))
-        out = np.logical_or.accumulate((strikes >= _MOST_STRIKES) | ~np.isfinite(predictions))
+        out = np.logical_or.accumulate((strikes >= _MAX_STRIKES) | ~np.isfinite(predictions))
         advice = np.full(len(new), np.nan)
         advice[steps] = np.where(wild | out, np.nan, scale.apply(predictions))
         if out.any():

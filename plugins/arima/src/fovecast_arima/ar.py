@@ -8,7 +8,7 @@ import scipy
 
 from fovecast import Array, Forecast, InputError, Summary, kit
 from fovecast_arima.correlation import lagged_products, levinson_durbin
-from fovecast_arima.criteria import CRITERION, LEAST_VARIANCE, Criterion, nested_squares, penalty
+from fovecast_arima.criteria import CRITERION, MIN_VARIANCE, Criterion, nested_squares, penalty
 from fovecast_arima.recursion import extend_ar, forecast_ar
 from fovecast_arima.reflection import is_stationary
 
@@ -144,7 +144,7 @@ class ArState:
         notes: tuple[str, ...] = (),
     ) -> "ArState":
         """Start from the end of `data`, given the residuals' sum of `squares`."""
-        std = float(np.sqrt(squares / max(dof, 1) + LEAST_VARIANCE))
+        std = float(np.sqrt(squares / max(dof, 1) + MIN_VARIANCE))
         start = cls(ar.copy(), intercept, std, max(dof, 3), data.values[: len(ar)], notes)
         return start.advance(data.part(len(ar), len(data)))
 

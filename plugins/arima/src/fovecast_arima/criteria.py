@@ -11,7 +11,7 @@ Criterion: TypeAlias = Literal["aic", "aicc", "bic"]
 
 CRITERION = kit.settings.one_of(*get_args(Criterion))
 
-LEAST_VARIANCE = 1e-20
+MIN_VARIANCE = 1e-20
 """Smaller variances of a standardised series are rounding error, and count as this one."""
 
 

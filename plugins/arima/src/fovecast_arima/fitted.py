@@ -7,7 +7,7 @@ import numpy as np
 
 from fovecast import Array, Forecast, Summary, kit
 from fovecast_arima.correlation import ljung_box
-from fovecast_arima.criteria import LEAST_VARIANCE, penalty
+from fovecast_arima.criteria import MIN_VARIANCE, penalty
 from fovecast_arima.likelihood import Estimate, Likelihood, polynomials
 from fovecast_arima.regressors import Regressors
 from fovecast_arima.statespace import StateSpace, divide, integrated_start
@@ -57,14 +57,14 @@ class ArimaModel:
         n, fitted = estimate.n, len(estimate.angles)
         variance = errors @ errors / max(n - estimate.parameters, 1)
         lags = min(max(10, 2 * likelihood.period), n // 5)
-        testable = lags > fitted and errors.var() > LEAST_VARIANCE
+        testable = lags > fitted and errors.var() > MIN_VARIANCE
         return cls(
             tuple(estimate.factors()),
             differences,
             likelihood.period,
             regressors,
             effects,
-            math.sqrt(variance + LEAST_VARIANCE),
+            math.sqrt(variance + MIN_VARIANCE),
             n,
             estimate.parameters,
             -estimate.deviance / 2,

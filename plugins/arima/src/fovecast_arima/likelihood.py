@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, kit
-from fovecast_arima.criteria import LEAST_VARIANCE, Criterion, penalty
+from fovecast_arima.criteria import MIN_VARIANCE, Criterion, penalty
 from fovecast_arima.optimise import minimise_squares
 from fovecast_arima.statespace import DIFFUSE, StateSpace, autocovariance, integrated_start
 
@@ -88,7 +88,7 @@ class Likelihood:
         angles = np.zeros(sum(orders)) if start is None else start.angles_for(orders)
         angles, errors = minimise_squares(lambda x: _concentrate(*whiten(x)), angles, tolerance)
         n = len(errors)
-        deviance = n * (math.log(2 * math.pi * (errors @ errors / n + LEAST_VARIANCE)) + 1)
+        deviance = n * (math.log(2 * math.pi * (errors @ errors / n + MIN_VARIANCE)) + 1)
         return Estimate(orders, angles, deviance, n, len(self.rows) - 1)
 
     def regression(self, estimate: Estimate) -> tuple[Array, Array]:

@@ -7,11 +7,11 @@ import numpy as np
 import scipy
 
 from fovecast import Array
-from fovecast_arima.criteria import LEAST_VARIANCE
+from fovecast_arima.criteria import MIN_VARIANCE
 
 _PROBE = 1e-6  # the step of the finite differences
 _LONGEST_STEP = 0.6
-_MOST_STEPS = 100
+_MAX_STEPS = 100
 _LARGE_GAIN = 2.0
 
 
@@ -28,8 +28,8 @@ def minimise_squares(
     n, identity = len(errors), np.eye(len(x))
     squares, gain = errors @ errors, math.inf
     step, gradient, curvature = x, x, identity
-    for _ in range(_MOST_STEPS):
-        if not (len(x) and squares > n * LEAST_VARIANCE):
+    for _ in range(_MAX_STEPS):
+        if not (len(x) and squares > n * MIN_VARIANCE):
             break
         slopes = (np.array([errors_at(probe) for probe in x + _PROBE * identity]) - errors) / _PROBE
         previous, gradient = gradient, slopes @ errors / squares
@@ -50,6 +50,6 @@ def minimise_squares(
             step /= 3
         else:
             break
-        gain = n * math.log(squares / (lowered + n * LEAST_VARIANCE))
+        gain = n * math.log(squares / (lowered + n * MIN_VARIANCE))
         x, errors, squares = x + step, trial, lowered
     return x, errors

@@ -4,9 +4,9 @@ import attrs
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_arima.criteria import LEAST_VARIANCE, nested_squares, penalty
+from fovecast_arima.criteria import MIN_VARIANCE, nested_squares, penalty
 
-_MOST_HARMONICS = 12  # more would only follow a season's noise
+_MAX_HARMONICS = 12  # more would only follow a season's noise
 _VALUES_PER_HARMONIC = 6  # three for each coefficient
 
 
@@ -73,7 +73,7 @@ class Regressors:
 
 def _harmonics(season: float, covered: list[float]) -> Array:
     """Return the first frequencies of a season, but for those that repeat in a `covered` period."""
-    frequencies = np.arange(1, np.clip(season // 2, 1, _MOST_HARMONICS) + 1) / season
+    frequencies = np.arange(1, np.clip(season // 2, 1, _MAX_HARMONICS) + 1) / season
     cycles = np.outer(frequencies, covered)
     repeats = np.isclose(cycles, cycles.round(), rtol=0, atol=1e-6).any(axis=1)
     return np.asarray(frequencies[~repeats])
@@ -99,7 +99,7 @@ def _count_harmonics(values: Array, harmonics: Array, period: int) -> int:
 
     def aicc(count: int) -> float:
         columns = len(dynamics) + 2 * count
-        fit = n * np.log(squares[columns] / n + LEAST_VARIANCE)
+        fit = n * np.log(squares[columns] / n + MIN_VARIANCE)
         return float(fit + penalty("aicc", columns, n))
 
     return min(range(1, len(harmonics) + 1), key=aicc)

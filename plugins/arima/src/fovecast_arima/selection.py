@@ -10,7 +10,7 @@ import numpy as np
 
 from fovecast import Array
 from fovecast_arima.correlation import lagged_products
-from fovecast_arima.criteria import LEAST_VARIANCE, Criterion
+from fovecast_arima.criteria import MIN_VARIANCE, Criterion
 from fovecast_arima.likelihood import Estimate, Likelihood, Orders
 
 _KPSS_LIMITS = (0.463, 1.0)  # for the first difference, at the 5% level, and for the second
@@ -30,7 +30,7 @@ def kpss(values: Array) -> float:
     lags = int(3 * np.sqrt(n) / 13)
     products = lagged_products(centred, lags) * (1 - np.arange(lags + 1) / (lags + 1))
     long_run = (2 * products.sum() - products[0]) / n
-    return float(np.sum(centred.cumsum() ** 2) / n**2 / (long_run + LEAST_VARIANCE))
+    return float(np.sum(centred.cumsum() ** 2) / n**2 / (long_run + MIN_VARIANCE))
 
 
 def count_differences(values: Array, most: int) -> int:
@@ -51,7 +51,7 @@ def has_strong_season(values: Array, period: int) -> bool:
     steps, stretches = np.arange(len(trend)), max(len(trend) // (_STEADY_CYCLES * period), 1)
     phase = steps % period + period * (steps * stretches // len(steps))
     remainder = detrended - (np.bincount(phase, detrended) / np.bincount(phase))[phase]
-    return bool(remainder.var() + LEAST_VARIANCE < (1 - _STRONG_SEASON) * detrended.var())
+    return bool(remainder.var() + MIN_VARIANCE < (1 - _STRONG_SEASON) * detrended.var())
 
 
 def stepwise(

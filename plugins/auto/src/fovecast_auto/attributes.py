@@ -15,9 +15,9 @@ import scipy
 
 from fovecast import Array, Static
 from fovecast_auto import linalg
-from fovecast_auto.effects.days import Indices
+from fovecast_auto.history import Indices
 
-_MOST_WORDS = 400  # of all attributes together; the cost grows with the cube of their number
+_MAX_WORDS = 400  # of all attributes together; the cost grows with the cube of their number
 _RANKS = (np.arange(21) + 0.5) / 21  # at which a numeric attribute's distribution is kept
 _ITERATIONS = 12  # the variances have settled to a few percent by then
 _TINY = 1e-9
@@ -37,7 +37,7 @@ class Encoding:
         repeats = _repeated_groupings(table)
         shared = [pair for pair, count in counts.items() if 1 < count < len(table)]
         shared = [(name, word) for name, word in shared if name not in repeats]
-        commonest = sorted(shared, key=lambda pair: (-counts[pair], pair))[:_MOST_WORDS]
+        commonest = sorted(shared, key=lambda pair: (-counts[pair], pair))[:_MAX_WORDS]
         quantiles = {}
         for name in sorted({name for name, _ in counts}):
             numbers = [one[name] for one in table if isinstance(one.get(name), float)]

@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from fovecast import FittedPredictor, Predictor, Series, SeriesLike, kit, spec_of
-from fovecast_auto.conditions import Sample
 from fovecast_auto.ensemble.predictor import Ensemble, as_members
-from fovecast_auto.lesson import Lesson
-from fovecast_auto.new_items.fitted import NewItem
+from fovecast_auto.global_parameters import GlobalParameters
+from fovecast_auto.history import History
+from fovecast_auto.new_item_state import NewItem
 from fovecast_auto.state import State
 
 
@@ -52,19 +52,25 @@ class Auto:
             return attrs.evolve(
                 self, members=Ensemble(self.members).pretrain(series, horizon).members
             )
-        return PretrainedAuto(self, Lesson.of(kit.sample_of(self, series, horizon)))
+        return PretrainedAuto(self, GlobalParameters.of(kit.sample_of(self, series, horizon)))
 
 
+@kit.grown
 @attrs.frozen(eq=False, repr=False)
 class PretrainedAuto:
-    """`auto` with the `lesson` of a table."""
+    """`auto` with the global `parameters` that it has learnt from a table."""
 
     settings: Auto
-    lesson: Lesson = attrs.Factory(Lesson.empty)
+    parameters: GlobalParameters = attrs.field(factory=GlobalParameters.empty, alias="lesson")
     uses: ClassVar = Auto.uses
 
+    @property
+    def lesson(self) -> GlobalParameters:
+        """The `parameters`, by the name of earlier releases."""
+        return self.parameters
+
     def __repr__(self) -> str:
-        return "pretrained " * bool(self.lesson.series) + spec_of(self.settings)
+        return "pretrained " * bool(self.parameters.series) + spec_of(self.settings)
 
     def fit(self, y: SeriesLike, horizon: int | None = None) -> FittedPredictor:
         """Estimate the effects on this series, pulled toward those of the table.
@@ -78,4 +84,4 @@ class PretrainedAuto:
     @kit.predictor(scaling="none", takes_constant=True, finds_seasons=True, takes_gaps=True)
     def _fit(self, data: kit.Training) -> State:
         floored = bool(self.settings.nonnegative and data.values.min() >= 0)
-        return State.of(self.lesson, Sample.of(data), floored)
+        return State.of(self.parameters, History.of(data), floored)

@@ -1,4 +1,4 @@
-"""The patterns that the series of a table share: effects, seasons and the course of a launch."""
+"""The patterns that the series of a table share: effects, seasons and the curve of a launch."""
 
 from collections.abc import Sequence
 
@@ -6,44 +6,46 @@ import attrs
 import numpy as np
 
 from fovecast import Array
-from fovecast_auto.conditions import Sample
-from fovecast_auto.effects.common import Common
 from fovecast_auto.effects.expected import centres_of, expected_factors
-from fovecast_auto.kin import Kin, kin_of
+from fovecast_auto.effects.priors import PooledEffects
+from fovecast_auto.history import History
 from fovecast_auto.launches import LaunchCurve
+from fovecast_auto.pooled_seasonality import PooledSeasonality, pool_seasonality
 
 
 @attrs.frozen(eq=False)
 class SharedPatterns:
-    """The `common` effects, the `seasons`, and the `launch` curve if the table shows one."""
+    """The `pooled` effects, the `seasons`, and the `launch` curve if the table shows one."""
 
-    common: Common
-    seasons: tuple[Kin, ...] = ()
+    pooled: PooledEffects
+    seasons: tuple[PooledSeasonality, ...] = ()
     launch: LaunchCurve | None = None
 
     @classmethod
-    def of(cls, common: Common, adjusted: Sequence[Sample], since: float) -> "SharedPatterns":
+    def of(
+        cls, pooled: PooledEffects, adjusted: Sequence[History], since: float
+    ) -> "SharedPatterns":
         """Learn from series without their effects. The table began on the day `since`."""
-        seasons = tuple(kin_of(adjusted))
-        plain = cls(common, seasons)
-        late = (one for one in adjusted if one.conditions.dates and one.first_sale > since)
+        seasons = tuple(pool_seasonality(adjusted))
+        plain = cls(pooled, seasons)
+        late = (one for one in adjusted if one.covariates.dates and one.first_sale > since)
         launches = [one.over(plain.seasonal_factors(one)) for one in late]
-        return cls(common, seasons, LaunchCurve.of(launches, since))
+        return cls(pooled, seasons, LaunchCurve.of(launches, since))
 
-    def seasonal_factors(self, sample: Sample) -> Array:
+    def seasonal_factors(self, history: History) -> Array:
         """Return the seasons of the series that are like this one, whatever its own values are."""
-        seasons = (kin.expected(sample) for kin in self.seasons)
-        factors = [season.factors(sample.conditions) for season in seasons if season]
-        return np.asarray(np.prod([np.ones(len(sample)), *factors], axis=0))
+        seasons = (seasonality.expected(history) for seasonality in self.seasons)
+        factors = [season.factors(history.covariates) for season in seasons if season]
+        return np.asarray(np.prod([np.ones(len(history)), *factors], axis=0))
 
-    def factors(self, sample: Sample, centres: dict[str, float], launch_day: float) -> Array:
+    def factors(self, history: History, centres: dict[str, float], launch_day: float) -> Array:
         """Return all that the table says of a series' steps, but its level."""
-        factors = expected_factors(self.common, sample, centres) * self.seasonal_factors(sample)
-        if self.launch and sample.conditions.dates and (own := self.launch.starting(launch_day)):
-            factors *= own.factors(sample.conditions)
+        factors = expected_factors(self.pooled, history, centres) * self.seasonal_factors(history)
+        if self.launch and history.covariates.dates and (own := self.launch.starting(launch_day)):
+            factors *= own.factors(history.covariates)
         return np.asarray(factors)
 
 
-def without_expected_effects(common: Common, sample: Sample) -> Sample:
+def without_expected_effects(pooled: PooledEffects, history: History) -> History:
     """Adjust a series at a small part of the cost of its own regression."""
-    return sample.over(expected_factors(common, sample, centres_of(common, sample)))
+    return history.over(expected_factors(pooled, history, centres_of(pooled, history)))

@@ -11,7 +11,7 @@ from fovecast_decomposition.loss import Problem
 from fovecast_decomposition.network import KINDS, SINUSOID, Network, fourier_units, trend_units
 
 _TREND_UNITS = 10  # of each kind (chapter 5)
-_MOST_SINUSOIDS = {"greedy": 32, "sgd": 512}
+_MAX_SINUSOIDS = {"greedy": 32, "sgd": 512}
 _SHOWN = 8  # weaker sinusoids share one component
 
 
@@ -60,7 +60,7 @@ class NeuralDecomposition:
 
     seed: int = attrs.field(default=0, validator=kit.settings.seed)
     solver: Literal["greedy", "sgd"] = attrs.field(
-        default="greedy", validator=kit.settings.one_of(*_MOST_SINUSOIDS)
+        default="greedy", validator=kit.settings.one_of(*_MAX_SINUSOIDS)
     )
     train_frequencies: bool = attrs.field(default=True, validator=kit.settings.flag)
     trend: bool | str | tuple[str, ...] = attrs.field(
@@ -104,7 +104,7 @@ class NeuralDecomposition:
         rng = kit.random_source(self.seed)
         problem = Problem(t, y, float(self.penalty), bool(self.train_frequencies))
         trend = trend_units(_kinds(self.trend), _TREND_UNITS, rng)
-        most = self.sinusoids or _MOST_SINUSOIDS[self.solver]
+        most = self.sinusoids or _MAX_SINUSOIDS[self.solver]
         if self.solver == "greedy":
             return greedy.grow(problem, trend, most, rng)
         start = fourier_units(t, y, most, rng) + trend

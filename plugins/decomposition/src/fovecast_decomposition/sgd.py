@@ -1,6 +1,7 @@
 """The training as Godfrey (2015) writes it: stochastic gradient descent (section 4.4)."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,33 +19,35 @@ def descend(
     """Present the samples one at a time, in a new random order in each epoch."""
     layers = np.array([start.amplitudes, start.weights, start.biases])
     free = problem.train_frequencies | (start.kinds != SINUSOID)
-    n, offset = len(problem.t), start.offset
+    units, n, offset = _Units(start.kinds, layers, free), len(problem.t), start.offset
     block = max(_ROUND // n, 1)
     for done in range(0, epochs, block):
         orders = rng.permuted(np.tile(np.arange(n), (min(block, epochs - done), 1)), axis=1)
         t, y = problem.t[orders.ravel()], problem.y[orders.ravel()]
-        offset, loss = _present(start.kinds, free, layers, offset, t, y, rate, problem.penalty)
+        offset, loss = _present(units, offset, (t, y), rate, problem.penalty)
         if not loss < 1e6:
             raise InputError(f"the training diverges; lower learning_rate from {rate:g}")
         kit.report_progress("neural_decomposition", done + len(orders), epochs, loss=loss)
     return Network(start.kinds, layers[0], layers[1], layers[2], offset)
 
 
+class _Units(NamedTuple):
+    """The `kinds` of the hidden units, their `layers`, and whose weights are `free` to train."""
+
+    kinds: Indices
+    layers: Array
+    free: NDArray[np.bool_]
+
+
 @kit.compiled
 def _present(
-    kinds: Indices,
-    free: NDArray[np.bool_],
-    layers: Array,
-    offset: float,
-    times: Array,
-    values: Array,
-    rate: float,
-    penalty: float,
+    units: _Units, offset: float, samples: tuple[Array, Array], rate: float, penalty: float
 ) -> tuple[float, float]:
-    """For each sample, shrink the amplitudes and then backpropagate; `layers` changes in place.
+    """For each sample, shrink the amplitudes and then backpropagate. The `units` change in place.
 
-    Only the `free` units have their weights trained. Returns the offset and the mean squared error.
+    Returns the offset and the mean squared error.
     """
+    (kinds, layers, free), (times, values) = units, samples
     a, w, phi = layers[0], layers[1], layers[2]
     hidden, slopes, loss = np.empty(len(a)), np.empty(len(a)), 0.0
     for n in range(len(times)):
@@ -54,11 +57,11 @@ def _present(
             hidden[k], slopes[k] = _unit(kinds[k], w[k] * times[n] + phi[k])
             error -= a[k] * hidden[k]
         for k in range(len(a)):
-            blame = rate * error * a[k] * slopes[k]
+            delta = rate * error * a[k] * slopes[k]
             a[k] += rate * error * hidden[k]
-            phi[k] += blame
+            phi[k] += delta
             if free[k]:
-                w[k] += blame * times[n]
+                w[k] += delta * times[n]
         offset += rate * error
         loss += error * error
     return offset, loss / len(times)

@@ -16,7 +16,7 @@ WINDOW = kit.settings.one_of(*get_args(WindowName))
 
 _SMALL = 200_000  # up to this many lagged values, one matrix product beats a loop over filters
 _RECURSION = 100  # a step of the recursive filters costs about as much as so many taps
-_MOST_TAPS = 12_000_000  # in all filters; building them takes about 250 MB
+_MAX_TAPS = 12_000_000  # in all filters; building them takes about 250 MB
 
 
 @attrs.frozen
@@ -98,7 +98,7 @@ class FovealHaar(kit.Addable):
 
 def _check_taps(count: int, length: int, n: int) -> None:
     what = f"a family of filters that reach back {length} steps"
-    kit.check_cost(count * length / _MOST_TAPS, n, what, "use fewer scales")
+    kit.check_cost(count * length / _MAX_TAPS, n, what, "use fewer scales")
 
 
 @attrs.frozen

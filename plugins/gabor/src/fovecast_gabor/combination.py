@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from fovecast import Array, kit
 from fovecast_gabor.coder import Coder
 
-_MOST_ITERATIONS = 40
+_MAX_ITERATIONS = 40
 _PATIENCE = 4  # iterations in which no step's held-out error falls
 _WEAK_RIDGE = 1e-6
 
@@ -89,7 +89,7 @@ def strong(coder: Coder, examples: Examples) -> tuple[Array, Array]:
     path = _conjugate_gradients(earlier, _mix_scales(coder, earlier))
     errors = later.errors(next(path))
     stops = np.zeros(errors.shape[1], np.intp)
-    for iteration, weights in enumerate(islice(path, _MOST_ITERATIONS), 1):
+    for iteration, weights in enumerate(islice(path, _MAX_ITERATIONS), 1):
         trial = later.errors(weights)
         better = np.nansum(trial**2, axis=0) < np.nansum(errors**2, axis=0)
         errors[:, better], stops[better] = trial[:, better], iteration

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fovecast import Array, kit
 from fovecast_gabor.dictionary import Complex
 
-_MOST_ROUNDS = 200
+_MAX_ROUNDS = 200
 _SWEEPS = 8  # over the working set, in each round
 
 
@@ -42,7 +42,7 @@ def _solve(kernel: Array, correlations: Complex, tolerance: float, code: Complex
     """Fill in the `code` for λ = 1; `real` and `imag` are the residual's correlations."""
     real, imag = correlations.real.copy(), correlations.imag.copy()
     count = code.shape[1]
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         orders, bins, violation = _working_set(code, real, imag)
         if violation <= tolerance:
             return

@@ -23,9 +23,9 @@ from fovecast_gabor.coder import (
 Combine: TypeAlias = Literal["single", "weak", "strong"]
 
 _LONGEST_DEFAULT_WINDOW = 512
-_MOST_STEPS = 200
+_MAX_STEPS = 200
 _ORIGINS = 20_000
-_FEWEST_ORIGINS = 4  # in a clip, so that one of them is held out
+_MIN_ORIGINS = 4  # in a clip, so that one of them is held out
 _SINGLE_ORIGINS = 64  # a single window learns nothing, so these serve its intervals only
 
 
@@ -84,7 +84,7 @@ class SparseGabor:
         combine = self.combine or ("strong" if n >= 2 * window else "single")
         single = combine == "single"
         coder = self._coder(window, single)
-        steps = min(data.horizon, window // 2 if single else n // 3, _MOST_STEPS)
+        steps = min(data.horizon, window // 2 if single else n // 3, _MAX_STEPS)
         notes = [f"steps past {steps} are forecast recursively"] if steps < data.horizon else []
 
         if single and not self.combine and self.origins != _ORIGINS:
@@ -116,14 +116,14 @@ class SparseGabor:
     def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> Predictor:
         """Learn one combination from several clips, each standardised on its own."""
         sample = kit.sample_of(self, series, horizon, standard=True)
-        clips = [clip.drawn() for clip in islice(sample, self.origins // _FEWEST_ORIGINS)]
+        clips = [clip.drawn() for clip in islice(sample, self.origins // _MIN_ORIGINS)]
         usual = int(np.median([*map(len, clips)] or [0]))
         window = self.window or self._window(max(usual, 2 * SMALLEST_WINDOW))
-        clips = [clip for clip in clips if len(clip) >= window + _FEWEST_ORIGINS]
+        clips = [clip for clip in clips if len(clip) >= window + _MIN_ORIGINS]
         if len(clips) < 2 or self.combine == "single":
             return self
         coder, combine = self._coder(window, single=False), self.combine or "strong"
-        steps = min(clips[0].horizon, max(map(len, clips)) // 3, _MOST_STEPS)
+        steps = min(clips[0].horizon, max(map(len, clips)) // 3, _MAX_STEPS)
         share = self.origins // len(clips)
         examples = combination.Examples.joined(
             [

@@ -10,7 +10,7 @@ from fovecast_harmonic.basis import Basis, Season, seasons_of
 from fovecast_harmonic.least_squares import observed_part, usual_step
 from fovecast_harmonic.state import HarmonicState, Tone, regress
 
-_MOST_HARMONICS = 24  # that are tried for one period
+_MAX_HARMONICS = 24  # that are tried for one period
 _HARMONICS = kit.settings.whole(1, 500)
 _PERSISTENCE = kit.settings.number(0, 0.9999)
 
@@ -118,4 +118,4 @@ def _seasons(
             f"samples {step:g} apart cannot show a period of {min(periods):g}; "
             "give periods in steps, or in the units of the series' times"
         )
-    return seasons_of(sorted(set(periods)), harmonics or _MOST_HARMONICS, step)
+    return seasons_of(sorted(set(periods)), harmonics or _MAX_HARMONICS, step)

@@ -15,12 +15,12 @@ from fovecast_hmm.model import HiddenMarkov, complete, observations
 from fovecast_hmm.recursions import States
 from fovecast_hmm.tables import normalised
 
-_MOST_STATES = 8  # that the BIC tries
+_MAX_STATES = 8  # that the BIC tries
 _TRIAL_ITERATIONS = 10  # after which the best start goes on alone
 _STARTS = 4
 _PLANNED_STARTS = 3  # by size, spread and level; later ones are random
 _ROUNDING = 1e-13  # a smaller change of a value's log-likelihood is no progress
-_MOST_TRIALS = 2000  # extra starts times Gaussians in all states; they take a few seconds
+_MAX_TRIALS = 2000  # extra starts times Gaussians in all states; they take a few seconds
 _EXCERPT, _STRETCHES = 8000, 40
 _SMOOTHING = 9  # points over which a local level or spread is measured
 
@@ -106,12 +106,12 @@ class Estimator:
         values = observations(y)
         if values.ndim > 1 and (self.emission != "gaussian" or not complete(values).any()):
             raise InputError("several channels need Gaussian emissions, and a row with no gap")
-        trials = (self.starts - _STARTS) * (self.states or _MOST_STATES) * self._components
-        kit.check_cost(trials / _MOST_TRIALS, len(values), f"starts={self.starts}", "take fewer")
+        trials = (self.starts - _STARTS) * (self.states or _MAX_STATES) * self._components
+        kit.check_cost(trials / _MAX_TRIALS, len(values), f"starts={self.starts}", "take fewer")
         if self.states is not None:
             return _in_order(self._learn(values, self.states))
         best, lowest = self._learn(values, 1), np.inf
-        for states in range(1, _MOST_STATES + 1):
+        for states in range(1, _MAX_STATES + 1):
             model = self._learn(values, states) if states > 1 else best
             if (criterion := _bic(model, values)) >= lowest:
                 break

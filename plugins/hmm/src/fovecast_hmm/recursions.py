@@ -9,7 +9,7 @@ from fovecast import Array, kit
 
 States: TypeAlias = NDArray[np.intp]
 
-_LEAST_LOG_RATIO = -400.0  # no state is quite ruled out, so no outlier can rule out all
+_MIN_LOG_RATIO = -400.0  # no state is quite ruled out, so no outlier can rule out all
 
 
 @kit.compiled
@@ -23,7 +23,7 @@ def forward(prior: Array, transitions: Array, table: Array) -> float:
         for i in range(states):
             peak = max(peak, table[i, t])
         for i in range(states):
-            log_ratio = max(table[i, t] - peak, _LEAST_LOG_RATIO)
+            log_ratio = max(table[i, t] - peak, _MIN_LOG_RATIO)
             joint[i] = predicted[i] * np.exp(log_ratio) if log_ratio else predicted[i]
             total += joint[i]
         inverse = 1 / total

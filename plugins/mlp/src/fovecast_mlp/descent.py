@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from fovecast import Array, kit
 from fovecast_mlp.network import Network
 
-_LEAST_BATCHES = 8  # a short series is shuffled several times an epoch, to make this many
+_MIN_BATCHES = 8  # a short series is shuffled several times an epoch, to make this many
 _SCORING_BATCH = 4096
 
 
@@ -107,7 +107,7 @@ def _epoch(
 ) -> float:
     """Pass over the examples in a random order, and return their mean squared error."""
     count, steps = examples.targets.shape
-    passes = -(-_LEAST_BATCHES // -(-count // batch_size))
+    passes = -(-_MIN_BATCHES // -(-count // batch_size))
     total = torch.zeros((), device=examples.inputs.device)
     for _ in range(passes):
         order = torch.as_tensor(rng.permutation(count), device=examples.inputs.device)

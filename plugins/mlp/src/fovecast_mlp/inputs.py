@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from fovecast import Array, InputError, kit
 
-LEAST_EXAMPLES = 4
+MIN_EXAMPLES = 4
 
-_MOST_NUMBERS = 50_000_000  # in the training inputs; past it, origins are drawn at random
+_MAX_NUMBERS = 50_000_000  # in the training inputs; past it, origins are drawn at random
 _PIECE = 2_000_000  # a long series is represented in pieces of about this many numbers
 
 
@@ -73,12 +73,12 @@ class Inputs:
         width = self.views * (len(self.design.gain) + data.exog.shape[1])
         origins = np.arange(min(support - 1, len(data) // 3), len(data) - 1)
         origins = origins[data.observed[origins + 1]]
-        if len(origins) < LEAST_EXAMPLES:
+        if len(origins) < MIN_EXAMPLES:
             raise InputError(
-                f"mlp needs at least {LEAST_EXAMPLES} observed values past the start of the series "
+                f"mlp needs at least {MIN_EXAMPLES} observed values past the start of the series "
                 f"to learn from, but has {len(origins)}"
             )
-        most = max(_MOST_NUMBERS // clips // (width + self.steps), 64)
+        most = max(_MAX_NUMBERS // clips // (width + self.steps), 64)
         if len(origins) > most:
             origins = np.sort(rng.choice(origins, most, replace=False))
 

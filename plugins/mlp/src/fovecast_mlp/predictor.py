@@ -19,12 +19,12 @@ from fovecast import (
     spec_of,
 )
 from fovecast import uses as uses_of
-from fovecast_mlp.inputs import LEAST_EXAMPLES, Inputs
+from fovecast_mlp.inputs import MIN_EXAMPLES, Inputs
 from fovecast_mlp.network import Network
 from fovecast_mlp.state import MlpState
 
-_MOST_STEPS = 200
-_MOST_GRAM = 3_000_000  # numbers in the output layer's equations, which take seconds to solve
+_MAX_STEPS = 200
+_MAX_GRAM = 3_000_000  # numbers in the output layer's equations, which take seconds to solve
 
 
 @attrs.frozen
@@ -106,7 +106,7 @@ class Mlp:
         series to series, nothing is learnt.
         """
         clips = sorted(kit.sample_of(self, series, horizon, standard=True), key=len, reverse=True)
-        clips = [c for c in clips if c.observed[len(c) // 3 + 1 :].sum() >= LEAST_EXAMPLES]
+        clips = [c for c in clips if c.observed[len(c) // 3 + 1 :].sum() >= MIN_EXAMPLES]
         clips = [clip for clip in clips if self.suits(clip, clips[0].seasons)]
         if len(clips) < 2:
             return self
@@ -124,9 +124,9 @@ class Mlp:
 
     def _inputs(self, data: kit.Training) -> Inputs:
         design = kit.Design.of(kit.fit_features(self.representation, data), self.anchor)
-        inputs = Inputs.of(design, data, min(data.horizon, len(data) // 3, _MOST_STEPS))
+        inputs = Inputs.of(design, data, min(data.horizon, len(data) // 3, _MAX_STEPS))
         size = self.hidden * max(inputs.views * self.hidden, len(design.gain))
-        kit.check_cost(size / _MOST_GRAM, len(data), f"hidden={self.hidden}", "use fewer units")
+        kit.check_cost(size / _MAX_GRAM, len(data), f"hidden={self.hidden}", "use fewer units")
         return inputs
 
     def train(self, features: ArrayLike, targets: ArrayLike) -> Network:
@@ -197,8 +197,8 @@ def _as_examples(features: ArrayLike, targets: ArrayLike) -> tuple[Array, Array]
         raise InputError(
             f"features must have a row for each of the {len(values)} targets, not the shape {shape}"
         )
-    if len(values) < LEAST_EXAMPLES:
-        raise InputError(f"mlp needs at least {LEAST_EXAMPLES} examples, but has {len(values)}")
+    if len(values) < MIN_EXAMPLES:
+        raise InputError(f"mlp needs at least {MIN_EXAMPLES} examples, but has {len(values)}")
     table = kit.as_vector(np.ravel(features), "features").reshape(shape)
     if np.isnan(table).any() or np.isnan(values).any():
         raise InputError("the examples hold NaN; drop those rows")

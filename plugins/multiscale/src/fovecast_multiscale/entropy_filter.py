@@ -19,7 +19,7 @@ _ROUNDS = 5
 _POLISH = {"ftol": 1e-4, "diff_step": 1e-4, "max_nfev": 8}
 _TRAINING_LENGTH = 20_000  # parameters are estimated on at most this many of the latest points
 _LOG_BALANCE = (-4.0, 3.0)  # the bounds on log(λ σ_e / σ_v)
-_LEAST_SIGNAL = 0.03  # σ_e is at least this share of σ_v
+_MIN_SIGNAL = 0.03  # σ_e is at least this share of σ_v
 
 
 @attrs.frozen
@@ -63,7 +63,7 @@ class EntropySettings:
 
     def _tune(self, model: MarModel, noise: float, data: kit.Training) -> EntropyState:
         """Give σ_e what the noise leaves of the prediction error, and choose λ."""
-        process = math.sqrt(max(model.std**2 - noise**2, (_LEAST_SIGNAL * noise) ** 2, 1e-20))
+        process = math.sqrt(max(model.std**2 - noise**2, (_MIN_SIGNAL * noise) ** 2, 1e-20))
 
         def state(balance: float) -> EntropyState:
             return EntropyState(model, noise, process, balance, Rule.of(noise, process, balance))

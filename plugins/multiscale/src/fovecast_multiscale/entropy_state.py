@@ -1,6 +1,7 @@
 """The running entropy filter: predict by equation 18, then correct each band by equation 19."""
 
 import math
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -62,10 +63,9 @@ class EntropyState:
             rings[0] = new.values[0]
         else:
             rings = self.rings.copy()
-        prediction, levels = (model.weights, model.intercept), noise_levels(bands - 1)
-        output = _recurse(
-            new.with_gaps, rings, self.position, *prediction, rule.noise, rule.step, levels
-        )
+        shrinkage = _Shrinkage(rule.noise, rule.step, noise_levels(bands - 1))
+        prediction = model.weights, model.intercept
+        output = _recurse(new.with_gaps, rings, self.position, prediction, shrinkage)
         return output, rings
 
     def summary(self, scale: kit.Scale) -> Summary:
@@ -78,22 +78,25 @@ class EntropyState:
         }
 
 
+class _Shrinkage(NamedTuple):
+    """The noise in a gap, as a `rule` tabulated every `step`, and each band's noise `levels`."""
+
+    rule: Array
+    step: float
+    levels: Array
+
+
 @kit.compiled
 def _recurse(
-    y: Array,
-    rings: Array,
-    now: int,
-    weights: Array,
-    intercept: float,
-    rule: Array,
-    step: float,
-    levels: Array,
+    y: Array, rings: Array, now: int, prediction: tuple[Array, float], shrinkage: _Shrinkage
 ) -> Array:
     """Return the filtered values, the predictions and ∂f[t]/∂y[t], and move the rings on in place.
 
     The transform is linear, so the gaps between the observed and the predicted coefficients are
     the bands of one series: the noise removed so far, followed by the error of the prediction.
     """
+    weights, intercept = prediction
+    rule, step, levels = shrinkage
     signal, removed = rings[0], rings[1]
     output = np.zeros((3, len(y)))
     for t in range(len(y)):

@@ -11,9 +11,9 @@ from fovecast_net.distribution import correlations, normal_scores
 from fovecast_net.inputs import Past
 from fovecast_net.network import Network
 
-_MOST_ORIGINS, _MOST_STEPS = 64, 12
+_MAX_ORIGINS, _MAX_STEPS = 64, 12
 _PRIOR_ORIGINS = 5  # the network's judgement counts as much as this many totals
-_MOST_AT_FLOOR = 0.2  # values at the floor have no score, so many of them would hide dependence
+_MAX_AT_FLOOR = 0.2  # values at the floor have no score, so many of them would hide dependence
 _HIDDEN = 2.0  # the factor that is then taken; sales come in spells, more than in the simulator
 
 
@@ -30,14 +30,14 @@ def _factor(past: Past, network: Network, horizon: int) -> float:
     span = min(horizon, n // 4)
     if span < 2:
         return 1.0
-    steps = np.linspace(1, span, min(span, _MOST_STEPS)).astype(np.intp)
+    steps = np.linspace(1, span, min(span, _MAX_STEPS)).astype(np.intp)
     origins = np.arange(n - 1 - span, n // 5, -span)
-    origins = origins[~np.isnan(values[origins[:, None] + [0, *steps]]).any(axis=1)][:_MOST_ORIGINS]
+    origins = origins[~np.isnan(values[origins[:, None] + [0, *steps]]).any(axis=1)][:_MAX_ORIGINS]
     if not len(origins):
         return 1.0
     rows = past.rows(origins, np.tile(steps, (len(origins), 1)))
     truth = values[origins[:, None] + steps].ravel()
-    if np.mean(truth <= rows.floor) > _MOST_AT_FLOOR:
+    if np.mean(truth <= rows.floor) > _MAX_AT_FLOOR:
         return _HIDDEN
     quantiles, shares = network(rows.inputs)
     scores = normal_scores(quantiles, (truth - rows.centre) / rows.unit).reshape(len(origins), -1)

@@ -1,4 +1,4 @@
-"""The law of the next values: a ladder of quantiles for each step, joined by a Gaussian copula."""
+"""A forecast's distribution: a quantile function for each step, joined by a Gaussian copula."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 import scipy
 
-from fovecast import Array
+from fovecast import Array, kit
 from fovecast_net.inputs import Indices
 
 PROBABILITIES = np.array([0.005, 0.025, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.975, 0.995])
@@ -35,20 +35,21 @@ def _deviations(steps: Array) -> Array:
     return np.asarray(np.sqrt(-np.expm1(-2 * steps / MEMORIES)))
 
 
-def normal_scores(rungs: Array, values: Array) -> Array:
+def normal_scores(quantiles: Array, values: Array) -> Array:
     """Return where each value lies in its row of quantiles, as a standard normal one."""
     scores = scipy.special.ndtri(PROBABILITIES)
-    return np.array([np.interp(*pair, scores) for pair in zip(values, rungs, strict=True)])
+    return np.array([np.interp(*pair, scores) for pair in zip(values, quantiles, strict=True)])
 
 
+@kit.grown
 @attrs.frozen(eq=False)
-class Ladders:
+class QuantileFunction:
     """A `fovecast.Distribution` whose arrays have a row for each step.
 
     Attributes
     ----------
-    rungs
-        The quantiles at `PROBABILITIES`. Others are linear in the log odds, which gives
+    quantiles
+        Those at `PROBABILITIES`. Others are linear in the log odds, which gives
         exponential tails.
     floor
         Lower values are raised to this one, which so gets a probability of its own.
@@ -58,7 +59,7 @@ class Ladders:
         The steps between the last observed value and the first one that is forecast.
     """
 
-    rungs: Array
+    quantiles: Array = attrs.field(metadata={"formerly": "rungs"})
     floor: float
     shares: Callable[[], Array]
     gap: int
@@ -69,7 +70,7 @@ class Ladders:
 
     def sample(self, n: int, rng: np.random.Generator) -> Array:
         """Draw `n` futures."""
-        h, loadings = len(self.rungs), np.sqrt(self.shares())
+        h, loadings = len(self.quantiles), np.sqrt(self.shares())
         deviations = _deviations(self.gap + np.arange(1.0, h + 1)[:, None])
         scores = rng.standard_normal((n, 1)) * loadings[:, -1]
         for source, keep in enumerate(np.exp(-1 / MEMORIES)):
@@ -79,7 +80,7 @@ class Ladders:
         return self._at(scipy.special.log_ndtr(scores) - scipy.special.log_ndtr(-scores))
 
     def _at(self, logits: Array) -> Array:
-        below, step = _LOGITS[1:-1].searchsorted(logits), np.arange(len(self.rungs))
-        low, high = self.rungs[step, below], self.rungs[step, below + 1]
+        below, step = _LOGITS[1:-1].searchsorted(logits), np.arange(len(self.quantiles))
+        low, high = self.quantiles[step, below], self.quantiles[step, below + 1]
         part = (logits - _LOGITS[below]) / (_LOGITS[below + 1] - _LOGITS[below])
         return np.asarray(np.maximum(low + part * (high - low), self.floor))

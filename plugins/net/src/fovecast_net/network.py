@@ -13,8 +13,8 @@ import numpy as np
 from fovecast import Array, InputError, kit
 from fovecast_net.distribution import MEDIAN, SOURCES
 from fovecast_net.inputs import Floats, Indices
-from fovecast_net.inputs.schema import SCORINGS, WIDTHS, Layout, layout
-from fovecast_net.inputs.trials import normalise
+from fovecast_net.inputs.backtest_origins import normalise
+from fovecast_net.inputs.schema import SCORINGS, WIDTHS, CandidateColumns, candidate_columns
 
 SHIPPED = Path(__file__).with_name("weights.npz")
 
@@ -26,7 +26,7 @@ _OFFSET = _WIDENING - 1  # of the median
 _PENALTIES = _OFFSET - len(SCORINGS)  # how much each kind of error counts against an expert
 STARTS = (_PENALTIES, _OFFSET, _WIDENING, _GAPS, _SHARES)
 
-LEAST_GAP, WIDEST_GAP = -12.0, 7.0
+MIN_GAP, WIDEST_GAP = -12.0, 7.0
 """Bounds on the logarithm of a gap between two quantiles."""
 
 Layer = tuple[Floats, Floats]
@@ -34,7 +34,11 @@ Layer = tuple[Floats, Floats]
 
 def layer_sizes(columns: int, units: int, blocks: int) -> list[int]:
     """Return the number of inputs, of units in each hidden layer, and of outputs."""
-    return [columns, *[units] * (2 * blocks + 1), len(layout(columns).candidates) - _PENALTIES]
+    return [
+        columns,
+        *[units] * (2 * blocks + 1),
+        len(candidate_columns(columns).candidates) - _PENALTIES,
+    ]
 
 
 @attrs.frozen(eq=False)
@@ -59,11 +63,13 @@ class Network:
 
     def __call__(self, inputs: Floats) -> tuple[Array, Array]:
         """Return the quantiles of each row, and the shares of the sources of its error."""
-        hidden = _apply(self.layers[0], squeezed(inputs, self.columns))
+        hidden = _apply(self.layers[0], log_scaled(inputs, self.columns))
         for inner, outer in zip(self.layers[1:-1:2], self.layers[2:-1:2], strict=True):
             hidden += _apply(outer, np.maximum(_apply(inner, hidden), 0))
         hidden /= np.sqrt(np.vecdot(hidden, hidden) / hidden.shape[1] + 1e-6)[:, None]
-        return _interpreted(_apply(self.layers[-1], hidden), inputs, layout(self.columns))
+        return _interpreted(
+            _apply(self.layers[-1], hidden), inputs, candidate_columns(self.columns)
+        )
 
     def towards(self, other: "Network", share: float) -> "Network":
         """Move each weight by this share of the way to those of `other`."""
@@ -102,9 +108,9 @@ def _apply(layer: Layer, x: Floats) -> Floats:
     return out
 
 
-def squeezed(inputs: Floats, columns: int) -> Floats:
+def log_scaled(inputs: Floats, columns: int) -> Floats:
     """Return so many columns as the first layer takes them: the candidates on a log scale."""
-    return _on_log_scale(inputs[:, :columns].copy(), layout(columns).candidates)
+    return _on_log_scale(inputs[:, :columns].copy(), candidate_columns(columns).candidates)
 
 
 @kit.compiled
@@ -116,7 +122,7 @@ def _on_log_scale(inputs: Floats, columns: Indices) -> Floats:
 
 
 @kit.compiled
-def _interpreted(outputs: Floats, inputs: Floats, where: Layout) -> tuple[Array, Array]:
+def _interpreted(outputs: Floats, inputs: Floats, where: CandidateColumns) -> tuple[Array, Array]:
     """Turn the outputs into ordered quantiles around a mean of the candidates, and into shares."""
     quantiles, shares = np.zeros((len(inputs), 2 * MEDIAN + 1)), np.zeros((len(inputs), SOURCES))
     candidates = np.zeros(len(where.candidates), np.float32)
@@ -128,13 +134,13 @@ def _interpreted(outputs: Floats, inputs: Floats, where: Layout) -> tuple[Array,
             penalty = out[_PENALTIES + scoring]
             for k, expert in enumerate(where.experts):
                 out[expert] -= penalty * inputs[r, errors[k]]
-        ladder = quantiles[r]
+        row = quantiles[r]
         for j in range(2 * MEDIAN):
-            gap = min(max(out[_WIDENING] + out[_GAPS + j], LEAST_GAP), WIDEST_GAP)
-            ladder[j + 1] = ladder[j] + np.exp(gap)
-        shift = _softmax(out[:_PENALTIES]) @ candidates + out[_OFFSET] - ladder[MEDIAN]
-        for j in range(len(ladder)):
-            ladder[j] += shift
+            gap = min(max(out[_WIDENING] + out[_GAPS + j], MIN_GAP), WIDEST_GAP)
+            row[j + 1] = row[j] + np.exp(gap)
+        shift = _softmax(out[:_PENALTIES]) @ candidates + out[_OFFSET] - row[MEDIAN]
+        for j in range(len(row)):
+            row[j] += shift
         for j, share in enumerate(_softmax(out[_SHARES:])):
             shares[r, j] = share
     return quantiles, shares

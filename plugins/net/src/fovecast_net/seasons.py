@@ -7,18 +7,18 @@ import numpy as np
 import scipy
 
 from fovecast import Array, detect_seasons, kit
-from fovecast_net.inputs.tracks import at
+from fovecast_net.inputs.running_statistics import at
 
 SHORTEST = 1.5
 """A shorter period would round to one step."""
 
 _OVERSAMPLING = 4
 _BAND = 32 * _OVERSAMPLING  # bins over which the background of the spectrum is taken as flat
-_FEWEST_CYCLES = 3.5  # a slower line cannot be told from a trend that bends
+_MIN_CYCLES = 3.5  # a slower line cannot be told from a trend that bends
 _MANY_CYCLES = 12  # from here on, the harmonics of a season stand clear of each other
-_MOST_LINES = 24  # the strongest; more would only slow the search
-_TRUST = 5  # the lines of a season that was given count so many times
-_BENEFIT = 0.08  # and it gets this share of the variance as the benefit of the doubt
+_MAX_LINES = 24  # the strongest; more would only slow the search
+_GIVEN_WEIGHT = 5  # the lines of a season that was given count so many times
+_GIVEN_BONUS = 0.08  # and it gets this share of the variance as the benefit of the doubt
 _LOBE = 9  # of the bins `_AROUND` a peak, so many are its own, and the rest are its neighbours
 _AROUND = np.array([-1, 0, 1, -3, 3, -5, 5, -7, 7, *range(-24, -7, 2), *range(8, 25, 2)])
 
@@ -44,12 +44,12 @@ def choose_seasons(values: Array, given: tuple[float, ...]) -> tuple[float, ...]
     for period in _fundamentals(odd, n, expected):
         if not any(_same_season(period, other, n) for other in seen):
             seen.append(period)
-    worth = {period: _BENEFIT * (period in expected) for period in sorted({*expected, *seen})}
+    scores = {period: _GIVEN_BONUS * (period in expected) for period in sorted({*expected, *seen})}
     for frequency, share in lines.items():
-        if owner := next((p for p in worth if _is_harmonic(frequency, p, n)), None):
-            worth[owner] += share * (_TRUST if owner in expected else 1)
+        if owner := next((p for p in scores if _is_harmonic(frequency, p, n)), None):
+            scores[owner] += share * (_GIVEN_WEIGHT if owner in expected else 1)
     faint = 0.01 * sum(lines.values())  # an unexpected line below this is a side effect of others
-    ranked = sorted((p for p in worth if worth[p] > faint), key=lambda period: -worth[period])
+    ranked = sorted((p for p in scores if scores[p] > faint), key=lambda period: -scores[period])
     return tuple(sorted(ranked[:2]))
 
 
@@ -66,7 +66,7 @@ def _lines(values: Array) -> dict[float, float]:
     width = min(_BAND, len(power))
     medians = np.sort(power[: len(power) // width * width].reshape(-1, width))[:, width // 2]
     lines = _peaks(power, medians.copy(), n, carry).tolist()
-    return dict(sorted(sorted(lines, key=lambda line: -line[1])[:_MOST_LINES]))
+    return dict(sorted(sorted(lines, key=lambda line: -line[1])[:_MAX_LINES]))
 
 
 @kit.compiled
@@ -75,7 +75,7 @@ def _peaks(power: Array, medians: Array, n: int, carry: float) -> Array:
     top, width, count = len(power) - 1, min(_BAND, len(power)), 0
     peaks, around = np.zeros((len(power), 2)), np.zeros(len(_AROUND))
     high = (math.log(n) + 7) / math.log(2)  # noise is so far above its median in 1 series of 1,000
-    for k in range(int(_FEWEST_CYCLES * 2 * top / n), len(power)):
+    for k in range(int(_MIN_CYCLES * 2 * top / n), len(power)):
         background = at(medians, min(max(k / width - 0.5, 0.0), len(medians) - 1.0))
         if power[k] <= high * background + 1e-12:
             continue

@@ -7,16 +7,16 @@ import numpy as np
 
 from fovecast import Array, SeriesLike, Summary, kit, spec_of
 from fovecast_net.seasons import choose_seasons
-from fovecast_net.simulation import accidents, invention
-from fovecast_net.simulation.dice import Dice
+from fovecast_net.simulation import anomalies, composition
+from fovecast_net.simulation.sampler import Sampler
 
-_SUBJECTS = {subject.__name__: subject for subject in invention.SUBJECTS}
+_SUBJECTS = {subject.__name__: subject for subject in composition.SUBJECTS}
 _SHORTEST = 8  # the parts of a series need room; a shorter sample is the end of such a series
 
 
 @attrs.frozen
 class Structural:
-    """Invented series with trends, seasons, noise and accidents: what `foveal_net` learnt from.
+    """Synthetic series with trends, seasons, noise and outliers: what `foveal_net` learnt from.
 
     Each seed draws another process, as well as its values.
 
@@ -29,7 +29,7 @@ class Structural:
         Such as ``'sales'``, ``'sensor'`` or ``'curve'``; the plugin's page lists all. By default
         the seed draws one.
     accidents
-        Whether outliers, shifts, outages, launches and the like may befall the series.
+        Whether outliers, shifts, outages, launches and the like may occur in the series.
     gaps
         Whether some values are missing, as NaN.
     """
@@ -50,25 +50,27 @@ class Structural:
 
     def sample(self, n: int, seed: int | None = None) -> Array:
         """Draw `n` values."""
-        dice = Dice.of_series(kit.random_source(seed), max(kit.check_length(n), _SHORTEST))
+        sampler = Sampler.of_series(kit.random_source(seed), max(kit.check_length(n), _SHORTEST))
         periods = tuple(sorted(self.periods))
-        values = (_SUBJECTS[self.subject] if self.subject else invention.anything)(dice, periods)
+        values = (_SUBJECTS[self.subject] if self.subject else composition.any_process)(
+            sampler, periods
+        )
         if self.accidents:
-            values, _ = invention.befall(dice, values, periods, dice.n - 1)
+            values, _ = composition.add_anomalies(sampler, values, periods, sampler.n - 1)
         if self.gaps:
-            accidents.gaps(dice, values)
+            anomalies.gaps(sampler, values)
         return values[-n:]
 
-    def fit(self, y: SeriesLike) -> "Resembling":
+    def fit(self, y: SeriesLike) -> "ScaledStructural":
         """Take the seasons, the mean and the spread of `y`."""
         data, *_ = kit.prepare(self, y, finds_seasons=True)
         periods = self.periods or [max(p, 2) for p in choose_seasons(data.with_gaps, data.seasons)]
         spread = data.scale.unit * float(np.ptp(data.values) > 0)
-        return Resembling(attrs.evolve(self, periods=periods), data.scale.center, spread)
+        return ScaledStructural(attrs.evolve(self, periods=periods), data.scale.center, spread)
 
 
 @attrs.frozen
-class Resembling:
+class ScaledStructural:
     """A simulator whose samples are each moved to a given mean and standard deviation."""
 
     process: Structural

@@ -10,7 +10,7 @@ from fovecast import Array, InputError, SeriesLike, kit
 from fovecast_processes.rescaled import Rescaled
 
 _POSITIVE = kit.settings.number(0, 1e4, strict=True)
-_MOST_POINTS = 12_000_000  # of the grid under a short sample; they take about 400 MB
+_MAX_POINTS = 12_000_000  # of the grid under a short sample; they take about 400 MB
 _POINTS_PER_SAMPLE = 2000  # allowed under a long one; the defaults take 20
 _POINTS_PER_DELAY = 200  # charged for each turn of the loop, which bounds it to seconds
 
@@ -47,7 +47,7 @@ class MackeyGlass:
         times = skip * self.delay + self.step * np.arange(n)
         per_delay = math.ceil(self.delay / min(self.delay / 50, 0.005 / self.decay))
         delays = int(times[-1] / self.delay) + 1
-        if max(per_delay, _POINTS_PER_DELAY) * delays > max(_MOST_POINTS, _POINTS_PER_SAMPLE * n):
+        if max(per_delay, _POINTS_PER_DELAY) * delays > max(_MAX_POINTS, _POINTS_PER_SAMPLE * n):
             raise InputError(
                 f"{n} samples would take {per_delay * delays:,} steps to solve for; bring step and "
                 "delay closer to each other and to 1 / decay"

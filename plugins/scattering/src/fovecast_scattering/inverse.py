@@ -13,30 +13,12 @@ from fovecast_scattering.autoencoder import Autoencoder
 from fovecast_scattering.checkpoint import form_of
 from fovecast_scattering.corpus import Corpus, as_clips
 from fovecast_scattering.joint import JointScattering
+from fovecast_scattering.presets import PRESETS, Sizes
 from fovecast_scattering.whitening import Whitening
 
 _SHORTEST = 4  # frames in a clip
 _FLOOR = 0.02  # of a channel's mean; below it, all counts as silence
 
-
-@attrs.frozen
-class Sizes:
-    """The settings that a preset fills in."""
-
-    epochs: int
-    scale: int
-    per_octave: int
-    width: int
-    learning_rate: float
-    form: str = "natural"
-
-
-PRESETS = {
-    "small": Sizes(epochs=150, scale=8, per_octave=8, width=128, learning_rate=2e-3),
-    "thesis": Sizes(
-        epochs=1200, scale=10, per_octave=12, width=4096, learning_rate=1e-3, form="thesis"
-    ),
-}
 
 _TEXT = kit.settings.satisfies(lambda value: isinstance(value, str) and value != "", "a name")
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import Any, ClassVar, Protocol
 
 import attrs
 import numpy as np
@@ -15,11 +15,9 @@ from fovecast_scattering.checkpoint import Checkpoint, read_checkpoint
 from fovecast_scattering.corpus import Corpus
 from fovecast_scattering.losses import Losses
 from fovecast_scattering.network import CONTEXT, Network, Weights, layer_widths, rectify
+from fovecast_scattering.presets import Sizes
 from fovecast_scattering.trainable import TrainableNetwork, as_array
 from fovecast_scattering.whitening import Whitening
-
-if TYPE_CHECKING:
-    from fovecast_scattering.inverse import ScatteringInverse, Sizes
 
 _SPAN = 8  # blocks in an excerpt
 _EXCERPTS = 8  # of the recordings in a batch
@@ -30,11 +28,28 @@ _SQUARED = 0.2  # the share trained on squared errors: on sparse spectra, ℓ¹ 
 _SETTLED = 0.6  # the share after which batch normalisation keeps its statistics
 
 
+class TrainingSettings(Protocol):
+    """What training reads of the settings of `scattering_inverse`."""
+
+    __attrs_attrs__: ClassVar[Any]
+
+    @property
+    def loss(self) -> str: ...  # noqa: D102
+    @property
+    def moment_weight(self) -> float: ...  # noqa: D102
+    @property
+    def seed(self) -> int: ...  # noqa: D102
+    @property
+    def device(self) -> str: ...  # noqa: D102
+    @property
+    def checkpoint(self) -> str | None: ...  # noqa: D102
+
+
 class Trainer:
     """Runs the epochs. Each has its own seed, so that an interruption changes nothing."""
 
     def __init__(
-        self, settings: "ScatteringInverse", sizes: "Sizes", corpus: Corpus, whitening: Whitening
+        self, settings: TrainingSettings, sizes: Sizes, corpus: Corpus, whitening: Whitening
     ) -> None:
         self.settings, self.sizes, self.corpus, self.whitening = settings, sizes, corpus, whitening
         widths = layer_widths(len(corpus.units), sizes.width, sizes.scale)

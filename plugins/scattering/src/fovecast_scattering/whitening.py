@@ -8,7 +8,7 @@ import scipy
 
 from fovecast import Array, kit
 
-_LEAST_VARIANCE = 1e-6  # of a channel, relative to the mean of all
+_MIN_VARIANCE = 1e-6  # of a channel, relative to the mean of all
 _LARGEST_LOG = 50.0  # the network works in single precision
 
 
@@ -70,7 +70,7 @@ class Whitening:
         count = len(frames) * series
         lagged = [flat[:count].T @ flat[k * series :][:count] / count for k in range(lags + 1)]
         variance = lagged[0].diagonal()
-        lagged[0] += np.diag(shrinkage * (variance + _LEAST_VARIANCE * variance.mean()))
+        lagged[0] += np.diag(shrinkage * (variance + _MIN_VARIANCE * variance.mean()))
         span = range(lags + 1)
         joint = np.block(
             [[lagged[j - i] if j >= i else lagged[i - j].T for j in span] for i in span]

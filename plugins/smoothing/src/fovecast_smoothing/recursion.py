@@ -9,6 +9,8 @@ A multiplicative season predicts (l + φ b)(1 + s), and divides u by the other f
 corrects a state. The innovation is u[t] - ρ u[t-1] (Taylor 2003).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -76,34 +78,38 @@ def constrain(free: Array, positions: NDArray[np.intp], template: Array) -> Arra
     return model
 
 
+class Problem(NamedTuple):
+    """The values `y`, and a model whose `positions` in the `template` are to be estimated."""
+
+    y: Array
+    positions: NDArray[np.intp]
+    template: Array
+    prior: Array
+    short: Array  # the seasonal cycles
+    long: Array
+    multiplicative: bool
+    relative: bool
+
+
 @kit.compiled
-def residuals(
-    free: Array,
-    positions: NDArray[np.intp],
-    template: Array,
-    prior: Array,
-    y: Array,
-    short: Array,
-    long: Array,
-    multiplicative: bool,
-    relative: bool,
-) -> Array:
+def residuals(free: Array, problem: Problem) -> Array:
     """Return the terms whose sum of squares is least at the mode of the posterior.
 
     First come the innovations. `relative` ones are divided by their prediction and multiplied
     by the geometric mean of the predictions, which accounts for the Jacobian. Then come the
     distances of `free` from the means ``prior[0]``, times the precisions ``prior[1]``.
     """
-    n = len(y)
-    model = constrain(free, positions, template)
-    predictions = smooth(y, model, short.copy(), long.copy(), multiplicative)
+    y, prior, n = problem.y, problem.prior, len(problem.y)
+    model = constrain(free, problem.positions, problem.template)
+    short, long = problem.short.copy(), problem.long.copy()
+    predictions = smooth(y, model, short, long, problem.multiplicative)
     terms = np.zeros(n + len(free))
     count, logs, squares = 0, 0.0, 0.0
     for t in range(n):
         if not np.isnan(y[t]):
             count += 1
             terms[t] = y[t] - predictions[t]
-            if relative:
+            if problem.relative:
                 size = max(predictions[t], 1e-3 * y[t])
                 terms[t] /= size
                 logs += np.log(size)

@@ -23,7 +23,7 @@ _PRIORS = {
     LEVEL: (1.0, 0.0),
     SLOPE: (1.0, 0.0),
 }
-_FEWEST_ERRORS = 10  # a deviation from fewer is more wrong by chance than gaps make it
+_MIN_ERRORS = 10  # a deviation from fewer is more wrong by chance than gaps make it
 
 
 def recent(data: kit.Training) -> kit.Training:
@@ -31,10 +31,10 @@ def recent(data: kit.Training) -> kit.Training:
     return data.tail(max(1000, round(8 * max(data.seasons[:2], default=0))))
 
 
-def _minimise(start: Array, problem: tuple[object, ...]) -> tuple[Array, Array]:
+def _minimise(start: Array, problem: recursion.Problem) -> tuple[Array, Array]:
     """Return the parameters with the least sum of squares, and their residuals."""
     best, _, found, *_ = scipy.optimize.leastsq(
-        recursion.residuals, start, problem, full_output=True, ftol=1e-4, factor=1, maxfev=200
+        recursion.residuals, start, (problem,), full_output=True, ftol=1e-4, factor=1, maxfev=200
     )
     return best, found["fvec"]
 
@@ -81,7 +81,7 @@ class Smoother:
         positions = np.array(sorted(free), dtype=np.intp)
         prior = np.array([_PRIORS[position] for position in positions]).T.copy()
         form = (indices.short, indices.long, indices.multiplicative, relative)
-        problem = (positions, template, prior, y, *form)
+        problem = recursion.Problem(y, positions, template, prior, *form)
         best, residuals = _minimise(prior[0], problem)
         # A lone rate's first step can end a rounding error from zero, where relative difference
         # steps see no slope. At zero itself they are absolute.
@@ -185,7 +185,7 @@ class SmoothingErrors:
 def _one_step(known: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Leave out the values after gaps, whose errors span several steps, if enough are left."""
     unbroken = known & np.append(True, known[:-1])
-    return unbroken if unbroken.sum() >= _FEWEST_ERRORS else known
+    return unbroken if unbroken.sum() >= _MIN_ERRORS else known
 
 
 def _convolve(a: Array, b: Array) -> Array:

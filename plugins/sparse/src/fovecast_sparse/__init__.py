@@ -1,6 +1,7 @@
 """Sparse coding and dictionary learning (Oudre 2023, lecture 3, part 3)."""
 
 import fovecast
+from fovecast import kit
 from fovecast_sparse.causal import SparseCodes, SparseDenoise
 from fovecast_sparse.classifying import Classifier
 from fovecast_sparse.coder import Coder
@@ -20,6 +21,8 @@ __all__ = [
     "learn_dictionary",
     "reconstruct",
 ]
+
+kit.renamed(__name__, {"across": "causal"})
 
 
 @fovecast.hookimpl

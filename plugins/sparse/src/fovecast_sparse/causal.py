@@ -5,19 +5,17 @@ from typing import ClassVar, cast, get_args
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
-from fovecast import Array, InputError, SeriesLike, Summary, kit
-from fovecast_sparse.across import PretrainedCodes, PretrainedDenoise
+from fovecast import Array, InputError, SeriesLike, kit, spec_of
 from fovecast_sparse.coder import LASSOS, METHOD, Coder
 from fovecast_sparse.dictionaries import LONGEST, dictionary
+from fovecast_sparse.fitted import Denoiser, WindowCoder
 from fovecast_sparse.learning import Method, learn_dictionary
 from fovecast_sparse.signals import noise_coder, noise_deviation
 
 _LEARNED = get_args(Method)
 _TRAINING_FRAMES = 2000
-_BLOCK = 8192  # windows held at once
-_MOST_NUMBERS = 4_500_000  # in the atoms; more take seconds to build and to code in
+_MAX_NUMBERS = 4_500_000  # in the atoms; more take seconds to build and to code in
 _MANY_NONZEROS = 200  # past this, a pursuit costs more than building the atoms does
 _GABOR_BASES = 10  # a Gabor dictionary has about as many atoms as this many bases
 
@@ -70,15 +68,15 @@ class SparseCodes(kit.Addable):
         return Coder(self.coder, penalty=0.2) if self.coder in LASSOS else Coder(self.coder, 4)
 
     @kit.representation(scaling="standard")
-    def fit(self, data: kit.Training) -> "WindowCoder":
+    def fit(self, data: kit.Training) -> WindowCoder:
         """Build the atoms, or learn them."""
         return self.coding_in(_atoms(self, [data], self._coder()))
 
-    def pretrain(self, series: Iterable[SeriesLike]) -> PretrainedCodes:
+    def pretrain(self, series: Iterable[SeriesLike]) -> "PretrainedCodes":
         """Learn one dictionary from all the `series`, for use on any other."""
         return PretrainedCodes(self, _atoms(self, _prepared(self, series), self._coder()))
 
-    def coding_in(self, atoms: Array) -> "WindowCoder":
+    def coding_in(self, atoms: Array) -> WindowCoder:
         """Return the state that codes in these atoms."""
         return WindowCoder(atoms, self._coder())
 
@@ -107,15 +105,15 @@ class SparseDenoise:
         _check_atoms(self)
 
     @kit.filter()
-    def fit(self, data: kit.Training) -> "Denoiser":
+    def fit(self, data: kit.Training) -> Denoiser:
         """Measure the noise, and build or learn the atoms."""
         return self.denoising_in(self._atoms([data]), data)
 
-    def pretrain(self, series: Iterable[SeriesLike]) -> PretrainedDenoise:
+    def pretrain(self, series: Iterable[SeriesLike]) -> "PretrainedDenoise":
         """Learn one dictionary from all the `series`, for use on any other."""
         return PretrainedDenoise(self, self._atoms(_prepared(self, series)))
 
-    def denoising_in(self, atoms: Array, data: kit.Training) -> "Denoiser":
+    def denoising_in(self, atoms: Array, data: kit.Training) -> Denoiser:
         """Return the state that removes the noise of `data` by these atoms."""
         noise = self._noise(data)
         coder = noise_coder(self.coder, noise, atoms.shape[1])
@@ -128,6 +126,38 @@ class SparseDenoise:
     def _atoms(self, table: list[kit.Training]) -> Array:
         noise = float(np.median([self._noise(data) for data in table]))
         return _atoms(self, table, noise_coder(self.coder, noise, self.size or self.window))
+
+
+@attrs.frozen(eq=False, repr=False)
+class PretrainedCodes(kit.Addable):
+    """`sparse_codes` with these `atoms`."""
+
+    settings: SparseCodes
+    atoms: Array
+
+    def __repr__(self) -> str:
+        return f"pretrained {spec_of(self.settings)}"
+
+    @kit.representation(scaling="standard")
+    def fit(self, data: kit.Training) -> WindowCoder:
+        """Learn nothing but the series' scale."""
+        return self.settings.coding_in(self.atoms)
+
+
+@attrs.frozen(eq=False, repr=False)
+class PretrainedDenoise:
+    """`sparse_denoise` with these `atoms`."""
+
+    settings: SparseDenoise
+    atoms: Array
+
+    def __repr__(self) -> str:
+        return f"pretrained {spec_of(self.settings)}"
+
+    @kit.filter()
+    def fit(self, data: kit.Training) -> Denoiser:
+        """Measure the series' noise."""
+        return self.settings.denoising_in(self.atoms, data)
 
 
 def _prepared(
@@ -155,7 +185,7 @@ def _atoms(settings: SparseCodes | SparseDenoise, table: list[kit.Training], cod
         depth = max(min(coder.nonzeros or 0, window) / _MANY_NONZEROS, 1)
         cost = bases * (window * depth) ** 2
         what = f"coding windows of {window} in {name!r}"
-        kit.check_cost(cost / _MOST_NUMBERS, longest, what, "shorten the window")
+        kit.check_cost(cost / _MAX_NUMBERS, longest, what, "shorten the window")
         return dictionary(name, window)
     size = settings.size or window
     if (count := window + sum(max(len(data) - window, 0) for data in table)) < window + size:
@@ -168,53 +198,3 @@ def _atoms(settings: SparseCodes | SparseDenoise, table: list[kit.Training], cod
     frames = np.vstack([windows[rng.permutation(len(windows))[:share]] for windows in each])
     centred, method = frames - frames.mean(axis=1, keepdims=True), cast(Method, name)
     return learn_dictionary(centred, size, coder, method=method, passes=20, seed=settings.seed)
-
-
-@attrs.frozen(eq=False)
-class WindowCoder:
-    """Atoms, oldest sample first, and the coder of each window's departures from its mean."""
-
-    atoms: Array
-    coder: Coder
-
-    @property
-    def support(self) -> int:
-        """The length of the window."""
-        return len(self.atoms)
-
-    def transform(self, y: Array, start: int = 0) -> Array:
-        """Return the mean and the code of the window that ends at each value from `start` on."""
-        windows = kit.lagged(y, self.support)[start:, ::-1]
-        means = windows.mean(axis=1, keepdims=True)
-        return np.hstack([means, self.coder.encode(windows - means, self.atoms)])
-
-    def transform_ahead(self, y: Array, steps: NDArray[np.intp], start: int) -> Array:
-        """Code only the windows that are asked for; the step makes no difference."""
-        rows = self.transform(y, start)
-        return np.broadcast_to(rows, (len(steps), *rows.shape))
-
-    def summary(self, scale: kit.Scale) -> Summary:
-        """Give the number of atoms."""
-        return {"atoms": self.atoms.shape[1]}
-
-
-@attrs.frozen(eq=False)
-class Denoiser:
-    """A coder of windows, the noise that it is set for, and the values before the next one."""
-
-    codes: WindowCoder
-    noise: float
-    past: kit.Window
-
-    def run(self, new: kit.Batch) -> tuple[Array, "Denoiser"]:
-        """Return the last sample of each window's reconstruction."""
-        last, past, outputs = np.append(1.0, self.codes.atoms[-1]), self.past, []
-        for block in np.split(new.values, range(_BLOCK, len(new), _BLOCK)):
-            rows = self.codes.transform(np.append(past.values, block), len(past.values))
-            outputs.append(rows @ last)
-            past = past.push(block)
-        return np.concatenate(outputs), attrs.evolve(self, past=past)
-
-    def summary(self, scale: kit.Scale) -> Summary:
-        """Give the number of atoms and the deviation of the noise."""
-        return {**self.codes.summary(scale), "noise": self.noise * scale.unit}

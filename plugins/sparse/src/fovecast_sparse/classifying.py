@@ -12,7 +12,7 @@ from fovecast_sparse.learning import Method, learn_dictionary
 from fovecast_sparse.signals import cut_frames
 
 _OVERLAP = 4  # frames that cover each value
-_MOST_FRAMES = 5000  # of a class
+_MAX_FRAMES = 5000  # of a class
 
 
 @attrs.frozen(eq=False)
@@ -44,7 +44,7 @@ class Classifier:
         for label, examples in signals.items():
             if not (each := [_frames(signal, length) for signal in examples]):
                 raise InputError(f"the class {label!r} has no signal")
-            frames = kit.random_source(seed).permutation(np.vstack(each))[:_MOST_FRAMES]
+            frames = kit.random_source(seed).permutation(np.vstack(each))[:_MAX_FRAMES]
             atoms[label] = learn_dictionary(
                 frames, size, coder, method=method, passes=passes, seed=seed
             )

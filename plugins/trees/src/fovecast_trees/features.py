@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, Dates, Regressor, Static, kit
-from fovecast.context import named_or_numbered
+from fovecast.covariates import named_or_numbered
 
 Indices: TypeAlias = NDArray[np.intp]
 Features: TypeAlias = Iterator[tuple[str, Array]]
 
 _WINDOWS = (1, 2, 4, 7, 14, 28, 56, 365)  # steps, over which the latest values are averaged
-_LATELY = 28  # steps that set a series' level
+_RECENT_STEPS = 28  # steps that set a series' level
 _CYCLES = 4  # whose values at the target's phase are averaged
 _REGRESSOR_WINDOWS = (4, 28)
 _NEAR_HOLIDAY = 15  # days; beyond them, all distances are alike
@@ -75,7 +75,7 @@ class Design(NamedTuple):
         """Work out the features."""
         values, origins = context.values, rows.origins
         mean, changes = _RunningMean(values), _RunningMean(np.abs(np.diff(values, prepend=np.nan)))
-        level, change = mean(origins, _LATELY), np.nan_to_num(changes(origins, _WINDOWS[-1]))
+        level, change = mean(origins, _RECENT_STEPS), np.nan_to_num(changes(origins, _WINDOWS[-1]))
         unit = np.minimum((np.abs(level) + change) / 2, _WIDEST_UNIT * change)
 
         seasons = tuple(period for period in context.seasons if period >= 2)
@@ -141,7 +141,7 @@ def _facts(context: Context, rows: Rows) -> Features:
     zeros = _RunningMean(np.where(np.isnan(values), np.nan, values == 0))
     last_sale = np.maximum.accumulate(np.where(np.abs(values) > 0, np.arange(len(values)), -1))
     yield "step", (rows.targets - origins).astype(np.float64)
-    yield "zeros lately", zeros(origins, _LATELY)
+    yield "zeros lately", zeros(origins, _RECENT_STEPS)
     yield "zeros", zeros(origins, _WINDOWS[-1])
     yield "steps since a sale", np.minimum(1.0 * (origins - last_sale[origins]), _WINDOWS[-1])
     size = _RunningMean(np.abs(values))(origins, _WINDOWS[-1])

@@ -7,12 +7,12 @@ from typing import ClassVar
 import attrs
 
 from fovecast import Series, kit, spec_of
-from fovecast_net import AdaptedNet, FovealNet
+from fovecast_net import FineTunedNet, FovealNet
 from fovecast_trees.forest import Boosting
 from fovecast_trees.state import State
 from fovecast_trees.training import GlobalModel, train
 
-_MOST_SERIES = 500  # more would leave each too few rows to repay reading it
+_MAX_SERIES = 500  # more would leave each too few rows to repay reading it
 
 _as_fit = kit.predictor(scaling="none", takes_constant=True, finds_seasons=True, takes_gaps=True)
 
@@ -51,7 +51,7 @@ class BoostedTrees:
 
     def pretrain(self, series: Sequence[Series], horizon: int | None = None) -> "PretrainedTrees":
         """Learn one forest from all these series."""
-        return self.learn(list(islice(kit.sample_of(self, series, horizon), _MOST_SERIES)))
+        return self.learn(list(islice(kit.sample_of(self, series, horizon), _MAX_SERIES)))
 
     def learn(self, table: Sequence[kit.Training]) -> "PretrainedTrees":
         """Do as `pretrain` does, with series that the kit has prepared."""
@@ -66,7 +66,7 @@ class PretrainedTrees:
 
     settings: BoostedTrees
     model: GlobalModel
-    network: AdaptedNet
+    network: FineTunedNet
     uses: ClassVar = BoostedTrees.uses
 
     def __repr__(self) -> str:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Dates, Distribution, Forecast, Series, Summary, kit
-from fovecast_net import AdaptedNet, latest, window
+from fovecast_net import FineTunedNet, context_length, latest
 from fovecast_trees.features import Context, Rows
 from fovecast_trees.training import GlobalModel
 
@@ -18,11 +18,11 @@ class State:
     """The `model` of the table, the `network`, and the `recent` steps of one series."""
 
     model: GlobalModel
-    network: AdaptedNet
+    network: FineTunedNet
     recent: Context
 
     @classmethod
-    def of(cls, model: GlobalModel, network: AdaptedNet, data: kit.Training) -> "State":
+    def of(cls, model: GlobalModel, network: FineTunedNet, data: kit.Training) -> "State":
         """Take the steps of a series."""
         return cls(model, network, _recent(Context.of(data)))
 
@@ -47,8 +47,8 @@ class State:
         trees = self.model.predict(context, rows).clip(lowest, highest)
         centre = median + self.model.share * (trees - median)
         floor = 0.0 if np.nanmin(context.values) >= 0 else -np.inf
-        law = Moved(forecast.distribution, median, centre, self.model.widening, floor)
-        return Forecast(centre, law)
+        distribution = Moved(forecast.distribution, median, centre, self.model.widening, floor)
+        return Forecast(centre, distribution)
 
     def summary(self, _: kit.Scale) -> Summary:
         """Give the network's summary, and what held-out origins said of the trees."""
@@ -66,7 +66,7 @@ def _recent(context: Context) -> Context:
     """Keep as many steps as the network looks at."""
     values, dates = context.values, context.dates
     end = len(values) - int(np.isnan(values[::-1]).argmin())
-    kept = np.arange(end - len(latest(values, window(context.seasons))), len(values))
+    kept = np.arange(end - len(latest(values, context_length(context.seasons))), len(values))
     return attrs.evolve(
         context, values=values[kept], exog=context.exog[kept], dates=dates and dates[kept]
     )
@@ -84,7 +84,7 @@ def _followed_by(past: Context, future: kit.Future) -> Context:
 
 @attrs.frozen(eq=False)
 class Moved:
-    """The law of ``new + widening * (X - old)``, at least `floor`."""
+    """The distribution of ``new + widening * (X - old)``, at least `floor`."""
 
     inner: Distribution
     old: Array

@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array, Series, kit
-from fovecast_net import AdaptedNet, latest, rolling_forecasts, window
+from fovecast_net import FineTunedNet, context_length, latest, rolling_forecasts
 from fovecast_trees.features import Context, Design, Rows
 from fovecast_trees.forest import Boosting, Forest
 
-_MOST_ROWS, _ROWS_PER_VALUE = 30_000, 4  # the budget: a few seconds, whatever the table's size
-_FEWEST_ROWS = 100  # with fewer, a tree has hardly a split
+_MAX_ROWS, _ROWS_PER_VALUE = 30_000, 4  # the budget: a few seconds, whatever the table's size
+_MIN_ROWS = 100  # with fewer, a tree has hardly a split
 _CYCLES = 3  # of the longest season are learnt from, or more if that leaves too few origins
-_FEWEST_ORIGINS, _HORIZONS = 400, 6
+_MIN_ORIGINS, _HORIZONS = 400, 6
 _HELD_OUT = 0.2  # the last share of the rows
 _HEAVIEST = 5.0  # a row's weight makes its error one of MASE, up to this limit
 _SHARES, _USUAL_SHARE = np.linspace(0, 1, 11), 0.35  # of the trees, beside the network
 _WIDENINGS = 1.1 ** np.arange(-12, 4)
-_HALF_SURE = 4.0  # independent trials, with which half of what they favour is followed
+_HALF_CONFIDENT = 4.0  # independent folds, with which half of what they favour is followed
 _TAILS = np.array([[0.1], [0.9]])
 
 
@@ -73,7 +73,7 @@ class _Examples(NamedTuple):
     def design(self) -> Design:
         return Design.of(self.context, self.rows)
 
-    def with_network(self, network: AdaptedNet) -> "_Examples":
+    def with_network(self, network: FineTunedNet) -> "_Examples":
         if self.rows.network is not None:
             return self
         series = Series(self.context.values, self.context.seasons or (1,))
@@ -104,14 +104,14 @@ class _TrainingRows(NamedTuple):
 
 
 def train(
-    table: Sequence[kit.Training], boosting: Boosting, network: AdaptedNet, stacked: bool
+    table: Sequence[kit.Training], boosting: Boosting, network: FineTunedNet, stacked: bool
 ) -> GlobalModel:
     """Learn from the series of `table`; if `stacked`, also from the `network`'s forecasts."""
     examples = _draw(table)
     if stacked:
         examples = _with_network(examples, network)
     designs = kit.parallel_map(_Examples.design, examples, "features")
-    if sum(np.count_nonzero(design.unit) for design in designs) < _FEWEST_ROWS:
+    if sum(np.count_nonzero(design.unit) for design in designs) < _MIN_ROWS:
         return GlobalModel()
     rows = _TrainingRows.of(examples, designs)
     origins, targets = np.hstack([one.times for one in examples])
@@ -127,7 +127,7 @@ def train(
     return attrs.evolve(whole, share=share, widening=widening, evidence=evidence)
 
 
-def _with_network(examples: list[_Examples], network: AdaptedNet) -> list[_Examples]:
+def _with_network(examples: list[_Examples], network: FineTunedNet) -> list[_Examples]:
     add = partial(_Examples.with_network, network=network)
     return kit.parallel_map(add, examples, "forecasts of the past")
 
@@ -138,13 +138,13 @@ def _draw(table: Sequence[kit.Training]) -> list[_Examples]:
     dated = all(data.dates for data in table)
     for data in table:
         data = data.head(len(data) - int(data.observed[::-1].argmax()))
-        data = data.tail(len(latest(data.with_gaps, 2 * window(data.seasons))))
+        data = data.tail(len(latest(data.with_gaps, 2 * context_length(data.seasons))))
         context, n = Context.of(data), len(data)
         span = max(_CYCLES * max(data.seasons, default=1), _HORIZONS * data.horizon)
-        first = max(n // 5, n - max(span, _FEWEST_ORIGINS))
+        first = max(n // 5, n - max(span, _MIN_ORIGINS))
         usable = np.flatnonzero(data.observed[:-1])
         usable = usable[usable >= first]
-        count = min(_MOST_ROWS // len(table), _ROWS_PER_VALUE * len(usable))
+        count = min(_MAX_ROWS // len(table), _ROWS_PER_VALUE * len(usable))
         if count:
             origins = np.sort(rng.choice(usable, count))
             targets = origins + 1 + rng.integers(np.minimum(data.horizon, n - 1 - origins))
@@ -156,7 +156,7 @@ def _draw(table: Sequence[kit.Training]) -> list[_Examples]:
 
 def _fit(boosting: Boosting, rows: _TrainingRows) -> GlobalModel:
     rows = rows.where(rows.unit > 0)
-    if len(rows.truth) < _FEWEST_ROWS:
+    if len(rows.truth) < _MIN_ROWS:
         return GlobalModel()
     targets = (rows.truth - rows.level) / rows.unit
     weights = np.minimum(rows.unit / rows.mean_change, _HEAVIEST)
@@ -173,11 +173,11 @@ def _calibrate(
     truth, trees, *bounds = (others - median)[:, varied] / rows.mean_change[varied]
     # The series of a table share their surprises, so they count by the root of their number.
     steps = np.mean([np.ptp(one.rows.targets) + 1 for one in held_out])
-    trials = np.sqrt(len(held_out)) * steps / horizon if len(truth) else 0.0
-    sure = trials / (trials + _HALF_SURE)
+    folds = np.sqrt(len(held_out)) * steps / horizon if len(truth) else 0.0
+    confidence = folds / (folds + _HALF_CONFIDENT)
 
     best_share = _SHARES[np.abs(truth - np.outer(_SHARES, trees)).sum(axis=1).argmin()]
-    share = _USUAL_SHARE + sure * (best_share - _USUAL_SHARE)
+    share = _USUAL_SHARE + confidence * (best_share - _USUAL_SHARE)
     misses = truth - share * trees - _WIDENINGS[:, None, None] * np.array(bounds)
-    pinball = (misses * (_TAILS - (misses < 0))).sum(axis=(1, 2))
-    return float(share), float(_WIDENINGS[pinball.argmin()] ** sure), float(sure)
+    pinball = kit.pinball_losses(misses, _TAILS).sum(axis=(1, 2))
+    return float(share), float(_WIDENINGS[pinball.argmin()] ** confidence), float(confidence)

@@ -1,6 +1,6 @@
 """Calendars: the pattern of a series' times, its totals, its gaps, its holidays and its future."""
 
-from fovecast_tables.calendars.patterns import (
+from fovecast_tables.frequencies.patterns import (
     Calendar,
     Months,
     Steps,

@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 
 from fovecast import Array, InputError, Series, Static, kit
-from fovecast_tables.calendars.almanac import Almanac
 from fovecast_tables.calendars.exog import Exog
-from fovecast_tables.calendars.frequency import infer_calendar
-from fovecast_tables.calendars.patterns import Calendar, Steps
+from fovecast_tables.calendars.local_calendar import LocalCalendar
 from fovecast_tables.calendars.repeats import merged, place_of, repeated
 from fovecast_tables.calendars.totals import Totals
+from fovecast_tables.frequencies.inference import infer_calendar
+from fovecast_tables.frequencies.patterns import Calendar, Steps
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
 
 _SURE_STEPS = 6  # fewer may be alike by chance, unless they are exactly so
-_MOST_ABSENT = 100_000  # absent rows allowed beyond ten for each row that is there
+_MAX_ABSENT = 100_000  # absent rows allowed beyond ten for each row that is there
 # The series of a table share these, and so many for each of its rows, since each costs time.
 _SHARED_ABSENT, _ABSENT_PER_ROW = 1_000_000, 100
 
@@ -71,7 +71,7 @@ class History:
 
 
 @attrs.frozen
-class Common:
+class SharedCalendar:
     """A calendar on which all series go on from one `end`, and the holidays that are `worked`."""
 
     calendar: Calendar
@@ -83,11 +83,11 @@ class Common:
 class Aligned(Panel):
     """A panel whose series are forecast for the same times."""
 
-    common: Common
+    common: SharedCalendar
 
 
 @attrs.frozen(eq=False)
-class Layout:
+class SeriesBuilder:
     """What the series of a table share.
 
     Attributes
@@ -106,13 +106,13 @@ class Layout:
     usual: Calendar | None
     absent: int
     shared: bool
-    almanac: Almanac
+    local_calendar: LocalCalendar
     exog: Exog
     newest: float
-    common: Common | None = None
+    common: SharedCalendar | None = None
 
     @classmethod
-    def of(cls, panel: Panel) -> "Layout":
+    def of(cls, panel: Panel) -> "SeriesBuilder":
         """Take the usual calendar from the periods of totals, or else from the longest series."""
         axis, options, extent = panel.axis, panel.options, panel.extent()
         usual: Calendar | None
@@ -131,9 +131,9 @@ class Layout:
             options,
             panel.unit,
             usual,
-            absent=min(share, _MOST_ABSENT),
+            absent=min(share, _MAX_ABSENT),
             shared=isinstance(panel, Totals | Aligned),
-            almanac=Almanac(axis, options.holidays),
+            local_calendar=LocalCalendar(axis, options.holidays),
             exog=Exog.of(panel.regressors),
             newest=extent.newest,
             common=common,
@@ -158,7 +158,7 @@ class Layout:
         if calendar.even and len(positions):
             start = float(positions[0]) if after is None else after + 1
             size = int(positions[-1] - start) + 1
-            if size > 10 * len(positions) + (self.absent if after is None else _MOST_ABSENT):
+            if size > 10 * len(positions) + (self.absent if after is None else _MAX_ABSENT):
                 at = old + np.diff(positions, prepend=start).argmax()
                 raise self._fault(rows, at, "follows a gap that dwarfs the data; is it a slip?")
             if size > len(positions):
@@ -181,7 +181,7 @@ class Layout:
             None if calendar.even else positions,
             self.exog.past(history.exog[span], values, able),
             regressors=self.exog.described(history.exog[span]),
-            dates=self.almanac.dates(calendar, positions) if "dates" in able else None,
+            dates=self.local_calendar.dates(calendar, positions) if "dates" in able else None,
             static=history.static,
         )
 
@@ -237,11 +237,11 @@ def _shows(calendar: Calendar, stamps: Array) -> bool:
 
 def values_at(panel: Panel, wanted: Mapping[Any, Array]) -> dict[Any, Array]:
     """Return what the series of these names had at their `wanted` stamps, or NaN."""
-    layout, found = Layout.of(panel), {}
+    builder, found = SeriesBuilder.of(panel), {}
     for place, name in enumerate(panel.names):
         if name in wanted:
             with suppress(InputError):  # it has failed, with this cause
-                history = layout.history(panel.series(place))
+                history = builder.history(panel.series(place))
                 values = pd.Series(history.values, history.positions)
                 found[name] = values.reindex(history.calendar.positions(wanted[name])).to_numpy()
     return {name: found.get(name, np.full(len(at), np.nan)) for name, at in wanted.items()}

@@ -9,7 +9,7 @@ from datetime import date
 from dateutil import easter
 
 from fovecast import InputError
-from fovecast.context import Holidays
+from fovecast.covariates import Holidays
 
 _YEARS = range(1950, 2101)  # one span for every series, so that all share one list
 _EPOCH, _SUNDAY = date(1970, 1, 1), 6

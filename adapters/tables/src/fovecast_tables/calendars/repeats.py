@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import InputError, Regressor
+from fovecast_tables.frequencies.zones import DAY
 from fovecast_tables.layout.panel import Rows
 from fovecast_tables.layout.times import Axis
-from fovecast_tables.layout.zones import DAY
 from fovecast_tables.reading.table import place_of_row
 
 

@@ -8,21 +8,25 @@ import numpy as np
 import pandas as pd
 
 from fovecast import Array, InputError
-from fovecast_tables.calendars.frequency import calendar_of_periods, infer_calendar, sparse_calendar
-from fovecast_tables.calendars.patterns import (
+from fovecast_tables.frequencies.inference import (
+    calendar_of_periods,
+    infer_calendar,
+    sparse_calendar,
+)
+from fovecast_tables.frequencies.patterns import (
     Months,
     Steps,
     calendar_from_data,
     calendar_to_data,
     month_numbers,
 )
+from fovecast_tables.frequencies.zones import DAY, HOUR, SECOND, from_wall, to_stamps, to_wall
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
-from fovecast_tables.layout.zones import DAY, HOUR, SECOND, from_wall, to_stamps, to_wall
 from fovecast_tables.options import Options
 
-_TELLING = 5000  # distinct times at each end; in minutes, more than a week of opening hours
-_FEWEST = 6  # fewer times may fall on a calendar by chance
+_SAMPLED_TIMES = 5000  # distinct times at each end; in minutes, more than a week of opening hours
+_MIN_TIMES = 6  # fewer times may fall on a calendar by chance
 _FILLED = 0.9  # readings leave few times of their calendar out, whereas orders leave many
 _USUAL_WAITS = 0.9  # not all, since a day may have one order, and that in the evening
 _LONG_GAP = 100  # periods; a shorter gap is believed, however few the others are
@@ -38,7 +42,7 @@ def end_of(date: str, zone: str | None) -> float:
 def ends_of(panel: Panel) -> Array:
     """Return the first and the last distinct times that have a value, in order."""
     stamps = np.sort(pd.unique(panel.rows.stamps[~np.isnan(panel.rows.values)]))
-    return np.union1d(stamps[:_TELLING], stamps[-_TELLING:])
+    return np.union1d(stamps[:_SAMPLED_TIMES], stamps[-_SAMPLED_TIMES:])
 
 
 @attrs.frozen(eq=False)
@@ -61,7 +65,7 @@ class Span:
         every = options.every
         if not len(ends):
             raise InputError("no row has a value")
-        early, late = ends[:_TELLING], ends[-_TELLING:]
+        early, late = ends[:_SAMPLED_TIMES], ends[-_SAMPLED_TIMES:]
         span = cls(_calendar(late, axis, every), every, 0, 0, late)
         first, last = span.periods(ends[[0, -1]])
         if every:
@@ -81,7 +85,7 @@ class Span:
 
     def including(self, ends: Array, axis: Axis, through: str | None) -> "Span":
         """Return the span once the table has grown by rows with these `ends_of`."""
-        span = attrs.evolve(self, latest=np.union1d(self.latest, ends)[-_TELLING:])
+        span = attrs.evolve(self, latest=np.union1d(self.latest, ends)[-_SAMPLED_TIMES:])
         last = span._last_whole(axis.zone) if self.every else span.periods(span.latest[-1:])[0]
         last = span._last_through(through, axis, last - self.first) if through else last
         span = attrs.evolve(span, last=max(self.last, float(last)))
@@ -176,7 +180,7 @@ def _before(stamps: Array, zone: str | None, every: str) -> Array:
 
 def _regular(stamps: Array, zone: str | None) -> Steps | Months | None:
     """Return the calendar of readings that come like clockwork, such as a meter's."""
-    calendar = infer_calendar(stamps, zone) if len(stamps) >= _FEWEST else None
+    calendar = infer_calendar(stamps, zone) if len(stamps) >= _MIN_TIMES else None
     if isinstance(calendar, Steps) or (isinstance(calendar, Months) and not calendar.loose):
         return calendar if len(stamps) > _FILLED * np.ptp(calendar.positions(stamps)) else None
     return None

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 from fovecast import Array, InputError
 from fovecast_tables.calendars.repeats import merged, place_of, repeated
 from fovecast_tables.calendars.span import Span, ends_of
+from fovecast_tables.frequencies.zones import to_dates
 from fovecast_tables.layout.panel import Extent, Panel, Rows
-from fovecast_tables.layout.zones import to_dates
 from fovecast_tables.options import Options
 
 Codes: TypeAlias = NDArray[np.intp]
 
 # A table may grow to so many periods in all, plus so many for each row, since each takes memory.
-_MOST_PERIODS, _PERIODS_PER_ROW = 10_000_000, 1000
+_MAX_PERIODS, _PERIODS_PER_ROW = 10_000_000, 1000
 _INCOMPLETE = "is incomplete and was left out"
 
 
@@ -121,7 +121,7 @@ def _fresh(codes: Codes, times: Array) -> NDArray[np.bool_]:
 def _grid(first: Array, last: Array, rows: int) -> tuple[Codes, Array]:
     """List the periods of all series, end to end, and the series of each."""
     sizes = (last - first + 1).astype(np.intp)
-    if sizes.sum() > _MOST_PERIODS + _PERIODS_PER_ROW * rows:
+    if sizes.sum() > _MAX_PERIODS + _PERIODS_PER_ROW * rows:
         raise InputError(
             f"{rows:,} rows would be spread over {sizes.sum():,} periods; give --every a longer one"
         )

@@ -7,14 +7,14 @@ import numpy as np
 
 from fovecast import InputError, spec_of, uses
 from fovecast.kit.intake import cannot_use
-from fovecast_tables.calendars.frequency import infer_calendar, sparse_calendar
 from fovecast_tables.calendars.lookups import with_lookups
 from fovecast_tables.calendars.repeats import repeated
 from fovecast_tables.calendars.span import Span
 from fovecast_tables.calendars.totals import totalled, wants_totals
+from fovecast_tables.frequencies.inference import infer_calendar, sparse_calendar
 from fovecast_tables.layout.panel import Panel, Rows
 
-WITNESSES = 9
+TYPICAL_SERIES = 9
 """So many of the longest series speak for a table; short ones lie on some calendar by chance."""
 
 _EXAMINED = 50_000  # rows; enough to judge by, at a cost that does not grow with the table
@@ -48,7 +48,7 @@ def refuse_orders(panel: Panel, models: Iterable[object]) -> None:
     if not panel.axis.dated or wants_totals(panel.options):
         return
     strict = [model for model in models if "time" not in uses(model)]
-    longest = np.argsort(-np.diff(panel.offsets), kind="stable")[:WITNESSES]
+    longest = np.argsort(-np.diff(panel.offsets), kind="stable")[:TYPICAL_SERIES]
     faults = [fault for i in longest if (fault := _fault(panel, panel.series(i), strict))]
     if 2 * len(faults) > len(longest):
         raise faults[0]

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from fovecast import Array, InputError, Regressor, kit
 
-_MOST_CELLS = 300_000_000  # of totals by steps; several gigabytes
-_MOST_GUESSED = 0.2  # of a total's size; with more, a gap is the lesser evil
+_MAX_CELLS = 300_000_000  # of totals by steps; several gigabytes
+_MAX_GUESSED = 0.2  # of a total's size; with more, a gap is the lesser evil
 _TINY, _HUGE = 1e-30, 1e30  # sizes are held between these, so that a zero has a say too
 _SIZE_STEPS = 52  # a series' size is its mean over so many steps; one promotion hardly moves it
 _LAUNCH_STEPS = 14  # show a new series' share: two weeks, a quarter, or about a year
 _CHANCE = 0.01  # an intermittent series may wait for its first sale; a launch is less likely
-_LEAST_PRESENT = 0.1  # a smaller part of today's series says little of them all
+_MIN_PRESENT = 0.1  # a smaller part of today's series says little of them all
 
 
 class Member(NamedTuple):
@@ -58,7 +58,7 @@ class Aggregates:
         With `like_for_like`, the past is scaled up for the members that had not yet started, so
         that opening shops does not pass for growth.
         """
-        if shape[0] * shape[1] * (1 + len(regressors)) > _MOST_CELLS:
+        if shape[0] * shape[1] * (1 + len(regressors)) > _MAX_CELLS:
             raise InputError(
                 f"{shape[0]:,} totals over {shape[1]:,} steps are too many; is a date a slip? "
                 "If not, give --every a longer period"
@@ -71,7 +71,7 @@ class Aggregates:
             steps = slice(member.first, member.first + len(filled))
             sums[member.totals, steps] += filled
             # The support is positive where the guessed part of a total is small enough.
-            votes = np.where(observed, _MOST_GUESSED, _MOST_GUESSED - 1)
+            votes = np.where(observed, _MAX_GUESSED, _MAX_GUESSED - 1)
             support[member.totals, steps] += votes * np.abs(filled).clip(_TINY * observed, _HUGE)
             if regressors:
                 exog.add(member, _sizes(filled, len(member.exog)))
@@ -142,7 +142,7 @@ def _chain_linked(sums: Array, launches: list[_Launch]) -> Array:
 
     def whole(place: Any) -> Array:
         part = present[place]
-        return np.asarray(sums[place] / np.where(part > _LEAST_PRESENT, part, np.nan))
+        return np.asarray(sums[place] / np.where(part > _MIN_PRESENT, part, np.nan))
 
     for launch in sorted(launches, key=lambda launch: -launch.steps.start):
         totals = whole((launch.totals, launch.steps))

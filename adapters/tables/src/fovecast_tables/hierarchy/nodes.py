@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import Array, InputError
-from fovecast_tables.calendars.history import Aligned, Common, History, Layout
-from fovecast_tables.calendars.patterns import Calendar
-from fovecast_tables.calendars.silence import longest_delay
+from fovecast_tables.calendars.discontinued import longest_delay
+from fovecast_tables.calendars.history import Aligned, History, SeriesBuilder, SharedCalendar
+from fovecast_tables.frequencies.patterns import Calendar
 from fovecast_tables.hierarchy.aggregates import Aggregates, Member
 from fovecast_tables.hierarchy.own_totals import find_own_totals
 from fovecast_tables.hierarchy.tree import Tree
@@ -68,8 +68,8 @@ class Hierarchy(Aligned):
         assert options.hierarchy
         tree = Tree.of(bottom.labels, options.hierarchy, panel.keys)
 
-        layout = Layout.of(bottom)
-        calendar = _shared_calendar(on or layout.usual, bottom)
+        builder = SeriesBuilder.of(bottom)
+        calendar = _shared_calendar(on or builder.usual, bottom)
         places, stamps = pd.factorize(bottom.rows.stamps)
         positions = calendar.positions(stamps)
         valued = np.where(np.isnan(bottom.rows.values), np.nan, positions[places])
@@ -96,7 +96,9 @@ class Hierarchy(Aligned):
         }
         nodes = cls(
             **{field.name: getattr(bottom, field.name) for field in attrs.fields(Panel)} | changes,
-            common=Common(calendar, newest if options.exog else float(last_rows[~new].max()), ()),
+            common=SharedCalendar(
+                calendar, newest if options.exog else float(last_rows[~new].max()), ()
+            ),
             tree=tree,
             bottom=bottom,
             start=float(np.nanmin(positions)),
@@ -108,7 +110,7 @@ class Hierarchy(Aligned):
         )
         days = np.arange(nodes.start, newest + 1)
         filled = np.where(np.isin(days, valued), 1.0, np.nan)
-        return nodes.working(layout.almanac.worked(calendar, days, filled, ()))
+        return nodes.working(builder.local_calendar.worked(calendar, days, filled, ()))
 
     def working(self, holidays: tuple[str, ...]) -> "Hierarchy":
         """Return the hierarchy with more `holidays` on which it is open."""
@@ -170,9 +172,9 @@ class Hierarchy(Aligned):
         return Aggregates.of(self._members(), shape, self.regressors, self.like_for_like)
 
     def _members(self) -> Iterator[Member]:
-        layout, ended = Layout.of(self), self.ended[self.tree.totals :]
+        builder, ended = SeriesBuilder.of(self), self.ended[self.tree.totals :]
         for rows, totals, has_ended in zip(self.bottom, self.tree.parents, ended, strict=True):
-            history = _history(layout, rows)
+            history = _history(builder, rows)
             if has_ended and self.like_for_like:
                 continue
             first, values = history.positions[0], history.values[: history.known]
@@ -206,9 +208,9 @@ def _refuse_slip(
             )
 
 
-def _history(layout: Layout, rows: Rows) -> History:
+def _history(builder: SeriesBuilder, rows: Rows) -> History:
     try:
-        return layout.history(rows)
+        return builder.history(rows)
     except InputError as cause:
         raise InputError(f"the totals need the series {rows.name!r}, but {cause}") from None
 
@@ -221,7 +223,7 @@ def _notes(
             f"the file's own totals were left out: {some_of(left_out)}; "
             "rename any that is not a total"
         )
-    yield f"the {len(running):,} series and their totals make {len(tree.levels)} levels"
+    yield f"the {len(running):,} series and their totals make {len(tree.aggregations)} levels"
     names = tree.labels.index[tree.totals :]
     if not running.all():
         yield f"series that have ended, and count as zero: {some_of(names[~running])}"

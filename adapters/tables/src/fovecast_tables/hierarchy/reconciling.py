@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from fovecast import Array
 from fovecast_tables.hierarchy.tree import Tree
 
-_LEAST_WEIGHT = 1e-10  # of a total, over the sum of its leaves'; two exact totals may disagree
-_MOST_ROUNDS = 30  # the set of leaves at zero settles within a few
+_MIN_WEIGHT = 1e-10  # of a total, over the sum of its leaves'; two exact totals may disagree
+_MAX_ROUNDS = 30  # the set of leaves at zero settles within a few
 _TOLERANCE = 1e-13  # of the residual, over that at the start
-_MOST_ITERATIONS = 2000  # the weights keep the condition number low, so a few dozen do
+_MAX_ITERATIONS = 2000  # the weights keep the condition number low, so a few dozen do
 _STEPS_AT_ONCE = 32  # bounds the memory
 
 
@@ -30,9 +30,9 @@ def reconcile(tree: Tree, base: Array, weights: Array, floored: NDArray[np.bool_
     batches = (slice(at, at + _STEPS_AT_ONCE) for at in range(0, base.shape[1], _STEPS_AT_ONCE))
     leaves = np.hstack([_leaves(tree, base[:, at], weights[:, at], floored) for at in batches])
     coherent = np.vstack([summing @ leaves, leaves])
-    sunk = floored[:totals] & (coherent[:totals] < 0).any(axis=1)
-    if sunk.any():  # by leaves that may be negative
-        floored = floored | np.append(np.zeros(totals, bool), sunk[tree.parents].any(axis=1))
+    negative = floored[:totals] & (coherent[:totals] < 0).any(axis=1)
+    if negative.any():  # by leaves that may be negative
+        floored = floored | np.append(np.zeros(totals, bool), negative[tree.parents].any(axis=1))
         return reconcile(tree, base, weights, floored)
     return coherent
 
@@ -40,44 +40,52 @@ def reconcile(tree: Tree, base: Array, weights: Array, floored: NDArray[np.bool_
 def _leaves(tree: Tree, base: Array, weights: Array, floored: NDArray[np.bool_]) -> Array:
     """Solve some steps. With a floor, the optimum has b = max(0, b̂ + W_b Aᵀ λ)."""
     summing, floored = tree.summing, floored[tree.totals :, None]
-    (targets, own), (slack, loose) = (np.split(one, [tree.totals]) for one in (base, weights))
-    slack = np.maximum(slack, _LEAST_WEIGHT * (summing @ loose))
-    heard = ~np.isnan(targets) & (slack > 0)
-    slack = np.where(heard, slack, 1.0)
+    (targets, own), (total_weights, leaf_weights) = (
+        np.split(one, [tree.totals]) for one in (base, weights)
+    )
+    total_weights = np.maximum(total_weights, _MIN_WEIGHT * (summing @ leaf_weights))
+    counted = ~np.isnan(targets) & (total_weights > 0)
+    total_weights = np.where(counted, total_weights, 1.0)
     at_zero = np.zeros(own.shape, dtype=bool)
-    for _ in range(_MOST_ROUNDS):
-        gaps = np.where(heard, targets - summing @ np.where(at_zero, 0, own), 0)
-        pull = _solve(tree, slack, np.where(at_zero, 0, loose), heard, gaps)
-        leaves, before = own + loose * (summing.T @ pull), at_zero
+    for _ in range(_MAX_ROUNDS):
+        gaps = np.where(counted, targets - summing @ np.where(at_zero, 0, own), 0)
+        multipliers = _solve(tree, total_weights, np.where(at_zero, 0, leaf_weights), counted, gaps)
+        leaves, before = own + leaf_weights * (summing.T @ multipliers), at_zero
         if np.array_equal(at_zero := floored & (leaves < 0), before):
             break
     return np.asarray(np.where(floored, np.maximum(leaves, 0), leaves))
 
 
-def _solve(tree: Tree, slack: Array, loose: Array, heard: NDArray[np.bool_], gaps: Array) -> Array:
+def _solve(
+    tree: Tree, total_weights: Array, leaf_weights: Array, counted: NDArray[np.bool_], gaps: Array
+) -> Array:
     """Return λ for each column of `gaps`, with the system's diagonal as a preconditioner.
 
     Each column has a system of its own, and SciPy's solver would take them one at a time.
     """
     summing, unit = tree.summing, np.abs(gaps).max() or 1.0
-    diagonal = slack + summing @ loose
-    pull, residual = np.zeros_like(gaps), gaps / unit
+    diagonal = total_weights + summing @ leaf_weights
+    multipliers, residual = np.zeros_like(gaps), gaps / unit
     direction = residual / diagonal
     size = (residual * direction).sum(axis=0)
     enough = _TOLERANCE**2 * size
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(_MAX_ITERATIONS):
         if not (going := size > enough).any():
             break
-        image = heard * (slack * direction + summing @ (loose * (summing.T @ direction)))
+        image = counted * (
+            total_weights * direction + summing @ (leaf_weights * (summing.T @ direction))
+        )
         step = going * size / np.where(going, (direction * image).sum(axis=0), 1)
-        pull += step * direction
+        multipliers += step * direction
         residual -= step * image
         size, before = (residual**2 / diagonal).sum(axis=0), size
         direction = residual / diagonal + going * size / np.where(going, before, 1) * direction
-    return unit * pull
+    return unit * multipliers
 
 
-def moved(ends: Array, old: Array, new: Array, stretch: Array, floored: NDArray[np.bool_]) -> Array:
+def move_intervals(
+    ends: Array, old: Array, new: Array, stretch: Array, floored: NDArray[np.bool_]
+) -> Array:
     """Move the `ends` of intervals, lower and upper in turn, from an `old` centre to a `new` one.
 
     Their distances from it are stretched. Above a floor, what is below the centre moves by

@@ -21,17 +21,17 @@ class Tree:
     ----------
     labels
         A row for each node under its name, and a column for each key.
-    levels
-        The name of each level, such as ``'state*purpose'``.
-    level
+    aggregations
+        The name of each level of aggregation, such as ``'state*purpose'``.
+    aggregation
         The place of each node's among them.
     parents
         For each leaf, its total in every level but the last.
     """
 
     labels: pd.DataFrame
-    levels: tuple[str, ...]
-    level: NDArray[np.intp]
+    aggregations: tuple[str, ...]
+    aggregation: NDArray[np.intp]
     parents: NDArray[np.intp]
 
     @classmethod
@@ -41,7 +41,7 @@ class Tree:
         `columns` beyond the keys of the hierarchy make a last level, if they part any series.
         """
         bottom = pd.DataFrame(list(leaves.values()), columns=list(columns), dtype=object)
-        kept, rest = _levels(hierarchy, columns)
+        kept, rest = _aggregations(hierarchy, columns)
         if rest and bottom.duplicated(list(columns[: -len(rest)])).any():
             kept["/".join(rest)] = list(columns)
         frames, parents, count = [], [], 0
@@ -55,13 +55,13 @@ class Tree:
         if labels.index.has_duplicates:
             name = labels.index[labels.index.duplicated()][0]
             raise InputError(f"two series or totals get the name {name!r}; rename one")
-        level = np.arange(len(kept)).repeat([*map(len, frames), len(bottom)])
-        return cls(labels, tuple(kept), level, np.column_stack(parents))
+        aggregation = np.arange(len(kept)).repeat([*map(len, frames), len(bottom)])
+        return cls(labels, tuple(kept), aggregation, np.column_stack(parents))
 
     @property
     def totals(self) -> int:
         """The number of nodes before the leaves."""
-        return len(self.level) - len(self.parents)
+        return len(self.aggregation) - len(self.parents)
 
     @functools.cached_property
     def summing(self) -> "scipy.sparse.csr_array":
@@ -77,15 +77,17 @@ class Tree:
         return pd.concat([table.iloc[:, :1], keys, table.iloc[:, 1:]], axis=1)
 
 
-def _levels(hierarchy: str, columns: tuple[str, ...]) -> tuple[dict[str, list[str]], list[str]]:
+def _aggregations(
+    hierarchy: str, columns: tuple[str, ...]
+) -> tuple[dict[str, list[str]], list[str]]:
     """Return the keys of each level by its name, and the columns that are in none."""
     rest = iter(columns)
     chains = [[[next(rest)] for _ in chain] for chain in chains_of(hierarchy)]
     choices = product(*([[], *accumulate(chain)] for chain in reversed(chains)))
-    levels = {
+    aggregations = {
         "*".join("/".join(keys) for keys in reversed(parts) if keys) or ALL: [
             key for keys in parts for key in keys
         ]
         for parts in sorted(choices, key=lambda parts: sum(map(len, parts)))
     }
-    return levels, list(rest)
+    return aggregations, list(rest)

@@ -10,19 +10,33 @@ series take it up in proportion to their variances. Nothing is estimated from a 
 few errors of a total would be mostly chance.
 """
 
+from typing import NamedTuple
+
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array
-from fovecast_tables.hierarchy.reconciling import moved, reconcile
+from fovecast_tables.hierarchy.reconciling import move_intervals, reconcile
 from fovecast_tables.hierarchy.tree import Tree
 from fovecast_tables.rounding import round_across_series, round_bounds
 
 # The share that the totals close. With a half they gain more on average, but some levels lose.
 _SHARE = 0.4
 _FAR = 2.0  # deviations of a total's own forecast; a gap of this size doubles or halves its weight
-_MOST_FACTOR = 100.0  # by which a weight may fall; it keeps the system well conditioned
+_MIN_FACTOR = 0.01  # by which a weight may fall; it keeps the system well conditioned
+_MAX_DISTANCE = 1e6  # so that its square is finite
+
+
+class _Moments(NamedTuple):
+    """The point forecast, the mean and the variance of each node and step, in a common unit."""
+
+    point: Array
+    mean: Array
+    variance: Array
+
+    def of(self, nodes: slice) -> "_Moments":
+        return _Moments(self.point[nodes], self.mean[nodes], self.variance[nodes])
 
 
 @attrs.frozen(eq=False)
@@ -54,18 +68,22 @@ class BaseForecasts:
         """Return the centre and the ends of the intervals, for each node and step."""
         steps = np.diff(self.centre, prepend=0) if self.cumulative else self.centre
         unit = np.nanmax(np.abs([steps, self.deviation])) or 1.0  # so that no square overflows
-        variance = (self.deviation / unit) ** 2
-        weights = _weights(self.tree, steps / unit, self.mean / unit, variance)
-        centre = reconcile(self.tree, steps, weights, floored)
-        centre = _whole(self.tree, centre) if self.integer else centre
-        widened = _widened(self.tree, steps / unit, variance)
+        moments = _Moments(steps / unit, self.mean / unit, (self.deviation / unit) ** 2)
+        centre = reconcile(self.tree, steps, _reconciliation_weights(self.tree, moments), floored)
+        if self.integer:
+            centre = _whole(self.tree, centre)
+
+        old_variance, new_variance = moments.variance, _reconciled_variance(self.tree, moments)
         if self.cumulative:
-            centre, variance, widened = (one.cumsum(axis=1) for one in (centre, variance, widened))
-        stretch = np.sqrt(_ratio(widened, variance, otherwise=1))
-        ends = moved(self.ends, self.centre, centre, stretch, floored)
+            centre = centre.cumsum(axis=1)
+            old_variance, new_variance = old_variance.cumsum(axis=1), new_variance.cumsum(axis=1)
+        stretch = np.sqrt(_ratio(new_variance, old_variance, otherwise=1))
+        ends = move_intervals(self.ends, self.centre, centre, stretch, floored)
         if self.cumulative:
             ends[floored] = np.maximum.accumulate(ends[floored], axis=1)
-        return np.dstack([centre, round_bounds(ends, centre) if self.integer else ends])
+        if self.integer:
+            ends = round_bounds(ends, centre)
+        return np.dstack([centre, ends])
 
 
 def _whole(tree: Tree, steps: Array) -> Array:
@@ -76,38 +94,51 @@ def _whole(tree: Tree, steps: Array) -> Array:
     return np.vstack([tree.summing @ bottom, bottom]) + 0.0
 
 
-def _weights(tree: Tree, centre: Array, mean: Array, variance: Array) -> Array:
-    """Return the diagonal of W, for each node and step.
+def _split(tree: Tree, moments: _Moments) -> tuple[_Moments, _Moments, Array]:
+    """Return those of the totals and of the bottom series, and each total less its series' sum."""
+    totals, bottom = moments.of(slice(tree.totals)), moments.of(slice(tree.totals, None))
+    return totals, bottom, totals.point - tree.summing @ bottom.point
+
+
+def _reconciliation_weights(tree: Tree, moments: _Moments) -> Array:
+    """Return the diagonal of W, for each node and step. The larger it is, the more a node moves.
 
     Medians of skewed sales add up to too little, so a total that lies between their sum and the
     sum of the means is believed the more. One that lies far from both has missed what its series
     know, such as a promotion, and is believed the less.
     """
-    totals, bottom = slice(tree.totals), slice(tree.totals, None)
-    skew = (mean - centre)[bottom]
-    own = variance[bottom] + skew**2
-    gap, summed_skew = centre[totals] - tree.summing @ centre[bottom], tree.summing @ skew
+    totals, bottom, gap = _split(tree, moments)
+    skew = bottom.mean - bottom.point
+    bottom_weights = bottom.variance + skew**2
+
+    summed_skew = tree.summing @ skew
     explained = np.clip(gap, np.minimum(summed_skew, 0), np.maximum(summed_skew, 0))
+    for_the_total = _evidence(explained, totals.variance)
+    against_it = _evidence(gap - explained, totals.variance)
+    factor = np.maximum(against_it / for_the_total, _MIN_FACTOR)
 
-    def factor(part: Array) -> Array:
-        far = _ratio((part**2).mean(axis=1), _FAR**2 * variance[totals].mean(axis=1), otherwise=0)
-        return np.asarray(1 + far.clip(max=1e6)[:, None] ** 2)
-
-    doubt = np.maximum(factor(gap - explained) / factor(explained), 1 / _MOST_FACTOR)
-    multiple = (1 / _SHARE - 1) * (len(tree.levels) - 1)
-    return np.vstack([multiple * doubt * (tree.summing @ own), own])
+    multiple = (1 / _SHARE - 1) * (len(tree.aggregations) - 1)
+    total_weights = multiple * factor * (tree.summing @ bottom_weights)
+    return np.vstack([total_weights, bottom_weights])
 
 
-def _widened(tree: Tree, centre: Array, variance: Array) -> Array:
+def _evidence(gap: Array, variance: Array) -> Array:
+    """Return a factor for each total: 1 for no `gap`, 2 for one of `_FAR` deviations, and so on."""
+    mean_square = (gap**2).mean(axis=1)
+    distance = _ratio(mean_square, _FAR**2 * variance.mean(axis=1), otherwise=0)
+    return np.asarray(1 + distance.clip(max=_MAX_DISTANCE)[:, None] ** 2)
+
+
+def _reconciled_variance(tree: Tree, moments: _Moments) -> Array:
     """Return the variance of each reconciled forecast.
 
     A total's own variance allows for series that err together, but it is no less than if they
     were independent. A mixture of two forecasts adds a part of their squared distance.
     """
-    totals, bottom = slice(tree.totals), slice(tree.totals, None)
-    gap = centre[totals] - tree.summing @ centre[bottom]
-    own = np.maximum(variance[totals], tree.summing @ variance[bottom])
-    return np.vstack([own + _SHARE * (1 - _SHARE) * gap**2, variance[bottom]])
+    totals, bottom, gap = _split(tree, moments)
+    if_independent = tree.summing @ bottom.variance
+    from_mixing = _SHARE * (1 - _SHARE) * gap**2
+    return np.vstack([np.maximum(totals.variance, if_independent) + from_mixing, bottom.variance])
 
 
 def _ratio(above: Array, below: Array, otherwise: float) -> Array:

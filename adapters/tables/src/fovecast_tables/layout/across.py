@@ -5,7 +5,7 @@ import re
 import attrs
 
 from fovecast import InputError
-from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.down import Free, Parts, find_calendar, parts_of, with_finer
 from fovecast_tables.layout.headings import (
     Headings,
@@ -42,9 +42,9 @@ class Across:
         return [name for name in self.parts if name != HEADER]
 
 
-def find_across(census: Census, options: Options) -> Across | None:
+def find_across(profile: ColumnProfile, options: Options) -> Across | None:
     """Return the times across the header, if the evidence is for them or the user says so."""
-    table, sure = census.table, options.across
+    table, sure = profile.table, options.across
     if (options.time or options.value) and not sure:
         return None
     given = tuple(map(table.find, options.time))
@@ -52,23 +52,23 @@ def find_across(census: Census, options: Options) -> Across | None:
     ids = set(map(table.find, options.id))
     found = None
     candidates = [name for name in names if name not in ids]
-    headings = time_headings(census, candidates, sure)
-    if len(headings) < MANY and _has_years(census, [*given, *candidates]):
-        unread = _unread_months(census, [*given, *candidates]) if sure else {}
+    headings = time_headings(profile, candidates, sure)
+    if len(headings) < MANY and _has_years(profile, [*given, *candidates]):
+        unread = _unread_months(profile, [*given, *candidates]) if sure else {}
         headings = seasons_by_place(candidates) or unread or headings
     if headings:
         others = given or [name for name in names if name not in headings]
-        beside = {name: census.content(name) for name in others}
+        beside = {name: profile.content(name) for name in others}
         free = {name: content for name, content in beside.items() if name not in ids}
         kind = next(iter(headings.values())).kind
         if kind in ("date", "year"):
-            parts = with_finer(census, free, {HEADER: kind}, sure=bool(given))
-            if sure or len(parts) > 1 or _outweigh_rows(census, headings, beside):
+            parts = with_finer(profile, free, {HEADER: kind}, sure=bool(given))
+            if sure or len(parts) > 1 or _outweigh_rows(profile, headings, beside):
                 found = Across(headings, parts)
         else:
-            down = parts_of(census, given) if given[1:] else _coarser(census, free)
+            down = parts_of(profile, given) if given[1:] else _coarser(profile, free)
             found = _split(headings, down, sure)
-            if kind == "number" and not found and (sure or _are_steps(census, headings, beside)):
+            if kind == "number" and not found and (sure or _are_steps(profile, headings, beside)):
                 found = Across(headings, {HEADER: "step"})
     if sure and not found:
         raise InputError(
@@ -78,19 +78,19 @@ def find_across(census: Census, options: Options) -> Across | None:
     return found
 
 
-def _has_years(census: Census, names: list[str]) -> bool:
+def _has_years(profile: ColumnProfile, names: list[str]) -> bool:
     """Tell whether the first column holds years, or one that is called so."""
     years = names[:1] + [name for name in names[1:MANY] if is_named(name, "year")]
-    return any(holds_years(census.sample(name)) for name in years)
+    return any(holds_years(profile.sample(name)) for name in years)
 
 
-def _unread_months(census: Census, names: list[str]) -> Headings:
+def _unread_months(profile: ColumnProfile, names: list[str]) -> Headings:
     """Find twelve columns of values after the first, and perhaps their total."""
-    values = [name for name in names[1:] if census.content(name) != "text"]
+    values = [name for name in names[1:] if profile.content(name) != "text"]
     return as_months(values) if len(values) in (12, 13) else {}
 
 
-def _outweigh_rows(census: Census, headings: Headings, beside: Free) -> bool:
+def _outweigh_rows(profile: ColumnProfile, headings: Headings, beside: Free) -> bool:
     """Dates always do. Years, and times with a stem, yield to times that run down the table."""
     kind, _, stem = next(iter(headings.values()))
     if kind == "date" and not stem:
@@ -98,18 +98,18 @@ def _outweigh_rows(census: Census, headings: Headings, beside: Free) -> bool:
     times = [heading.text for heading in headings.values() if heading.stem == stem]
     if kind == "year" and not are_times([read_year(time) or time for time in times]):
         return False
-    return not _has_times(census, beside) or ("text" in beside.values() and not stem)
+    return not _has_times(profile, beside) or ("text" in beside.values() and not stem)
 
 
-def _has_times(census: Census, beside: Free) -> bool:
+def _has_times(profile: ColumnProfile, beside: Free) -> bool:
     named = [n for n in beside if is_named(n, "year") or (TIME_NAME.fullmatch(n) and n != "index")]
-    return any(census.variety(n) > 1 for n in beside if n in named or beside[n] == "date")
+    return any(profile.variety(n) > 1 for n in beside if n in named or beside[n] == "date")
 
 
-def _coarser(census: Census, free: Free) -> Parts:
+def _coarser(profile: ColumnProfile, free: Free) -> Parts:
     """Find the dates or years of the rows. Beside months, years need no name."""
-    years = [name for name in list(free)[:1] if holds_years(census.sample(name))]
-    return find_calendar(census, free) or dict.fromkeys(years, "year")
+    years = [name for name in list(free)[:1] if holds_years(profile.sample(name))]
+    return find_calendar(profile, free) or dict.fromkeys(years, "year")
 
 
 def _split(headings: Headings, down: Parts, sure: bool) -> Across | None:
@@ -128,13 +128,13 @@ def _split(headings: Headings, down: Parts, sure: bool) -> Across | None:
     return None
 
 
-def _are_steps(census: Census, headings: Headings, beside: Free) -> bool:
+def _are_steps(profile: ColumnProfile, headings: Headings, beside: Free) -> bool:
     """Tell numbered steps from numbered series by their name, or else by two signs of three."""
-    if not beside or _has_times(census, beside):
+    if not beside or _has_times(profile, beside):
         return False
     stem = next(iter(headings.values())).stem
     labels = [name for name, content in beside.items() if content == "text"]
-    named_rows = bool(labels) and not census.repeats(*labels)
-    signs = named_rows + (len(headings) > len(census)) + (stem.lower() in _STEP_LETTERS)
+    named_rows = bool(labels) and not profile.repeats(*labels)
+    signs = named_rows + (len(headings) > len(profile)) + (stem.lower() in _STEP_LETTERS)
     worded = _STEP_WORD.fullmatch(stem) or (stem[2:] and any(is_named(stem, k) for k in FINER))
     return bool(worded) or (len(headings) >= MANY and signs >= 2)

@@ -3,7 +3,7 @@
 import re
 from itertools import pairwise
 
-from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.column_profile import ColumnProfile
 
 _MONEY = (
     "amount|amt|revenue|sales?|turnover|total|subtotal|net|gross|income|spend|spent|money|paid"
@@ -24,7 +24,7 @@ _CODE = re.compile(  # at the name's end, since Key West and Type A may well be 
     r"|(is|has) .*"
 )
 
-_LEAST_SERIAL = 10  # distinct cells of a sample; fewer may rise by chance
+_MIN_SERIAL = 10  # distinct cells of a sample; fewer may rise by chance
 
 
 def _spaced(name: str) -> str:
@@ -68,20 +68,20 @@ def is_measure(name: str) -> bool:
     )
 
 
-def against_adding(census: Census, name: str) -> str:
+def against_adding(profile: ColumnProfile, name: str) -> str:
     """Say why a column's sum would mean nothing, or else give ``''``."""
     if reason := _named_otherwise(name):
         return reason
     if is_amount(name):
         return ""
-    if any(cell.endswith("%") for cell in census.sample(name)):
+    if any(cell.endswith("%") for cell in profile.sample(name)):
         return "a rate"
-    if any(re.fullmatch(r"0[0-9]+", cell) for cell in census.sample(name)):
+    if any(re.fullmatch(r"0[0-9]+", cell) for cell in profile.sample(name)):
         return "a code"
     flags = {"", "0", "1", "0.0", "1.0", "True", "False"}
-    if set(census.sample(name)) <= flags and set(census.cells(name)) <= flags:
+    if set(profile.sample(name)) <= flags and set(profile.cells(name)) <= flags:
         return "a flag"
-    return "serial numbers" if _is_serial(census, name) else ""
+    return "serial numbers" if _is_serial(profile, name) else ""
 
 
 def _named_otherwise(name: str) -> str:
@@ -97,11 +97,11 @@ def _named_otherwise(name: str) -> str:
     return "a code or a flag" if coded else ""
 
 
-def _is_serial(census: Census, name: str) -> bool:
+def _is_serial(profile: ColumnProfile, name: str) -> bool:
     """Tell whole numbers that only rise or only fall, and leave few out."""
-    cells = [cell.removesuffix(".0") for cell in census.sample(name)]
-    if len(set(cells)) < _LEAST_SERIAL or not all(cell.isdecimal() for cell in cells):
+    cells = [cell.removesuffix(".0") for cell in profile.sample(name)]
+    if len(set(cells)) < _MIN_SERIAL or not all(cell.isdecimal() for cell in cells):
         return False
     numbers = [int(cell) for cell in cells]
     ways = {later > earlier for earlier, later in pairwise(numbers) if later != earlier}
-    return len(ways) == 1 and max(numbers) - min(numbers) < 3 * census.variety(name)
+    return len(ways) == 1 and max(numbers) - min(numbers) < 3 * profile.variety(name)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import Array
-from fovecast_tables.layout import zones
+from fovecast_tables.frequencies import zones
 
 _ZONE_WORDS = {
     "CES?T|MES?Z": "Europe/Paris",

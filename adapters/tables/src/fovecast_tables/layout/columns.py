@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import attrs
 
 from fovecast import InputError
-from fovecast_tables.layout import guard
+from fovecast_tables.layout import plausibility
 from fovecast_tables.layout.across import find_across
-from fovecast_tables.layout.census import Census
-from fovecast_tables.layout.doubts import BLANK, believed_ids
+from fovecast_tables.layout.ambiguous_columns import BLANK, believed_ids
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.down import find_time, parts_of
 from fovecast_tables.layout.keys import find_ids, numbers_events
 from fovecast_tables.layout.measures import CONSTANT, find_values
@@ -37,27 +37,29 @@ def assign_roles(table: Table, options: Options) -> tuple[Table, Options]:
     """Return the table with time running down it, and the options with every role filled in."""
     if table.frame.empty:
         raise InputError("there are no rows of data")
-    census = Census(without_marks(attrs.evolve(table, frame=with_years(table.frame)), options))
+    profile = ColumnProfile(
+        without_marks(attrs.evolve(table, frame=with_years(table.frame)), options)
+    )
     options = attrs.evolve(options, static=list(dict.fromkeys(map(table.find, options.static))))
-    if across := find_across(census, options):
+    if across := find_across(profile, options):
         if options.regressors:
             raise InputError("regressors need a table in which the times run down a column")
-        table, found = melt(census, across, options)
+        table, found = melt(profile, across, options)
     else:
-        found, roles = find_roles(census, options)
-        frame = filled_down(census.table.frame, list(found.time) if found.time[1:] else [], [])
+        found, roles = find_roles(profile, options)
+        frame = filled_down(profile.table.frame, list(found.time) if found.time[1:] else [], [])
         table = attrs.evolve(table, frame=frame, roles=roles)
     unused = defaultdict(list)
     for name in found.skip or ():
         if name == found.order or options.skip is not None:
             continue
-        if name in table.roles and census.content(name) in NUMERIC:
+        if name in table.roles and profile.content(name) in NUMERIC:
             unused[table.roles[name][1]].append(name)
     notes = tuple(f"not forecast: {listed(names)} ({why})" for why, names in unused.items())
     blank = [name for name, (_, why) in table.roles.items() if why == BLANK]
     notes += tuple(f"{name!r} names no series, since it is {BLANK}" for name in blank)
     if not across:
-        notes += tuple(guard.mixed_units(census, found))
+        notes += tuple(plausibility.mixed_units(profile, found))
     return attrs.evolve(table, notes=table.notes + notes), found
 
 
@@ -70,9 +72,9 @@ def without_marks(table: Table, options: Options) -> Table:
     return attrs.evolve(table, frame=table.frame.assign(**columns))
 
 
-def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
+def find_roles(profile: ColumnProfile, options: Options) -> tuple[Options, Roles]:
     """Fill in every role for a table in which time runs down, and give the reason for each."""
-    table = census.table
+    table = profile.table
     given: dict[str, Any] = {r: tuple(map(table.find, getattr(options, r))) for r in _ROLES}
     static = tuple(map(table.find, options.static))
     named = [name for names in given.values() for name in names]
@@ -83,7 +85,7 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
         name: (_ROLES[r], "named in the options") for r, names in given.items() for name in names
     }
     roles |= {n: ("skipped", "named in the options") for n in options.skip or () if n not in roles}
-    free = {n: census.content(n) for n in table.frame if n not in roles and n != table.years}
+    free = {n: profile.content(n) for n in table.frame if n not in roles and n != table.years}
     attributes = {name: free.pop(name) for name in static if name in free}
 
     def take(role: str, reasons: dict[str, str]) -> tuple[str, ...]:
@@ -97,8 +99,8 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
         parts = dict(zip(given["time"], options.parts, strict=True))
     else:
         own = {name: content for name, content in free.items() if name not in table.spare}
-        parts = parts_of(census, given["time"]) or find_time(census, own, has_value)
-        parts = parts or (find_time(census, free, has_value) if table.spare else {})
+        parts = parts_of(profile, given["time"]) or find_time(profile, own, has_value)
+        parts = parts or (find_time(profile, free, has_value) if table.spare else {})
     time = take("time", {name: f"the {kind}" for name, kind in parts.items()})
 
     take("skipped", {name: "not named in the options" for name in free if name in table.spare})
@@ -108,21 +110,21 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     if not (ids or options.total or options.count or (merging and settled)):
         keys = {n: one for n, one in attributes.items() if n not in table.spare} | free
         keys = {name: keys[name] for name in table.frame if name in keys}
-        ids = find_ids(census, keys, time, has_value, merging)
-        ids, doubts = believed_ids(census, ids, time, options)
+        ids = find_ids(profile, keys, time, has_value, merging)
+        ids, doubts = believed_ids(profile, ids, time, options)
         take("skipped", doubts)
     values, against = given["value"], dict[str, str]()
     if not values:
         others = {name: content for name, content in free.items() if name not in ids}
         known = attrs.evolve(options, time=time, parts=list(parts.values()), id=ids)
-        values, against = find_values(census, others, known)
-        if len(values) > 1 and ids and not given["id"] and census.groups(*ids)[0] == 1:
+        values, against = find_values(profile, others, known)
+        if len(values) > 1 and ids and not given["id"] and profile.groups(*ids)[0] == 1:
             against, ids = against | dict.fromkeys(ids, CONSTANT), ()
     take("id", dict.fromkeys(ids, "tells the series apart"))
     take("attribute", dict.fromkeys(attributes, "named in the options"))
     take("value", dict.fromkeys(values, "numbers"))
     if options.every and not settled and not options.order:
-        orders = (name for name in free if numbers_events(census, name))
+        orders = (name for name in free if numbers_events(profile, name))
         given["order"] = next(orders, None)
     if (order := given.get("order", options.order)) in free:
         roles[order] = "order", "tells a revised order from a new one"
@@ -132,5 +134,5 @@ def find_roles(census: Census, options: Options) -> tuple[Options, Roles]:
     given |= {"time": time, "id": ids, "value": values, "parts": tuple(parts.values())}
     given["static"] = static
     found = attrs.evolve(options, **given, skip=skip, words=tuple(map(table.find, options.words)))
-    guard.check(census, options, found)
+    plausibility.check(profile, options, found)
     return found, {name: roles[name] for name in table.frame if name in roles}

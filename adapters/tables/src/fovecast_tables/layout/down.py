@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fovecast import Array
-from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.parts import (
     FINER,
     YEAR_NAME,
@@ -18,8 +18,8 @@ from fovecast_tables.layout.parts import (
     is_spelt,
     mentions,
 )
-from fovecast_tables.layout.rivals import one_date
 from fovecast_tables.layout.stamps import UNIX, are_dotted_months, are_unix_times
+from fovecast_tables.layout.time_column import choose_time_column
 from fovecast_tables.reading.cells import NUMERIC, TIME_NAME, Content
 from fovecast_tables.reading.periods import months_spanned
 
@@ -34,78 +34,80 @@ _FULL = 0.8  # not all, since the first and last days may be cut short, and only
 _TIME_OF_DAY = re.compile(r"[1-9]\d?:\d\d")
 
 
-def find_time(census: Census, free: Free, has_value: bool) -> Parts:
+def find_time(profile: ColumnProfile, free: Free, has_value: bool) -> Parts:
     """Find the time among the `free` columns; the last column of numbers is left for the values."""
     if exact := [name for name in free if name.lower() == "ds"]:
         return {exact[0]: "date"}
     enough = has_value or sum(content in NUMERIC for content in free.values()) > 1
     spare: Free = {name: one for name, one in free.items() if enough or one != "number"}
-    if parts := find_calendar(census, free, spare):
+    if parts := find_calendar(profile, free, spare):
         return parts
     for name, content in spare.items():
-        if content == "number" and are_unix_times(name, census.sample(name)):
+        if content == "number" and are_unix_times(name, profile.sample(name)):
             return {name: UNIX}
     for name, content in spare.items():
         if TIME_NAME.fullmatch(name) and content != "empty":
             return {name: "date"}
-    if census.table.years:
-        return {census.table.years: "year"}
+    if profile.table.years:
+        return {profile.table.years: "year"}
     numbers = [name for name, content in spare.items() if content == "number"]
-    years = [n for n in numbers if _VAGUE.fullmatch(n) and holds_years(census.sample(n))]
+    years = [n for n in numbers if _VAGUE.fullmatch(n) and holds_years(profile.sample(n))]
     for name in numbers[:1] + years:
-        if counts(census, name) or _are_ordered_years(census, name):
+        if counts(profile, name) or _are_ordered_years(profile, name):
             return {name: "date"}
     return {}
 
 
-def find_calendar(census: Census, free: Free, spare: Free | None = None) -> Parts:
+def find_calendar(profile: ColumnProfile, free: Free, spare: Free | None = None) -> Parts:
     """Find a column of dates or of years, and the finer parts that go with it."""
     spare = free if spare is None else spare
-    years = [name for name in free if YEAR_NAME.fullmatch(name) or _is_year(census, name, free)]
+    years = [name for name in free if YEAR_NAME.fullmatch(name) or _is_year(profile, name, free)]
     dates = [name for name in free if free[name] == "date" and name not in years]
-    dates = [name for name in dates if not (years and is_counted(census.sample(name), "month"))]
+    dates = [name for name in dates if not (years and is_counted(profile.sample(name), "month"))]
     if not dates and not years:
-        dates = [name for name in spare if free[name] == "number" and _is_compact(census, name)][:1]
-    named = [n for n in spare if TIME_NAME.fullmatch(n) and holds_years(census.sample(n))]
+        dates = [name for name in spare if free[name] == "number" and _is_compact(profile, name)][
+            :1
+        ]
+    named = [n for n in spare if TIME_NAME.fullmatch(n) and holds_years(profile.sample(n))]
     if dates and len({*dates, *years, *named}) > 1:  # one date in all rows is that of the export
-        varying = [name for name in (*dates, *years, *named) if census.variety(name) > 1]
+        varying = [name for name in (*dates, *years, *named) if profile.variety(name) > 1]
         dates = [name for name in dates if name in varying] if varying else dates
         years = years or varying
     if dates:
-        return with_finer(census, spare, {one_date(census, dates): "date"})
+        return with_finer(profile, spare, {choose_time_column(profile, dates): "date"})
     if years:
-        return with_finer(census, free, {years[0]: "year"})
+        return with_finer(profile, free, {years[0]: "year"})
     first = next((name for name in spare if spare[name] == "number"), None)
-    if first and holds_years(census.sample(first)):
-        parts = with_finer(census, spare, {first: "year"})
+    if first and holds_years(profile.sample(first)):
+        parts = with_finer(profile, spare, {first: "year"})
         return parts if len(parts) > 1 else {}
     return {}
 
 
-def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> Parts:
+def with_finer(profile: ColumnProfile, free: Free, parts: Parts, sure: bool = False) -> Parts:
     """Add the ever finer parts that follow `parts`. If `sure`, all `free` columns are parts."""
     last, kind = list(parts.items())[-1]
-    columns = list(census.table.frame)
-    if kind == "date" and last in columns and _TIME_OF_DAY.search(" ".join(census.sample(last))):
+    columns = list(profile.table.frame)
+    if kind == "date" and last in columns and _TIME_OF_DAY.search(" ".join(profile.sample(last))):
         return parts
     others, kinds = [name for name in free if name not in parts], FINER.get(kind, ())
 
     def needed() -> bool:
-        return sure or not set(parts) <= set(columns) or census.repeats(*parts) > 0
+        return sure or not set(parts) <= set(columns) or profile.repeats(*parts) > 0
 
     for finer, name in product(kinds, others):
-        spelt = free[name] not in ("number", "date") and _spells(census, name, finer)
-        counted = is_named(name, finer) and is_counted(census.cells(name), finer)
+        spelt = free[name] not in ("number", "date") and _spells(profile, name, finer)
+        counted = is_named(name, finer) and is_counted(profile.cells(name), finer)
         if spelt or (counted and (len(parts) > 1 or finer == "month" or needed())):
-            return with_finer(census, free, parts | {name: finer}, sure)
+            return with_finer(profile, free, parts | {name: finer}, sure)
 
     # Any other must stand next or mention the part, and run through its cycle or lead to days.
     following = columns[columns.index(last) + 1 :][:1] if last in columns else []
     vague = [name for name in following if name in others and _VAGUE.fullmatch(name)]
     for name, finer in product(others, kinds):
-        likely = sure or name in vague or (mentions(name, finer) and _recurs(census, parts, name))
-        if likely and is_counted(cells := census.cells(name), finer) and needed():
-            found = with_finer(census, free, parts | {name: finer}, sure)
+        likely = sure or name in vague or (mentions(name, finer) and _recurs(profile, parts, name))
+        if likely and is_counted(cells := profile.cells(name), finer) and needed():
+            found = with_finer(profile, free, parts | {name: finer}, sure)
             if is_counted(cells, finer, fully=True) or (
                 finer == "month" and "day" in found.values()
             ):
@@ -113,71 +115,71 @@ def with_finer(census: Census, free: Free, parts: Parts, sure: bool = False) -> 
     return parts
 
 
-def _recurs(census: Census, parts: Parts, name: str) -> bool:
+def _recurs(profile: ColumnProfile, parts: Parts, name: str) -> bool:
     """Tell the hours of the day, which each day has alike, from a count of hours worked."""
-    if not set(parts) <= set(census.table.frame):
+    if not set(parts) <= set(profile.table.frame):
         return False
-    cells, most = census.groups(*parts, name)
-    full = cells >= _FULL * census.groups(*parts)[0] * census.variety(name)
-    return full and most <= 2 * len(census) / cells
+    cells, most = profile.groups(*parts, name)
+    full = cells >= _FULL * profile.groups(*parts)[0] * profile.variety(name)
+    return full and most <= 2 * len(profile) / cells
 
 
-def parts_of(census: Census, names: tuple[str, ...]) -> Parts:
+def parts_of(profile: ColumnProfile, names: tuple[str, ...]) -> Parts:
     """Say what each of the columns that the user named holds, as far as can be told."""
     if len(names) < 2:
         return dict.fromkeys(names, "date")
-    free = {name: census.content(name) for name in names}
-    years = [name for name in names if is_named(name, "year") or holds_years(census.sample(name))]
+    free = {name: profile.content(name) for name in names}
+    years = [name for name in names if is_named(name, "year") or holds_years(profile.sample(name))]
     dates = [name for name in names if free[name] == "date" and name not in years]
     first = {years[0]: "year"} if years and not dates else {(dates or names)[0]: "date"}
-    parts = with_finer(census, free, first, sure=True)
+    parts = with_finer(profile, free, first, sure=True)
     return parts | {name: "text" for name in names if name not in parts}
 
 
-def counts(census: Census, name: str) -> bool:
+def counts(profile: ColumnProfile, name: str) -> bool:
     """Tell a column that steps evenly, as row numbers or years do, in any order."""
-    numbers = np.unique(_distinct_numbers(census, name))
+    numbers = np.unique(_distinct_numbers(profile, name))
     if len(numbers) < 3 or not np.isfinite(numbers).all():
         return False
     whole = not (numbers % 1).any() and np.mean(numbers[1:] == numbers[:-1] + 1) > 0.9
-    return bool(whole and (len(numbers) == len(census) or numbers[0] > 1000))
+    return bool(whole and (len(numbers) == len(profile) or numbers[0] > 1000))
 
 
-def _distinct_numbers(census: Census, name: str) -> Array:
-    cells = pd.to_numeric(census.distinct(name)[name], errors="coerce")
+def _distinct_numbers(profile: ColumnProfile, name: str) -> Array:
+    cells = pd.to_numeric(profile.distinct(name)[name], errors="coerce")
     return np.asarray(cells.to_numpy(float, na_value=np.nan))
 
 
-def _are_ordered_years(census: Census, name: str) -> bool:
+def _are_ordered_years(profile: ColumnProfile, name: str) -> bool:
     """Tell years that are five apart, or have fractions, from values of that size."""
-    if not holds_years([cell[:4] for cell in census.sample(name)]):
+    if not holds_years([cell[:4] for cell in profile.sample(name)]):
         return False
-    years = _distinct_numbers(census, name)
+    years = _distinct_numbers(profile, name)
     steps = np.diff(years)
     return len(years) > 4 and years.max() < 2200 and bool(np.ptp(steps) < abs(steps).min() / 4)
 
 
-def _is_year(census: Census, name: str, free: Free) -> bool:
+def _is_year(profile: ColumnProfile, name: str, free: Free) -> bool:
     """Tell years by a name such as yyyy, or by being written FY2024 or 2024/25."""
-    sample = census.sample(name)
+    sample = profile.sample(name)
     if is_named(name, "year"):
         return holds_years(sample) or all(re.fullmatch(r"\d\d", cell) for cell in sample)
     spelt = free[name] != "number" and len(set(sample)) > 1 and holds_years(sample)
     return spelt and (free[name] != "date" or len(set(sample)) > 2)
 
 
-def _is_compact(census: Census, name: str) -> bool:
+def _is_compact(profile: ColumnProfile, name: str) -> bool:
     """Tell dates such as 202401 or 2024013123 from other numbers."""
-    cells = {cell.removesuffix(".0") for cell in census.sample(name)}
+    cells = {cell.removesuffix(".0") for cell in profile.sample(name)}
     dated = all(cell.isdigit() and months_spanned(cell[:8]) is not None for cell in cells)
     dated = dated or are_dotted_months(list(cells))
     telling = len(cells) > 3 or TIME_NAME.fullmatch(name) is not None
     return dated and telling and min(map(len, cells)) > 4
 
 
-def _spells(census: Census, name: str, kind: str) -> bool:
+def _spells(profile: ColumnProfile, name: str, kind: str) -> bool:
     """Tell Jan and Feb, or Q1 and Q2, from a shop called Mar or the plants H1 and H2."""
-    if not is_spelt(census.sample(name), kind):
+    if not is_spelt(profile.sample(name), kind):
         return False
     if (
         kind == "clock"
@@ -186,4 +188,4 @@ def _spells(census: Census, name: str, kind: str) -> bool:
         or TIME_NAME.fullmatch(name)
     ):
         return True
-    return sum(not re.fullmatch(r"[HSTKW][- ]?\d+", cell) for cell in census.cells(name)) > 1
+    return sum(not re.fullmatch(r"[HSTKW][- ]?\d+", cell) for cell in profile.cells(name)) > 1

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from fovecast import InputError
-from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.parts import holds_years
 from fovecast_tables.reading.datewords import read_clock, read_month
 from fovecast_tables.reading.periods import Heading, read_heading
@@ -14,26 +14,26 @@ from fovecast_tables.reading.vocabulary import ROMAN
 
 Headings: TypeAlias = dict[str, Heading]
 
-_LEAST = {"date": 2, "year": 2, "month": 3, "quarter": 4, "clock": 3, "number": 3}
+_MIN_RUN = {"date": 2, "year": 2, "month": 3, "quarter": 4, "clock": 3, "number": 3}
 _PROBES = 5  # so many columns show whether their like hold values or flags
 
 
-def time_headings(census: Census, names: list[str], sure: bool = False) -> Headings:
+def time_headings(profile: ColumnProfile, names: list[str], sure: bool = False) -> Headings:
     """Return the commonest kind of heading, over values; if `sure`, one column is enough."""
     numbered = _numbered(names, sure)
     groups: dict[tuple[str, str], Headings] = defaultdict(dict)
     for name in names:
         if heading := numbered.get(name) or read_heading(name):
             groups[heading.kind, heading.stem][name] = heading
-    groups = {key: group for key, group in groups.items() if sure or len(group) >= _LEAST[key[0]]}
-    sizes = Counter({key: len(g) for key, g in groups.items() if _hold_values(census, list(g))})
+    groups = {key: group for key, group in groups.items() if sure or len(group) >= _MIN_RUN[key[0]]}
+    sizes = Counter({key: len(g) for key, g in groups.items() if _hold_values(profile, list(g))})
     finer = any(kind == "date" and size > 2 for (kind, _), size in sizes.items())
     for (kind, _), most in sizes.most_common():
         if kind != "year" or not finer:
             alike = [key for key in sizes if key[0] == kind and 2 * sizes[key] > most]
             found = {name: heading for key in alike for name, heading in groups[key].items()}
             ordered = [name for name in names if name in found]
-            labelled = kind == "number" and _holds_labels(census, ordered[0])
+            labelled = kind == "number" and _holds_labels(profile, ordered[0])
             return {name: found[name] for name in ordered[labelled:]}
     return {}
 
@@ -98,13 +98,13 @@ def _is_run(stem: str, run: dict[str, int]) -> bool:
     return steps in (set(), {1}, {-1}) and not all(map(read_heading, run))
 
 
-def _holds_labels(census: Census, name: str) -> bool:
+def _holds_labels(profile: ColumnProfile, name: str) -> bool:
     """Tell names or years whose column is numbered along with the values, as V1 is."""
-    return census.content(name) == "text" or (
-        name == "column 1" and holds_years(census.sample(name))
+    return profile.content(name) == "text" or (
+        name == "column 1" and holds_years(profile.sample(name))
     )
 
 
-def _hold_values(census: Census, names: list[str]) -> bool:
-    contents = [census.content(name) for name in names[::-1][:: len(names) // _PROBES + 1]]
+def _hold_values(profile: ColumnProfile, names: list[str]) -> bool:
+    contents = [profile.content(name) for name in names[::-1][:: len(names) // _PROBES + 1]]
     return 2 * sum(content in ("text", "date", "clock") for content in contents) < len(contents)

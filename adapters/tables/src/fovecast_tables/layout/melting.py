@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from fovecast import InputError
 from fovecast_tables.layout.across import HEADER, Across
-from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.labels import find_labels
 from fovecast_tables.layout.names import series_codes
 from fovecast_tables.layout.outline import filled_down
@@ -39,10 +39,10 @@ class _Cells:
         return pd.Categorical.from_codes(codes, distinct.categories)
 
 
-def melt(census: Census, across: Across, options: Options) -> tuple[Table, Options]:
+def melt(profile: ColumnProfile, across: Across, options: Options) -> tuple[Table, Options]:
     """Return a row for each cell under the times, and the options that read them."""
-    table, kind, down = census.table, across.parts[HEADER], across.down
-    labels = [table.find(name) for name in options.id] or find_labels(census, across, options.skip)
+    table, kind, down = profile.table, across.parts[HEADER], across.down
+    labels = [table.find(name) for name in options.id] or find_labels(profile, across, options.skip)
     labels = [] if options.total else labels
     roles = dict.fromkeys(table.frame, ("skipped", "neither a time nor a name"))
     roles |= dict.fromkeys(options.static, ("attribute", "named in the options"))

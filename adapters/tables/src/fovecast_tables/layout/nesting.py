@@ -26,8 +26,8 @@ SUBTOTAL = re.compile(r"(?i).*\b(?:(?:sub)?totals?|gesamt|summe|ergebnis)\b.*")
 """A label such as 'North Total', which pivot tables write, but which a product may have too."""
 
 _RESULTS = re.compile(r"ds|y|forecast|score|(lo|hi)-[\d.]+")
-_MOST_LEVELS = 64  # each costs a pass over the data; the M5 competition has 12
-_MOST_NAMED = 3
+_MAX_LEVELS = 64  # each costs a pass over the data; the M5 competition has 12
+_MAX_NAMED = 3
 
 
 def chains_of(hierarchy: str) -> Chains:
@@ -44,8 +44,8 @@ def chains_of(hierarchy: str) -> Chains:
         )
     for chain in chains:
         levels *= len(chain) + 1
-    if levels > _MOST_LEVELS:
-        raise InputError(f"{hierarchy!r} has {levels:,} levels; the most is {_MOST_LEVELS}")
+    if levels > _MAX_LEVELS:
+        raise InputError(f"{hierarchy!r} has {levels:,} levels; the most is {_MAX_LEVELS}")
     return chains
 
 
@@ -79,8 +79,8 @@ def check_nesting(labels: pd.DataFrame, hierarchy: str) -> None:
             split = list(pairs[pairs.duplicated(inner, keep=False)].groupby(inner, sort=False))
             faults = [
                 f"{label!r} is under "
-                + " and ".join(f"{o!r} ({row})" for row, o in rows[outer][:_MOST_NAMED].items())
-                for label, rows in split[:_MOST_NAMED]
+                + " and ".join(f"{o!r} ({row})" for row, o in rows[outer][:_MAX_NAMED].items())
+                for label, rows in split[:_MAX_NAMED]
             ]
             if more := len(split) - len(faults):
                 faults.append(f"and so are {more:,} more")

@@ -8,7 +8,7 @@ from fovecast_tables.reading.datewords import looks_like_date
 from fovecast_tables.reading.periods import YEAR, read_season, read_year
 from fovecast_tables.reading.table import as_text, rewritten
 
-_TELLING_ROWS = 3  # a year, perhaps a quarter, and then a month
+_SAMPLED_ROWS = 3  # a year, perhaps a quarter, and then a month
 
 
 def filled_down(frame: pd.DataFrame, time: list[str], labels: list[str]) -> pd.DataFrame:
@@ -27,7 +27,7 @@ def with_years(frame: pd.DataFrame) -> pd.DataFrame:
     name = frame.columns[0]
     if not pd.api.types.is_string_dtype(frame[name].dtype):
         return frame
-    top, *below = as_text(frame[name].head(_TELLING_ROWS))
+    top, *below = as_text(frame[name].head(_SAMPLED_ROWS))
     if not ((read_year(top) or looks_like_date(top)) and any(map(read_season, below))):
         return frame
     cells = as_text(frame[name])

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from fovecast import Array, InputError, Regressor, Static
 from fovecast_tables.layout.columns import Roles, assign_roles
+from fovecast_tables.layout.lookup import Lookup
 from fovecast_tables.layout.names import merged, series_codes
 from fovecast_tables.layout.nesting import COLUMN, Labels, key_columns, labels_of
 from fovecast_tables.layout.regressors import holds_words
@@ -22,9 +23,6 @@ from fovecast_tables.layout.values import ending, read_columns
 from fovecast_tables.options import Options
 from fovecast_tables.reading.notation import Notation
 from fovecast_tables.reading.table import Table, as_text
-
-if TYPE_CHECKING:
-    from fovecast_tables.calendars.lookups import Lookup
 
 
 @attrs.frozen(eq=False)
@@ -102,7 +100,7 @@ class Panel:
     labels: Labels = attrs.field(factory=dict)
     orders: pd.Series | None = None
     notations: dict[str, Notation] = attrs.field(factory=dict)
-    lookups: tuple["Lookup", ...] = ()
+    lookups: tuple[Lookup, ...] = ()
     static: list[Static] = attrs.field(factory=list)
 
     @classmethod

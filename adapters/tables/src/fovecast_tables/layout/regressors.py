@@ -7,10 +7,10 @@ from fovecast import Array, Regressor
 from fovecast_tables.reading.cells import content_of
 from fovecast_tables.reading.table import as_text
 
-TELLING_CELLS = 1000
+SAMPLED_CELLS = 1000
 """So many distinct cells show what a column holds."""
 
-_MOST_OFFERS = 12  # a few cells such as '10 off' are words, and many such as '12 kWh' are numbers
+_MAX_OFFERS = 12  # a few cells such as '10 off' are words, and many such as '12 kWh' are numbers
 
 
 def holds_words(column: pd.Series) -> bool:
@@ -18,14 +18,14 @@ def holds_words(column: pd.Series) -> bool:
 
     In a column of nothing but 1 and blanks, a blank means no, and so is a word and no gap.
     """
-    distinct = column.drop_duplicates().head(TELLING_CELLS)
+    distinct = column.drop_duplicates().head(SAMPLED_CELLS)
     if {cell.removesuffix(".0") for cell in as_text(distinct)} == {"1", ""}:
         return True
     if pd.api.types.is_numeric_dtype(column):
         return False
     cells = as_text(distinct)
     contents = [content_of(cell) for cell in cells]
-    offers = contents.count("amount") * (len(cells) <= _MOST_OFFERS)
+    offers = contents.count("amount") * (len(cells) <= _MAX_OFFERS)
     return contents.count("text") + offers >= max(contents.count("number"), 1)
 
 

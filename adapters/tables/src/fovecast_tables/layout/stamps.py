@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fovecast import Array, InputError
-from fovecast_tables.layout import zones
-from fovecast_tables.layout.dates import Dates, read_dates
+from fovecast_tables.frequencies import zones
+from fovecast_tables.layout.date_parsing import Dates, read_dates
 from fovecast_tables.options import Options
 from fovecast_tables.reading.datewords import read_date
 from fovecast_tables.reading.numbers import looks_like_number, read_numbers

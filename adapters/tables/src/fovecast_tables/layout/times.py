@@ -12,8 +12,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from fovecast import Array
-from fovecast_tables.layout import clocks, zones
-from fovecast_tables.layout.dates import Dates
+from fovecast_tables.frequencies import zones
+from fovecast_tables.layout import clocks
+from fovecast_tables.layout.date_parsing import Dates
 from fovecast_tables.layout.parts import YEAR_NAME
 from fovecast_tables.layout.stamps import read_stamps, require_times
 from fovecast_tables.layout.written import Written, gather

@@ -26,7 +26,7 @@ from fovecast_tables.reading.table import Table, as_text, rewritten, to_arrow
 
 _GRAINS = {12: "years", 6: "halves", 3: "quarters", 1: "months", 0: "days"}
 _LETTERS = {"month": "", "day": "", "quarter": "Q", "half": "H", "week": "W"}
-_LEAST_FINEST = 3  # fewer months among years, or fewer days than months, are more likely slips
+_MIN_FINEST = 3  # fewer months among years, or fewer days than months, are more likely slips
 _SPACED_CELLS = 50  # these show whether a column needs more than a date's reader
 
 
@@ -144,7 +144,7 @@ def _finest(column: pd.Series, years: bool) -> Written:
     spans = [months_spanned(cell) for cell in starts]
     finest, *others = sorted({span or 0 for span in spans})
     coarse = np.array(spans) != finest
-    slips = not years and spans.count(finest) < (_LEAST_FINEST if finest else coarse.sum())
+    slips = not years and spans.count(finest) < (_MIN_FINEST if finest else coarse.sum())
     worded = others == [12] and not any(map(str.isdigit, starts))  # as Year 2024, which is no slip
     if None in spans or (slips and not worded) or not others:
         return Written(column, years=years and (finest == 12 or None in spans), ranged=ranged)

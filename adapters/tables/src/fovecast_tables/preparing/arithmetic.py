@@ -24,7 +24,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_MOST_PARTS = 200  # names, numbers and signs; it bounds the depth of the syntax tree
+_MAX_PARTS = 200  # names, numbers and signs; it bounds the depth of the syntax tree
 
 
 def is_arithmetic(text: str, table: Table) -> bool:
@@ -67,7 +67,7 @@ def _parse(text: str, table: Table) -> tuple[ast.expr, list[str]]:
         re.IGNORECASE,
     )
     names, words, at = dict[str, int](), list[str](), 0
-    while at < len(text) and len(words) < _MOST_PARTS:
+    while at < len(text) and len(words) < _MAX_PARTS:
         if (found := part.match(text, at)) is None:
             unknown = re.split(r"[-+*/()]", text[at:])[0].strip()
             raise InputError(

@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import Array, InputError
-from fovecast_tables.layout.census import Census
+from fovecast_tables.frequencies.zones import to_stamps
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.columns import without_marks
 from fovecast_tables.layout.times import read_times
-from fovecast_tables.layout.zones import to_stamps
 from fovecast_tables.options import Options
 from fovecast_tables.reading.cells import NUMERIC
 from fovecast_tables.reading.numbers import read_numbers
@@ -53,7 +53,7 @@ class Condition:
         """Tell the rows that meet it. An empty cell is unequal to any value, and has no order."""
         codes, first = _distinct(table.frame[self.column])
         cells = attrs.evolve(table, frame=table.frame[[self.column]].iloc[first])
-        met = self._met(cells, Census(table).content(self.column), options)
+        met = self._met(cells, ColumnProfile(table).content(self.column), options)
         return np.asarray(met != self.sign.startswith("!"))[codes]
 
     def _met(self, cells: Table, content: str, options: Options) -> Any:
@@ -104,7 +104,9 @@ def meeting(table: Table, options: Options) -> tuple[NDArray[np.bool_], tuple[st
         met = condition.met(table, options)
         note = f"rows left out by --where {text!r}: {np.count_nonzero(kept & ~met):,}"
         if met.all() or not met.any():  # perhaps a slip of spelling
-            note += f"; {condition.column!r} has {listed(Census(table).cells(condition.column))}"
+            note += (
+                f"; {condition.column!r} has {listed(ColumnProfile(table).cells(condition.column))}"
+            )
         kept, notes = kept & met, [*notes, note]
     return kept, tuple(notes)
 

@@ -10,11 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fovecast import Array, InputError
-from fovecast_tables.calendars.intervals import Step, containing
-from fovecast_tables.calendars.lookups import Lookup
+from fovecast_tables.frequencies.steps import Step, containing
 from fovecast_tables.layout.amounts import is_measure
-from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.down import Parts, find_calendar, parts_of
+from fovecast_tables.layout.lookup import Lookup
 from fovecast_tables.layout.names import plain_name
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.regressors import read_words
@@ -127,10 +127,10 @@ def _matched(
     """Return the join, and for each row of the main table its row in the other, or -1."""
     if other.frame.empty:
         raise InputError("it has no rows of data")
-    census, theirs = Census(main), Census(other)
-    time, their_time = _time_of(census, options.time), _time_of(theirs, ())
+    profile, theirs = ColumnProfile(main), ColumnProfile(other)
+    time, their_time = _time_of(profile, options.time), _time_of(theirs, ())
     common = [n for n in other.frame if n in main.frame and n not in (*time, *their_time)]
-    keys = [column for column in common if _is_key(census, column, options)]
+    keys = [column for column in common if _is_key(profile, column, options)]
     attribute = bool(keys) and not theirs.repeats(*keys) and not set(time) & set(their_time)
     if attribute or not time:  # as the date of a launch is, in a list of products
         their_time = {}
@@ -163,21 +163,21 @@ def _matched(
     return attrs.evolve(join, times=times, step=step), rows
 
 
-def _time_of(census: Census, given: tuple[str, ...]) -> Parts:
-    if given and all(map(census.table.has, given)):
-        return parts_of(census, tuple(map(census.table.find, given)))
-    free = {name: census.content(name) for name in census.table.frame}
+def _time_of(profile: ColumnProfile, given: tuple[str, ...]) -> Parts:
+    if given and all(map(profile.table.has, given)):
+        return parts_of(profile, tuple(map(profile.table.find, given)))
+    free = {name: profile.content(name) for name in profile.table.frame}
     named = [name for name in free if TIME_NAME.fullmatch(name) and free[name] == "number"]
-    return find_calendar(census, free) or dict.fromkeys(named[:1], "date")
+    return find_calendar(profile, free) or dict.fromkeys(named[:1], "date")
 
 
-def _is_key(census: Census, column: str, options: Options) -> bool:
+def _is_key(profile: ColumnProfile, column: str, options: Options) -> bool:
     """Tell a column of names or codes from a figure that both tables have."""
     if column.casefold() in map(str.casefold, options.value + options.regressors):
         return False
-    if census.content(column) != "number" or column.casefold() in map(str.casefold, options.id):
-        return census.content(column) != "empty"
-    whole = all(cell.removesuffix(".0").isdigit() for cell in filter(None, census.sample(column)))
+    if profile.content(column) != "number" or column.casefold() in map(str.casefold, options.id):
+        return profile.content(column) != "empty"
+    whole = all(cell.removesuffix(".0").isdigit() for cell in filter(None, profile.sample(column)))
     return whole and not is_measure(column)
 
 

@@ -14,7 +14,7 @@ from fovecast_tables.options import Options
 from fovecast_tables.reading.formats import read_table
 from fovecast_tables.reading.table import FILE_STRIDE, Table, as_text, listed
 
-_TELLING_ROWS = 5  # equal orders occur, but not so many in a row
+_SAMPLED_ROWS = 5  # equal orders occur, but not so many in a row
 _TABLES = re.compile(r"(?i)\.([ct]sv|txt|tab|dat|(nd)?jsonl?|xls[xmb]?|ods|gz|bz2|xz|zip)")
 
 
@@ -88,7 +88,7 @@ def _like(first: Table, table: Table, first_name: str, name: str) -> pd.DataFram
 
 def _refuse_overlap(frames: list[pd.DataFrame], names: list[str]) -> None:
     """Refuse a file whose first rows another file has too, since they would count twice."""
-    heads = [frame.head(_TELLING_ROWS).apply(as_text) for frame in frames]
+    heads = [frame.head(_SAMPLED_ROWS).apply(as_text) for frame in frames]
     openings = pd.concat(heads)
     firsts = [set(head.itertuples(index=False)) for head in heads]
     for frame, own_first, name in zip(frames, firsts, names, strict=True):
@@ -96,7 +96,7 @@ def _refuse_overlap(frames: list[pd.DataFrame], names: list[str]) -> None:
             frame = frame[as_text(frame[column]).isin(openings[column]).to_numpy(dtype=bool)]
         rows = set(frame.apply(as_text).itertuples(index=False)) if len(frame) else set()
         for first, other in zip(firsts, names, strict=True):
-            repeated = name == other or (len(first) == _TELLING_ROWS and first <= rows)
+            repeated = name == other or (len(first) == _SAMPLED_ROWS and first <= rows)
             if repeated and first is not own_first:
                 raise InputError(
                     f"{name} also has the first rows of {other}, which would count twice; give "

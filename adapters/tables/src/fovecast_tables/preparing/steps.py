@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fovecast import InputError
-from fovecast_tables.layout.census import Census
+from fovecast_tables.layout.column_profile import ColumnProfile
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.arithmetic import is_arithmetic, with_result
@@ -94,10 +94,10 @@ def settled(options: Options) -> Options:
 
 
 def _refuse_own_totals(table: Table) -> None:
-    census = Census(table)
-    for name in (name for name in table.frame if census.content(name) == "text"):
-        if census.variety(name) > 1 and (
-            label := next(filter(_TOTAL.fullmatch, census.cells(name)), None)
+    profile = ColumnProfile(table)
+    for name in (name for name in table.frame if profile.content(name) == "text"):
+        if profile.variety(name) > 1 and (
+            label := next(filter(_TOTAL.fullmatch, profile.cells(name)), None)
         ):
             raise InputError(
                 f"rows with {label!r} in {name!r} would be added to the others; leave them out "

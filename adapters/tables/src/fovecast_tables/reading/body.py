@@ -22,9 +22,9 @@ from fovecast_tables.reading.periods import TOTAL, YEAR, read_year
 
 FIGURES = NUMERIC | {"date"}
 
-_TELLING_CELLS = 200  # of a row; these reach past any labels
-_TELLING_ROWS = 20  # enough for the usual content of a column to outvote a stray cell
-_LEAST_COUNTED = 7  # fewer values may well happen to be 1, 2, 3 and so on
+_SAMPLED_CELLS = 200  # of a row; these reach past any labels
+_SAMPLED_ROWS = 20  # enough for the usual content of a column to outvote a stray cell
+_MIN_COUNTED = 7  # fewer values may well happen to be 1, 2, 3 and so on
 _CREDIT = re.compile(r"(?i)(sources?|notes?|quellen?|fuentes?|fontes?|bron) ?:|©")
 _STATISTIC = re.compile(
     r"(?i)(m[aá]x|m[ií]n)(imum|im[oa])?\b|avg|normal|m[eé]dia|promedio|moyenne|mittel|durchschnitt"
@@ -53,15 +53,15 @@ class Body:
     def of(cls, rows: list[list[str]]) -> "Body":
         """Learn from the rows that hold most of the figures, however many others there are."""
         counts = np.array(
-            [sum(_content(c) in FIGURES for c in row[:_TELLING_CELLS]) for row in rows]
+            [sum(_content(c) in FIGURES for c in row[:_SAMPLED_CELLS]) for row in rows]
         )
         typical = np.median(np.repeat(counts, counts)) if counts.any() else 0
         rich = [row for row, count in zip(rows, counts, strict=True) if 2 * count >= typical]
         rich = [row for row in rich if not spans_times(row)] or rows
-        later = rich[len(rich) // 2 :][:_TELLING_ROWS]
+        later = rich[len(rich) // 2 :][:_SAMPLED_ROWS]
         width = Counter(map(len, later)).most_common(1)[0][0]
         columns = [
-            [row[j] for row in later if j < len(row)] for j in range(min(width, _TELLING_CELLS))
+            [row[j] for row in later if j < len(row)] for j in range(min(width, _SAMPLED_CELLS))
         ]
         usual = tuple(usual_content(cells, _content) for cells in columns)
         if "date" in usual:
@@ -95,8 +95,8 @@ class Body:
     def resembles(self, row: list[str]) -> bool:
         """Tell a row as long as the usual ones, with their time and at least half their numbers."""
         cells = self.over_numbers(row)
-        numbers = sum(_content(cell) in NUMERIC for cell in cells[:_TELLING_CELLS])
-        valued = 2 * numbers >= min(len(cells), _TELLING_CELLS) > 0
+        numbers = sum(_content(cell) in NUMERIC for cell in cells[:_SAMPLED_CELLS])
+        valued = 2 * numbers >= min(len(cells), _SAMPLED_CELLS) > 0
         timed = self.key is None or self.is_keyed(row)
         return len(row) == self.width > 1 and valued and timed and not spans_times(row)
 
@@ -107,7 +107,7 @@ class Body:
 
     def is_keyed(self, row: list[str]) -> bool:
         """Tell a row of data that may have a damaged cell, which must not vanish unseen."""
-        names_time = any(map(TIME_NAME.fullmatch, row[:_TELLING_CELLS])) and not self.is_dated(row)
+        names_time = any(map(TIME_NAME.fullmatch, row[:_SAMPLED_CELLS])) and not self.is_dated(row)
         if names_time or spans_times(row):
             return False
         if self.key is not None:
@@ -147,7 +147,7 @@ class Body:
             return True
         if len(label) <= 2 and len(rest) == 1 and re.fullmatch(r"\D+ \S+ .*\D{3}.*", rest[0]):
             return True  # a footnote's number or sign, and a sentence
-        words = [cell for cell in row[:_TELLING_CELLS] if _content(cell) == "text"]
+        words = [cell for cell in row[:_SAMPLED_CELLS] if _content(cell) == "text"]
         wordy = any(re.search(r"[^\W\d]{3}", cell) for cell in words)
         numbers = any({found, wanted} <= NUMERIC for found, wanted in pairs)
         return wordy and not numbers and (len(self.usual) > 1 or " " in label)
@@ -176,14 +176,14 @@ class Body:
 
 def spans_times(row: list[str]) -> bool:
     """Tell a row whose figures are all times."""
-    times = [cell for cell in row[:_TELLING_CELLS] if _content(cell) in ("number", "date")]
+    times = [cell for cell in row[:_SAMPLED_CELLS] if _content(cell) in ("number", "date")]
     return len(times) > 2 and are_times(times)
 
 
 def counts_up(row: list[str]) -> bool:
     """Tell a row whose figures number the columns."""
-    cells = [cell for cell in row[:_TELLING_CELLS] if _content(cell) == "number"]
-    whole = len(cells) >= _LEAST_COUNTED and all(re.fullmatch(r"[0-9]{1,9}", c) for c in cells)
+    cells = [cell for cell in row[:_SAMPLED_CELLS] if _content(cell) == "number"]
+    whole = len(cells) >= _MIN_COUNTED and all(re.fullmatch(r"[0-9]{1,9}", c) for c in cells)
     return whole and all(int(b) == int(a) + 1 for a, b in pairwise(cells))
 
 

@@ -21,7 +21,7 @@ from fovecast_tables.reading.table import Table, as_text
 _DELIMITERS = "\t;|, "
 _NONE = "\x1f"  # splits nothing
 _HEAD_LINES, _HEAD_BYTES = 1000, 2**22  # these reach past the longest comments
-_TELLING_TEXT = 1000  # so many characters of a line show its delimiter
+_SAMPLED_TEXT = 1000  # so many characters of a line show its delimiter
 _WORDS = 0.1  # the weight of a line with no numbers, so that a table of words has a delimiter too
 _BLOCK_BYTES = 2**13  # for each column, so that those of a wide table come in few chunks
 
@@ -73,8 +73,8 @@ def _delimiter(lines: list[str]) -> str:
     filled = filled[-HEAD_ROWS:] or [line for line in lines if line.strip()]
     if not filled:
         raise InputError("the file is empty")
-    weights = [len(re.findall(r"\d+", line[:_TELLING_TEXT])) + _WORDS for line in filled]
-    unquoted = [re.sub(r'"[^"]*"', "x", line[:_TELLING_TEXT]).strip(" ") for line in filled]
+    weights = [len(re.findall(r"\d+", line[:_SAMPLED_TEXT])) + _WORDS for line in filled]
+    unquoted = [re.sub(r'"[^"]*"', "x", line[:_SAMPLED_TEXT]).strip(" ") for line in filled]
     for delimiter in _DELIMITERS:
         split = (delimiter in line for line in unquoted)
         if sum(compress(weights, split)) < sum(weights) / 2:

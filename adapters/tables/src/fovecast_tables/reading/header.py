@@ -16,7 +16,7 @@ from fovecast_tables.reading.periods import TOTAL, read_year
 HEAD_ROWS = 200
 """The header is looked for in this many rows, apart from comments."""
 
-_MOST_LOOKALIKES = 3  # so many rows of metadata may pass for data above the real header
+_MAX_LOOKALIKES = 3  # so many rows of metadata may pass for data above the real header
 
 
 @attrs.frozen
@@ -44,7 +44,7 @@ def find_header(rows: list[list[str]], numbers: Sequence[int], options: Options)
         for row, number in above
         if number > (options.header_row or 0) and header.body.resembles(row)
     ]
-    if len(lost) > _MOST_LOOKALIKES:
+    if len(lost) > _MAX_LOOKALIKES:
         raise InputError(
             f"{len(lost):,} rows from line {lost[0]} on look like the data, but stand above what "
             "seems to be the header; name the header's line with --header-row"
@@ -82,7 +82,7 @@ def _find(rows: list[list[str]], numbers: Sequence[int], options: Options) -> He
     if not named and [i for i in places if _are_few_years(head[i], body)] == [first]:
         return Header(rows[first], first + 1, body, skipped=_count(rows[:first]))
     if not named:
-        comments = [i for i in range(first) if _is_comment(rows[i])][-_MOST_LOOKALIKES:]
+        comments = [i for i in range(first) if _is_comment(rows[i])][-_MAX_LOOKALIKES:]
         named = [i for i in comments if len(above[i]) == body.width and body.is_names(above[i])]
     if not named:
         return Header([], start, body, skipped=_count(rows[:start]))
@@ -104,7 +104,7 @@ def _first_data(head: dict[int, list[str]], body: Body, headed: bool) -> int:
         cells = body.over_numbers(earlier[-1]) if earlier else [""]
         if not all(cells) or len(set(cells)) < len(cells):
             return data[1]
-    for count, (before, after) in enumerate(pairwise(data[: _MOST_LOOKALIKES + 1])):
+    for count, (before, after) in enumerate(pairwise(data[: _MAX_LOOKALIKES + 1])):
         between = [head[i] for i in places if before < i < after and head[i] not in earlier]
         if 2 * (count + 1) < len(data) and any(_is_plain_header(row, body) for row in between):
             return after

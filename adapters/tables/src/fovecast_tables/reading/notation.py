@@ -9,7 +9,7 @@ import numpy as np
 from fovecast import Array
 from fovecast_tables.reading.numerals import Numeral
 
-_MOST_EXAMPLES = 100  # of one form; enough to tell the usual form from a rare one
+_MAX_EXAMPLES = 100  # of one form; enough to tell the usual form from a rare one
 _BARE = Numeral("1", negative=False)
 
 
@@ -37,14 +37,14 @@ class Notation:
         """Return the notation once these `numerals` have come up too."""
         counts = Counter(dict(self.forms))
         counts.update(_form(numeral) for numeral in numerals if numeral)
-        forms = tuple((form, min(count, _MOST_EXAMPLES)) for form, count in counts.items())
+        forms = tuple((form, min(count, _MAX_EXAMPLES)) for form, count in counts.items())
         return Notation(forms, self.lowest)
 
     def or_bare(self, values: Array) -> "Notation":
         """Return this notation, or that of bare `values` if they are the first."""
         if self.forms:
             return self
-        return self.including([_BARE] * int(np.count_nonzero(abs(values[:_MOST_EXAMPLES]) > 0)))
+        return self.including([_BARE] * int(np.count_nonzero(abs(values[:_MAX_EXAMPLES]) > 0)))
 
     def to_data(self) -> dict[str, Any]:
         """Return the notation as plain data, for saving."""
@@ -53,7 +53,7 @@ class Notation:
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Notation":
         """Undo `to_data`."""
-        forms = ((Numeral(**form), min(n, _MOST_EXAMPLES)) for form, n in data["forms"])
+        forms = ((Numeral(**form), min(n, _MAX_EXAMPLES)) for form, n in data["forms"])
         return cls(tuple(forms), data["lowest"])
 
 

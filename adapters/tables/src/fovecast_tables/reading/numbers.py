@@ -20,7 +20,7 @@ from fovecast_tables.reading.suffixes import settled, singular
 from fovecast_tables.reading.table import STACKED, Table, as_text, to_arrow
 
 _MAYBE_GROUPED = r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}|[-+]?[0-9]{1,3}|"
-_MOST_SPELLINGS = 10_000  # a column with more holds no numbers, and these show it
+_MAX_SPELLINGS = 10_000  # a column with more holds no numbers, and these show it
 _FEW = 3  # odd cells, and one in a hundred; more are a mark that has a meaning
 _EXAMPLES = 100  # of one spelling; they tell the usual one from a rare one
 _USUAL_MARKS = pa.array(sorted({*MISSING, *map(str.upper, MISSING)}), pa.large_string())
@@ -71,7 +71,7 @@ def spellings(column: pd.Series) -> pd.Series:
     text = as_text(column[~_are_numbers(column)]).drop_duplicates()
     shapes = [text.str.replace("[0-9]", "1", regex=True), text.str.match(r"\D*0")]
     rank = text.groupby(shapes).cumcount().to_numpy()
-    chosen = np.argsort(rank, kind="stable")[: min(np.sum(rank < _EXAMPLES), _MOST_SPELLINGS)]
+    chosen = np.argsort(rank, kind="stable")[: min(np.sum(rank < _EXAMPLES), _MAX_SPELLINGS)]
     return text.iloc[np.sort(chosen)]
 
 

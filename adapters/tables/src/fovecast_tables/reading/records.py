@@ -20,14 +20,14 @@ Record: TypeAlias = dict[str, Any]
 _CUBES = {"dimension", "dataSets"}  # JSON-stat and SDMX keep their values apart from their times
 _WRAPPED_TIME = re.compile(r"/Date\((\d+)\)/")  # Unix time, as .NET and OData write it
 _ASIDE = re.compile(rb"(?m)^(```|//|#).*")  # a comment or a fence; no line of JSON starts so
-_TELLING_BYTES = 200  # these reach past a comment and the first brackets
+_SAMPLED_BYTES = 200  # these reach past a comment and the first brackets
 _LONGEST_PATH = 200  # characters; each field under a key repeats it
-_TELLING_KEYS = 20  # so many keys of an object show whether all are times
+_SAMPLED_KEYS = 20  # so many keys of an object show whether all are times
 
 
 def is_json(data: bytes) -> bool:
     """Tell JSON by how it starts."""
-    start = _ASIDE.sub(b"", data[:_TELLING_BYTES])
+    start = _ASIDE.sub(b"", data[:_SAMPLED_BYTES])
     return re.match(rb'\s*(\{\s*"|\[\s*[\[{]|\[\s*[-\d"][^\n]*\]\s*\n\s*\[)', start) is not None
 
 
@@ -178,7 +178,7 @@ def _is_flat(node: Any) -> bool:
 
 
 def _are_times(keys: Any) -> bool:
-    head = list(islice(keys, _TELLING_KEYS))
+    head = list(islice(keys, _SAMPLED_KEYS))
     return bool(head) and all(key.isdigit() or content_of(key) == "date" for key in head)
 
 

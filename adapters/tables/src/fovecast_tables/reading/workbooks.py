@@ -19,8 +19,8 @@ from fovecast_tables.reading.framing import frame_rows
 from fovecast_tables.reading.table import Table
 
 # What the parser may take: the least for any file, and far more than a real workbook needs.
-_LEAST_MEMORY, _MEMORY_PER_BYTE = 450 * 2**20, 250
-_LEAST_SECONDS, _BYTES_PER_SECOND = 5, 200_000
+_MIN_MEMORY, _MEMORY_PER_BYTE = 450 * 2**20, 250
+_MIN_SECONDS, _BYTES_PER_SECOND = 5, 200_000
 
 
 def read_workbook(data: bytes, options: Options, budget: Budget) -> Table:
@@ -59,8 +59,8 @@ def read_workbook(data: bytes, options: Options, budget: Budget) -> Table:
 
 def _parse(data: bytes, sheet: str | None, budget: Budget) -> tuple[list[str], dict[str, Any]]:
     """Run `sheets.parse` in a process of its own."""
-    memory = max(_LEAST_MEMORY, _MEMORY_PER_BYTE * budget.size)
-    seconds = _LEAST_SECONDS + budget.size // _BYTES_PER_SECOND
+    memory = max(_MIN_MEMORY, _MEMORY_PER_BYTE * budget.size)
+    seconds = _MIN_SECONDS + budget.size // _BYTES_PER_SECOND
     run = subprocess.run(
         [sys.executable, "-P", sheets.__file__],
         input=pickle.dumps(

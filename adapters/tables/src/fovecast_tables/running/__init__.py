@@ -1,1 +1,1 @@
-"""Running many series: learning, batches, backtests, saved runs and Dask."""
+"""Run one job for every series, on one process or several, and gather the results."""

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fovecast import InputError
-from fovecast_tables.calendars.history import Layout
-from fovecast_tables.calendars.silence import longest_delay
+from fovecast_tables.calendars.discontinued import longest_delay
+from fovecast_tables.calendars.history import SeriesBuilder
 from fovecast_tables.calendars.totals import Totals, series_codes
+from fovecast_tables.frequencies.zones import DAY
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.layout.times import Axis
-from fovecast_tables.layout.zones import DAY
 from fovecast_tables.reading.table import some_of
 from fovecast_tables.updates.matching import CELL, among
 from fovecast_tables.updates.rows import SavedRows
@@ -41,7 +41,7 @@ def refuse_far_times(
 def refuse_ending_most(saved: SavedRows, panel: Panel) -> None:
     """Refuse rows that leave most series behind, since those would then count as zero."""
     source = panel.source if isinstance(panel, Totals) else panel
-    calendar = Layout.of(panel).usual
+    calendar = SeriesBuilder.of(panel).usual
     if calendar is None or not calendar.even:
         return
     locate = panel.span.periods if isinstance(panel, Totals) else calendar.positions

@@ -3,36 +3,34 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
 
 from fovecast import InputError
-from fovecast_tables.calendars.lookups import Lookup
 from fovecast_tables.calendars.span import end_of, ends_of
 from fovecast_tables.calendars.totals import wants_totals
 from fovecast_tables.calendars.transactions import as_steps
+from fovecast_tables.layout.lookup import Lookup
 from fovecast_tables.layout.nesting import chains_of
 from fovecast_tables.layout.panel import Panel
 from fovecast_tables.options import Options
 from fovecast_tables.preparing.steps import NoRowsError, read_panel, settled
 from fovecast_tables.reading.table import Table, some_of
 from fovecast_tables.updates import guards
+from fovecast_tables.updates.contents import RunContents
 from fovecast_tables.updates.merging import describe, merge, withdraw
 from fovecast_tables.updates.migration import after_old_models
 from fovecast_tables.updates.naming import saved_names, with_new_labels
 from fovecast_tables.updates.rows import SavedRows
-
-if TYPE_CHECKING:
-    from fovecast_tables.running.routine import Routine
 
 
 @attrs.define
 class _Intake:
     """A saved `run` while files are merged into it. `file` is the latest, as a panel."""
 
-    run: "Routine"
+    run: RunContents
     options: Options
     rows: SavedRows
     file: Panel | None = None
@@ -114,7 +112,7 @@ class _Intake:
         )
 
 
-def merged_panel(run: "Routine", tables: Sequence[Table], asked: Options) -> Panel:
+def merged_panel(run: RunContents, tables: Sequence[Table], asked: Options) -> Panel:
     """Return the steps of all rows so far, read as at first but for what is `asked`."""
     options = settled(asked.over(attrs.evolve(run.options, timezone=run.axis.zone)))
     if _meaning(options) != _meaning(run.options):
@@ -163,7 +161,7 @@ def _with_earlier(lookups: tuple[Lookup, ...], earlier: tuple[Lookup, ...]) -> t
     return tuple(saved.values())
 
 
-def _step(run: "Routine") -> float:
+def _step(run: RunContents) -> float:
     """Return the time between two steps of the saved series."""
     one = next(iter(run.learnt.values()), None)
     return float(np.ptp(one.calendar.stamps(one.position + np.arange(2.0)))) if one else 0.0

@@ -12,13 +12,16 @@ import pandas as pd
 
 from fovecast import Array, Regressor
 from fovecast_tables.calendars.span import Span
+from fovecast_tables.forecasting.fitted_series import FittedSeries
 from fovecast_tables.options import Options
-from fovecast_tables.running.learnt import Learnt
 from fovecast_tables.updates.rows import SavedRows, exog_columns
 
 
 def rows_of_old_state(
-    learnt: dict[Any, Learnt], names: list[Any], options: Options, ledger: dict[str, Any] | None
+    learnt: dict[Any, FittedSeries],
+    names: list[Any],
+    options: Options,
+    ledger: dict[str, Any] | None,
 ) -> SavedRows:
     """Return the last value of each series in `names`, and the `ledger`'s orders that follow it.
 
@@ -48,7 +51,9 @@ def rows_of_old_state(
     return later.holding(last.frame, later.frame)
 
 
-def after_old_models(rows: SavedRows, learnt: dict[Any, Learnt], span: Span | None) -> SavedRows:
+def after_old_models(
+    rows: SavedRows, learnt: dict[Any, FittedSeries], span: Span | None
+) -> SavedRows:
     """Leave out the rows that a model of an earlier release has learnt, and cannot take again."""
     old = {name: one for name, one in learnt.items() if one.is_old}
     if not old:

@@ -13,7 +13,7 @@ from fovecast_tables.options import Options
 from fovecast_tables.updates.matching import CELL, among, repeated
 
 _FEW = 3  # orders of a series may all be cancelled; if it lacks more, the file leaves them out
-_MOST_CANCELLED = 0.25  # of all orders in an export's dates
+_MAX_CANCELLED = 0.25  # of all orders in an export's dates
 
 
 def replaced_orders(
@@ -107,7 +107,7 @@ def _cancelled(saved: pd.DataFrame, stretch: pd.Series) -> pd.Series:
     beyond = stretch & ~saved["covered"]
     if saved["series"][saved["named"]].nunique() == 1:
         beyond &= saved["named"]
-    few_in_all = beyond.sum() <= _MOST_CANCELLED * stretch.sum()
+    few_in_all = beyond.sum() <= _MAX_CANCELLED * stretch.sum()
     return beyond & (_per_series(saved, beyond) <= _FEW) & few_in_all
 
 
@@ -117,7 +117,7 @@ def _on_one_day(saved: pd.DataFrame, new: pd.DataFrame) -> pd.Series:
     that_day = saved["time"] == time
     rows = saved[that_day & saved["named"]]
     same = rows["same"].sum()
-    mostly = same >= (1 - _MOST_CANCELLED) * len(rows)
+    mostly = same >= (1 - _MAX_CANCELLED) * len(rows)
     if same == min(len(rows), (new["time"] == time).sum()) or (mostly and rows["matched"].all()):
         return _exported(saved, new, that_day) if mostly else saved["same"]
     if mostly:

@@ -6,9 +6,10 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from fovecast_tables.forecasting.output import output_columns
+from fovecast_tables.forecasting.panel import Forecasts
 from fovecast_tables.layout.times import Axis
-from fovecast_tables.running.forecasting import Forecasts, output_columns
-from fovecast_tables.running.report import names_in
+from fovecast_tables.running.results import names_in
 from fovecast_tables.updates.packing import pack, unpack
 
 
@@ -26,14 +27,14 @@ class PreviousForecast:
     cumulative: bool
 
     @classmethod
-    def of(cls, made: Forecasts, axis: Axis) -> "PreviousForecast":
+    def of(cls, forecasts: Forecasts, axis: Axis) -> "PreviousForecast":
         """Keep the centre, and the interval that is nearest to 80%."""
-        level = min(made.levels, key=lambda level: abs(level - 80), default=None)
-        columns = made.table[output_columns([level] if level else [])]
+        level = min(forecasts.levels, key=lambda level: abs(level - 80), default=None)
+        columns = forecasts.table[output_columns([level] if level else [])]
         frame = columns.set_axis(["forecast", "lo", "hi"][: columns.shape[1]], axis=1)
-        frame = frame.assign(time=axis.stamps(made.table["ds"]))
-        names = names_in(made.table)[:: max(len(made.stamps), 1)]
-        return cls(names, frame, level, made.answer.cumulative)
+        frame = frame.assign(time=axis.stamps(forecasts.table["ds"]))
+        names = names_in(forecasts.table)[:: max(len(forecasts.stamps), 1)]
+        return cls(names, frame, level, forecasts.output.cumulative)
 
     def column(self, name: str) -> Any:
         """Return a column with a row for each series."""

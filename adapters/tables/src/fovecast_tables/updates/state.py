@@ -5,27 +5,26 @@ from typing import Any
 
 import attrs
 
-from fovecast_tables.calendars.intervals import Step
-from fovecast_tables.calendars.lookups import Lookup
-from fovecast_tables.calendars.patterns import calendar_from_data, calendar_to_data
 from fovecast_tables.calendars.span import Span
+from fovecast_tables.forecasting.fitted_series import FittedSeries
+from fovecast_tables.forecasting.output import OutputOptions
+from fovecast_tables.frequencies.patterns import calendar_from_data, calendar_to_data
+from fovecast_tables.frequencies.steps import Step
 from fovecast_tables.hierarchy.own_totals import looks_like_total
+from fovecast_tables.layout.lookup import Lookup
 from fovecast_tables.layout.times import Axis
 from fovecast_tables.options import Options
 from fovecast_tables.reading.notation import Notation
-from fovecast_tables.running.answer import Answer
-from fovecast_tables.running.learnt import Learnt
 from fovecast_tables.updates.migration import rows_of_old_state
 from fovecast_tables.updates.packing import pack, unpack
 from fovecast_tables.updates.previous import PreviousForecast
 from fovecast_tables.updates.rows import SavedRows
 
 _PLAIN = ("model", "levels", "labels", "own_totals", "untrained", "alone", "signed")
-_ANSWER = ("point", "cumulative", "integer")
 
 
 def to_state(fields: dict[str, Any]) -> dict[str, Any]:
-    """Return the `fields` of a `Routine` as they are saved."""
+    """Return the `fields` of a `SavedRun` as they are saved."""
     series = {
         name: _as_dict(one) | {"calendar": calendar_to_data(one.calendar)}
         for name, one in fields["learnt"].items()
@@ -51,9 +50,10 @@ def from_state(state: dict[str, Any]) -> dict[str, Any]:
     fields = {name: state[name] for name in _PLAIN if name in state}
     fields["options"] = Options(**{"skip": ()} | state["options"])
     fields["axis"], answer = Axis(**state["axis"]), state.get("answer", {})
-    fields["answer"] = Answer(**{key: answer[key] for key in _ANSWER if key in answer})
+    known = answer.keys() & attrs.fields_dict(OutputOptions)
+    fields["answer"] = OutputOptions(**{key: answer[key] for key in known})
     fields["learnt"] = {
-        name: Learnt(**one | {"calendar": calendar_from_data(one["calendar"])})
+        name: FittedSeries(**one | {"calendar": calendar_from_data(one["calendar"])})
         for name, one in state["series"].items()
     }
     if "rows" not in state:
@@ -68,7 +68,7 @@ def from_state(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def _from_old_state(
-    state: dict[str, Any], learnt: dict[Any, Learnt], options: Options
+    state: dict[str, Any], learnt: dict[Any, FittedSeries], options: Options
 ) -> dict[str, Any]:
     """Work out what an earlier release did not save."""
     labels, ledger, balance = state.get("labels", {}), state.get("ledger"), state.get("balance")

@@ -1,1 +1,1 @@
-"""What regressors and the calendar do to a series: one robust, shrunk regression for both."""
+"""Regressor, price and holiday effects: one robust, shrunk regression estimates them all."""

@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fovecast import Array
-from fovecast.context import OBSERVED
-from fovecast_auto.conditions import Conditions
-from fovecast_auto.effects.days import Indices
-from fovecast_auto.effects.occasions import ANY_HOLIDAY
+from fovecast.covariates import OBSERVED
+from fovecast_auto.effects.calendar_events import ANY_HOLIDAY
 from fovecast_auto.effects.regression import Problem
 from fovecast_auto.effects.terms import Block
+from fovecast_auto.history import Covariates, Indices
 
 _SUNDAY, _SATURDAY, _FRIDAY = 3, 2, 1  # days since a Thursday, as 1 January 1970 was
-_FEWEST_WEEKS = 4  # with fewer, the usual week is mostly noise
-_MOST_SLOTS = 96  # of a day; finer steps share a slot
+_MIN_WEEKS = 4  # with fewer, the usual week is mostly noise
+_MAX_SLOTS = 96  # of a day; finer steps share a slot
 
 
 @attrs.frozen(eq=False)
@@ -30,17 +29,17 @@ class DaysOff:
     holidays: tuple[str, ...]
 
     @classmethod
-    def of(cls, conditions: Conditions, problem: Problem) -> "DaysOff | None":
+    def of(cls, covariates: Covariates, problem: Problem) -> "DaysOff | None":
         """Take the day of the weekend that past holidays were most like, if there were any."""
-        if not (conditions.dates and conditions.dates.holidays and 0 < conditions.stride <= 1):
+        if not (covariates.dates and covariates.dates.holidays and 0 < covariates.stride <= 1):
             return None
-        known, marks = problem.trust > 0, _marks(conditions)
+        known, marks = problem.row_weights > 0, _marks(covariates)
         holidays = tuple(name for name, marked in marks.items() if marked[known].any())
         if not holidays:
             return None
         off = np.any([*marks.values()], axis=0)
-        slots = min(round(1 / conditions.stride), _MOST_SLOTS)
-        places = _places(conditions, slots)
+        slots = min(round(1 / covariates.stride), _MAX_SLOTS)
+        places = _places(covariates, slots)
         week = _usual_week(problem.values[known & ~off], places[known & ~off], slots)
         on_holidays = places[known & off]
         departures = problem.residuals()[known & off]
@@ -48,33 +47,33 @@ class DaysOff:
         best = min(choices, key=lambda one: np.abs(departures - one.ravel()[on_holidays]).sum())
         return cls(best, holidays) if best.any() else None
 
-    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+    def blocks(self, covariates: Covariates) -> Iterator[Block]:
         """Give that change on all holidays, and on each apart."""
-        change = self.changes.ravel()[_places(conditions, self.changes.shape[1])]
-        marks, none = _marks(conditions), np.zeros(len(conditions), bool)
+        change = self.changes.ravel()[_places(covariates, self.changes.shape[1])]
+        marks, none = _marks(covariates), np.zeros(len(covariates), bool)
         marks[ANY_HOLIDAY] = np.any([none, *marks.values()], axis=0)
         for name in (ANY_HOLIDAY, *self.holidays):
             column = change * marks.get(name, none)
             yield Block(name, f"{name}, as a day off", column[:, None], ceiling=1.0)
 
 
-def _marks(conditions: Conditions) -> dict[str, NDArray[np.bool_]]:
+def _marks(covariates: Covariates) -> dict[str, NDArray[np.bool_]]:
     """Mark the steps of each holiday, with those of the day on which it is observed."""
-    assert conditions.dates is not None
-    days, marks = np.floor(conditions.days + 1e-6), dict[str, NDArray[np.bool_]]()
-    for name, when in conditions.dates.holidays:
+    assert covariates.dates is not None
+    days, marks = np.floor(covariates.days + 1e-6), dict[str, NDArray[np.bool_]]()
+    for name, when in covariates.dates.holidays:
         holiday = name.removesuffix(OBSERVED)
         marks[holiday] = np.isin(days, when) | marks.get(holiday, False)
     return marks
 
 
-def _places(conditions: Conditions, slots: int) -> Indices:
+def _places(covariates: Covariates, slots: int) -> Indices:
     """Return the slot of the week in which each step begins."""
-    return np.asarray((conditions.days * slots + 1e-4) // 1 % (7 * slots), dtype=np.intp)
+    return np.asarray((covariates.days * slots + 1e-4) // 1 % (7 * slots), dtype=np.intp)
 
 
 def _usual_week(values: Array, places: Indices, slots: int) -> Array:
     """Return the mean value in each slot, with a row for each day; NaN where there are too few."""
     counts = np.bincount(places, minlength=7 * slots)
     sums = np.bincount(places, values, 7 * slots)
-    return (sums / np.where(counts >= _FEWEST_WEEKS, counts, np.nan)).reshape(7, slots)
+    return (sums / np.where(counts >= _MIN_WEEKS, counts, np.nan)).reshape(7, slots)

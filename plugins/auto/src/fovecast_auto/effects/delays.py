@@ -7,19 +7,18 @@ import numpy as np
 import scipy
 
 from fovecast import Array
-from fovecast_auto.conditions import Conditions
 from fovecast_auto.effects import windows
-from fovecast_auto.effects.background import spread, spreads
-from fovecast_auto.effects.days import Indices
+from fovecast_auto.effects.level_and_season import spread, spreads
 from fovecast_auto.effects.regression import Problem
-from fovecast_auto.effects.screening import SURPRISE
+from fovecast_auto.effects.screening import MAX_SCORE
 from fovecast_auto.effects.terms import LONGEST_LEAD, Block, Response
+from fovecast_auto.history import Covariates, Indices
 
 _EARLIEST = 14  # steps by which customers may see a promotion coming
 _LENGTHS = (1, 2, 4, 8, 16)  # steps, of the windows that are scanned
 _ROWS_PER_DELAY = 8  # the scan compares these delays with all others, which must be far more
 _FOLDS, _AGREEMENT = 30, 3.2  # so a delay must show in a dozen stretches of the past, or more
-_MOST = 2  # windows of one regressor: one before, say, and one after
+_MAX_WINDOWS = 2  # windows of one regressor: one before, say, and one after
 
 
 @attrs.frozen
@@ -30,37 +29,42 @@ class Delayed:
     first: int
     last: int
 
-    def blocks(self, conditions: Conditions) -> Iterator[Block]:
+    def blocks(self, covariates: Covariates) -> Iterator[Block]:
         """Give each term of a smooth profile over those delays."""
         delays = np.arange(self.first, self.last + 1)
-        columns = _shifted(self.response.x(conditions), delays) @ windows.profile_terms(len(delays))
+        columns = _shifted(self.response.x(covariates), delays) @ windows.profile_terms(len(delays))
         for column in columns.T:
             yield Block(self.response.name, None, column[:, None], self.response.steepest**2)
 
 
 def find_delays(
-    responses: list[Response], conditions: Conditions, residuals: Array, problem: Problem
+    responses: list[Response], covariates: Covariates, residuals: Array, problem: Problem
 ) -> Iterator[Delayed]:
     """Find the delays at which the `residuals` go with one of these regressors."""
-    reach = int(np.count_nonzero(problem.trust) / _ROWS_PER_DELAY)
+    reach = int(np.count_nonzero(problem.row_weights) / _ROWS_PER_DELAY)
     delays = np.arange(-min(reach // 2, _EARLIEST), min(reach, LONGEST_LEAD) + 1)
     lengths = tuple(length for length in _LENGTHS if length <= reach)
     if not (lengths and responses):
         return
-    bar = windows.by_chance(len(responses) * sum(len(delays) / length for length in lengths))
-    numbers = np.column_stack([response.x(conditions) for response in responses])
-    swings, residuals = problem.background.removed(numbers, problem.trust), np.nan_to_num(residuals)
+    threshold = windows.chance_threshold(
+        len(responses) * sum(len(delays) / length for length in lengths)
+    )
+    numbers = np.column_stack([response.x(covariates) for response in responses])
+    swings, residuals = (
+        problem.level_and_season.removed(numbers, problem.row_weights),
+        np.nan_to_num(residuals),
+    )
     folds = np.arange(len(residuals)) * _FOLDS // len(residuals)
     clearest = _clearest(swings, residuals, lengths, delays)
     for place, (response, x) in enumerate(zip(responses, numbers.T, strict=True)):
-        for _ in range(_MOST):
-            if clearest[place] <= bar:
+        for _ in range(_MAX_WINDOWS):
+            if clearest[place] <= threshold:
                 break
             window = windows.best_window(_shifted(x, delays), delays, folds, residuals, problem)
             if window.agreement < _AGREEMENT:
                 break
             yield (delayed := Delayed(response, window.first, window.last))
-            columns = np.hstack([block.columns for block in delayed.blocks(conditions)])
+            columns = np.hstack([block.columns for block in delayed.blocks(covariates)])
             residuals = windows.unexplained(columns, residuals, problem)
             clearest = _clearest(swings, residuals, lengths, delays)
 
@@ -70,7 +74,7 @@ def _clearest(swings: Array, residuals: Array, lengths: tuple[int, ...], delays:
 
     The scores are those of the circular covariances. One coincidence of two spikes counts little.
     """
-    most = SURPRISE * spread(residuals[residuals != 0])
+    most = MAX_SCORE * spread(residuals[residuals != 0])
     spectra = scipy.fft.rfft(residuals.clip(-most, most)) * scipy.fft.rfft(swings.T).conj()
     sums = windows.window_sums(scipy.fft.irfft(spectra, len(swings)), lengths)
     return np.asarray(np.max(np.abs(sums[..., delays]).max(axis=-1) / spreads(sums), axis=0))

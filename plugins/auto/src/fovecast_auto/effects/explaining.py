@@ -6,11 +6,11 @@ from typing import TypedDict
 import numpy as np
 
 from fovecast import Array
-from fovecast_auto.conditions import Conditions
 from fovecast_auto.effects.delays import Delayed
 from fovecast_auto.effects.fitted import Effects
 from fovecast_auto.effects.terms import Response
 from fovecast_auto.effects.windows import in_words
+from fovecast_auto.history import Covariates
 
 _CUT = 0.1  # of a number that acts by its elasticity, as a price does
 
@@ -23,13 +23,13 @@ class Explanation(TypedDict):
     change: float
 
 
-def explanations(effects: Effects, conditions: Conditions) -> Iterator[Explanation]:
-    """Explain each regressor that varies in these `conditions`, and each of its delays."""
-    for term, coefficients in effects.coefficients_by_term(conditions):
+def explanations(effects: Effects, covariates: Covariates) -> Iterator[Explanation]:
+    """Explain each regressor that varies in these `covariates`, and each of its delays."""
+    for term, coefficients in effects.coefficients_by_term(covariates):
         response = term.response if isinstance(term, Delayed) else term
         if not isinstance(response, Response):
             continue
-        numbers = np.unique(conditions.exog[:, response.column])
+        numbers = np.unique(covariates.exog[:, response.column])
         if len(numbers) < 2:
             continue
         cause, ends = _plain_change(response, numbers)

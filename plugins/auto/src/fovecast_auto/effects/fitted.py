@@ -6,10 +6,10 @@ import attrs
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_auto.conditions import Conditions
 from fovecast_auto.effects.delays import Delayed
 from fovecast_auto.effects.links import Link
-from fovecast_auto.effects.terms import Occasions, Response, Term, Words
+from fovecast_auto.effects.terms import CalendarEvents, Categories, Response, Term
+from fovecast_auto.history import Covariates
 
 
 @kit.grown
@@ -29,7 +29,7 @@ class Effects:
     widths: tuple[int, ...] = ()
 
     def parts(
-        self, conditions: Conditions, column: int | None = None
+        self, covariates: Covariates, column: int | None = None
     ) -> tuple[dict[str, Array], Array]:
         """Return each effect at each step, on the scale of the link, and the variance of their sum.
 
@@ -37,30 +37,30 @@ class Effects:
         With a `column`, only the effect of that numeric regressor is worked out.
         """
         parts: dict[str, Array] = {}
-        variance = np.zeros(len(conditions))
-        for term, places in self._places(conditions):
+        variance = np.zeros(len(covariates))
+        for term, places in self._places(covariates):
             response = term.response if isinstance(term, Delayed) else term
             if column is not None and getattr(response, "column", None) != column:
                 continue
             if isinstance(term, Response) and not self.coefficients[places].any():
-                parts.setdefault(term.name, np.zeros(len(conditions)))
+                parts.setdefault(term.name, np.zeros(len(covariates)))
                 continue
             start = places.start
-            for effect, _, columns, _ in term.blocks(conditions):
+            for effect, _, columns, _ in term.blocks(covariates):
                 own = slice(start, start + columns.shape[1])
                 parts[effect] = parts.get(effect, 0) + columns @ self.coefficients[own]
-                if isinstance(term, Occasions | Words) and self.variances[own].any():
+                if isinstance(term, CalendarEvents | Categories) and self.variances[own].any():
                     variance += columns**2 @ self.variances[own]
                 start = own.stop
         return parts, variance
 
-    def columns_in_use(self, conditions: Conditions) -> set[int]:
+    def columns_in_use(self, covariates: Covariates) -> set[int]:
         """Return the columns of the numeric regressors that have any effect."""
-        terms = (term for term, numbers in self.coefficients_by_term(conditions) if numbers.any())
+        terms = (term for term, numbers in self.coefficients_by_term(covariates) if numbers.any())
         responses = (term.response if isinstance(term, Delayed) else term for term in terms)
         return {one.column for one in responses if isinstance(one, Response)}
 
-    def sizes(self, parts: dict[str, Array], conditions: Conditions) -> dict[str, float]:
+    def sizes(self, parts: dict[str, Array], covariates: Covariates) -> dict[str, float]:
         """Return the size of each of these `parts`, as a share of the usual value.
 
         A response is measured from end to end, and is negative if it mostly falls as x rises.
@@ -69,17 +69,17 @@ class Effects:
         for term in self.terms:
             if isinstance(term, Response):
                 part = parts[term.name]
-                rises = (part - part.mean()) @ term.x(conditions) >= 0
+                rises = (part - part.mean()) @ term.x(covariates) >= 0
                 ends[term.name] = (part.min(), part.max()) if rises else (part.max(), part.min())
         return {name: float(self.link.change(*pair)) for name, pair in ends.items()}
 
-    def coefficients_by_term(self, conditions: Conditions) -> Iterator[tuple[Term, Array]]:
+    def coefficients_by_term(self, covariates: Covariates) -> Iterator[tuple[Term, Array]]:
         """Yield each term with its coefficients."""
-        return ((term, self.coefficients[places]) for term, places in self._places(conditions))
+        return ((term, self.coefficients[places]) for term, places in self._places(covariates))
 
-    def _places(self, conditions: Conditions) -> Iterator[tuple[Term, slice]]:
+    def _places(self, covariates: Covariates) -> Iterator[tuple[Term, slice]]:
         widths = self.widths or [
-            sum(block.columns.shape[1] for block in term.blocks(conditions[-2:]))
+            sum(block.columns.shape[1] for block in term.blocks(covariates[-2:]))
             for term in self.terms
         ]
         start = 0

@@ -7,14 +7,14 @@ import numpy as np
 
 from fovecast import Array
 
-_SHUT = 0.1  # a value that effects cut below this share says nothing of the level
-_MANY = 50  # a larger count is as good as a measurement
-_MOST = 5.0  # the logarithm of the largest factor
-_LEAST_SHIFT = 0.01  # of the mean, so that a rare zero has a logarithm
+_CLOSED_SHARE = 0.1  # a value that effects cut below this share says nothing of the level
+_LARGE_COUNT = 50  # a larger count is as good as a measurement
+_MAX_LOG_FACTOR = 5.0  # the logarithm of the largest factor
+_MIN_SHIFT = 0.01  # of the mean, so that a rare zero has a logarithm
 
 
 @attrs.frozen
-class Adding:
+class Additive:
     """Effects are in units of the series' mean size."""
 
     unit: float
@@ -38,7 +38,7 @@ class Adding:
 
 
 @attrs.frozen
-class Multiplying:
+class Multiplicative:
     """Effects are on log(y / `unit` + `shift`). They become factors at the `usual` y / `unit`."""
 
     unit: float
@@ -47,9 +47,9 @@ class Multiplying:
     name = "multiplied"
 
     @classmethod
-    def of(cls, values: Array) -> "Multiplying":
+    def of(cls, values: Array) -> "Multiplicative":
         """Shift by more where more are zero, so that a zero is no further out than a sale."""
-        unit, shift = float(values.mean()), _LEAST_SHIFT + 3 * float(np.mean(values == 0)) ** 1.5
+        unit, shift = float(values.mean()), _MIN_SHIFT + 3 * float(np.mean(values == 0)) ** 1.5
         if are_counts(values):
             shift = max(shift, min(1 / unit, 1))
         return cls(unit, shift, float(np.exp(np.log(values / unit + shift).mean())) - shift)
@@ -64,23 +64,23 @@ class Multiplying:
 
     def action(self, effect: Array) -> tuple[Array, Array]:
         """Return the factor and the offset that an effect amounts to."""
-        factor = 1 + np.expm1(np.minimum(effect, _MOST)) * (1 + self.shift / self.usual)
+        factor = 1 + np.expm1(np.minimum(effect, _MAX_LOG_FACTOR)) * (1 + self.shift / self.usual)
         return np.maximum(factor, 0), np.zeros(len(effect))
 
     def change(self, before: float, after: float) -> float:
         """Return the share by which the value grows from one effect to another."""
         factors = self.action(np.array([before, after]))[0]
-        return float(factors[1] / max(factors[0], _LEAST_SHIFT)) - 1
+        return float(factors[1] / max(factors[0], _MIN_SHIFT)) - 1
 
 
-Link: TypeAlias = Adding | Multiplying
+Link: TypeAlias = Additive | Multiplicative
 
 
 def are_counts(values: Array) -> bool:
     """Tell small whole numbers, whose noise grows more slowly than their level."""
-    return bool(values.mean() < _MANY and values.min() >= 0 and not (values % 1).any())
+    return bool(values.mean() < _LARGE_COUNT and values.min() >= 0 and not (values % 1).any())
 
 
 def without(values: Array, factor: Array, offset: Array) -> Array:
     """Take effects out of the values."""
-    return np.asarray((values - offset) / np.where(factor < _SHUT, np.nan, factor))
+    return np.asarray((values - offset) / np.where(factor < _CLOSED_SHARE, np.nan, factor))

@@ -11,28 +11,28 @@ from numpy.typing import NDArray
 
 from fovecast import Array
 from fovecast_auto import linalg
-from fovecast_auto.effects.background import Background, spread
-from fovecast_auto.effects.days import Indices
+from fovecast_auto.effects.level_and_season import LevelAndSeason, spread
+from fovecast_auto.history import Indices
 
 _FAR = 2.0  # deviations, beyond which a row's weight falls with the square of its residual
 _REWEIGHTINGS, _SHRINKINGS = 2, 9  # more change little
-_MOST_CARRY = 0.5  # a higher one would judge a slow effect by its quickest changes alone
+_MAX_CARRY = 0.5  # a higher one would judge a slow effect by its quickest changes alone
 _FIRST_NOISE = 1e-3  # a variance, until the residuals show one: 3% of the level
 _STRETCHES = 12  # of a year, months
 _VANISHED = 1e-9  # the share of a degree of freedom below which a coefficient is left at its prior
-_LEAST_SPARE = 3  # degrees of freedom; with fewer, the noise is not known
+_MIN_SPARE = 3  # degrees of freedom; with fewer, the noise is not known
 
 
 class Prior(NamedTuple):
     """For each block: the mean and the variance of its coefficients.
 
-    The data may change that variance: less where it has more `firmness`, in observations of it,
+    The data may change that variance: less where it has more `prior_counts`, in observations of it,
     and never beyond its ceiling.
     """
 
     means: Array
     variances: Array
-    firmness: Array
+    prior_counts: Array
     ceilings: Array
 
 
@@ -64,11 +64,11 @@ class FirstPass(NamedTuple):
 
 
 class Problem(NamedTuple):
-    """Values with the `trust` that each deserves, and the share of `zeros` among them."""
+    """Values with the `row_weights` that they deserve, and the share of `zeros` among them."""
 
     values: Array
-    trust: Array
-    background: Background
+    row_weights: Array
+    level_and_season: LevelAndSeason
     zeros: float
 
     @property
@@ -77,36 +77,36 @@ class Problem(NamedTuple):
         return min(0.1, max((1 - self.zeros) / 3, 0.005))
 
     def residuals(self) -> Array:
-        """Return what a robust background does not explain; NaN where the value is unknown."""
-        column, weights = self.values[:, None], self.trust
+        """Return what a robust level and season leave; NaN where the value is unknown."""
+        column, weights = self.values[:, None], self.row_weights
         for _ in range(_REWEIGHTINGS):
-            weights = self._weights(self.background.removed(column, weights)[:, 0])[0]
-        return np.where(self.trust > 0, self.background.removed(column, weights)[:, 0], np.nan)
+            weights = self._weights(self.level_and_season.removed(column, weights)[:, 0])[0]
+        return np.where(
+            self.row_weights > 0, self.level_and_season.removed(column, weights)[:, 0], np.nan
+        )
 
     def first_pass(self, columns: list[Array], ceilings: Array) -> FirstPass:
         """Regress on the `columns`, each of which has a prior variance at its ceiling."""
         table = np.hstack([*columns, self.values[:, None]])
-        left = self.background.removed(table, self.trust)
-        coefficients = _ridge(_moments(left, self.trust), _FIRST_NOISE / ceilings)[0]
+        left = self.level_and_season.removed(table, self.row_weights)
+        coefficients = _ridge(_moments(left, self.row_weights), _FIRST_NOISE / ceilings)[0]
         return FirstPass(table, _errors(left, coefficients))
 
     def solve(self, first: FirstPass, blocks: Indices, prior: Prior) -> Solution:
         """Go on from the `first` pass. Each of its columns belongs to one of the `blocks`."""
         weights, noise = self._weights(first.errors)
-        left = self.background.removed(first.table, weights)
+        left = self.level_and_season.removed(first.table, weights)
         rough = _ridge(_moments(left, weights), noise / prior.ceilings[blocks])[0]
         errors = _errors(left, rough)
         weights = self._weights(errors)[0]
 
-        carry = min(_correlation(errors, weights), _MOST_CARRY)  # leaves them nearly independent
-        fresh, rest = (
-            _less_carried(left, carry),
-            _correlation(_less_carried(errors, carry), weights),
-        )
+        carry = min(_correlation(errors, weights), _MAX_CARRY)  # leaves them nearly independent
+        fresh = _less_carried(left, carry)
+        rest = _correlation(_less_carried(errors, carry), weights)
         if carry > 0.1:  # an outlier spoils the next row too
             weights = np.append(weights[0], np.minimum(weights[1:], weights[:-1]))
-        spare = float(weights.sum()) - self.background.parameters(float(weights.sum()))
-        moments = _moments(fresh, weights) * (spare >= _LEAST_SPARE)
+        spare = float(weights.sum()) - self.level_and_season.parameters(float(weights.sum()))
+        moments = _moments(fresh, weights) * (spare >= _MIN_SPARE)
         coefficients, priors, noise = _shrunk(
             moments, blocks, prior, spare, (1 + rest) / (1 - rest)
         )
@@ -114,14 +114,14 @@ class Problem(NamedTuple):
         variances = priors / (1 + priors * moments.diagonal()[:-1])
         errors = _errors(left, coefficients)
         drift = _drift(left[:, -1] - errors, errors, weights)
-        residuals = np.where(self.trust > 0, errors, np.nan)
+        residuals = np.where(self.row_weights > 0, errors, np.nan)
         return Solution(coefficients, variances, residuals, moments, priors, drift)
 
     def _weights(self, residuals: Array) -> tuple[Array, float]:
         """Return the weight of each row, and the variance of the noise."""
-        deviation = spread(residuals[self.trust > 0], self.tail)
+        deviation = spread(residuals[self.row_weights > 0], self.tail)
         far = _FAR * deviation
-        return self.trust * (far / np.maximum(np.abs(residuals), far)) ** 2, deviation**2
+        return self.row_weights * (far / np.maximum(np.abs(residuals), far)) ** 2, deviation**2
 
 
 def _moments(table: Array, weights: Array) -> Array:
@@ -178,7 +178,7 @@ def _shrunk(
         departures, used = np.zeros((2, len(blocks)))
         departures[active], diagonal = linalg.solve(system, pull[active])
         used[active] = 1 - penalties * diagonal
-        squares = np.bincount(blocks, departures**2) + prior.firmness * prior.variances
-        variances = squares / (np.bincount(blocks, used) + prior.firmness)
+        squares = np.bincount(blocks, departures**2) + prior.prior_counts * prior.variances
+        variances = squares / (np.bincount(blocks, used) + prior.prior_counts)
         errors[:-1] = -means - departures
     return means + departures, priors, noise

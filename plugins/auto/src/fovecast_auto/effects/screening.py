@@ -1,4 +1,4 @@
-"""Pick, from hundreds of occasions, the few on which a series keeps departing from its course."""
+"""Pick, from hundreds of calendar events, the few that keep having an effect on a series."""
 
 from collections.abc import Sequence
 
@@ -7,18 +7,18 @@ import scipy
 from numpy.typing import NDArray
 
 from fovecast import Array
-from fovecast_auto.effects.background import LEVEL_STEPS, SPARSE, spread
-from fovecast_auto.effects.days import DAYS_OF_THE_MONTH
-from fovecast_auto.effects.occasions import ANY_HOLIDAY, Occurrences
+from fovecast_auto.effects.calendar_events import ANY_HOLIDAY, Occurrences
+from fovecast_auto.effects.level_and_season import LEVEL_STEPS, SPARSE, spread
 from fovecast_auto.effects.regression import Problem
-from fovecast_auto.effects.windows import by_chance
+from fovecast_auto.effects.special_days import DAYS_OF_THE_MONTH
+from fovecast_auto.effects.windows import chance_threshold
 
-# One occurrence counts for at most so many deviations. The bar for a date of the year is higher
-# than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
-SURPRISE, _EXPECTED_SURPRISE = 3.0, 4.5
-_MOST = 48  # a longer list would be a season, which is not for this regression to estimate
+# One occurrence counts for at most so many deviations. The threshold for a date of the year is
+# higher than the first, so that a lone spike proves nothing. A holiday may prove itself at once.
+MAX_SCORE, _MAX_HOLIDAY_SCORE = 3.0, 4.5
+_MAX_EVENTS = 48  # a longer list would be a season, which is not for this regression to estimate
 _MANY_DAYS = 10  # of the month; paydays and its end make fewer
-_UNREST = 2  # times the usual residual; the median of a window is seldom off by as much
+_RESTLESS_RATIO = 2  # times the usual residual; the median of a window is seldom off by as much
 
 
 def departures(found: Occurrences, residuals: Array, problem: Problem) -> Array:
@@ -36,30 +36,30 @@ def departures(found: Occurrences, residuals: Array, problem: Problem) -> Array:
 
 
 def _past_launch(residuals: Array) -> NDArray[np.bool_]:
-    """Mark the known steps, but for a restless start, which would pass for a run of occasions."""
+    """Mark the known steps, but for a restless start, which would pass for a run of events."""
     known = ~np.isnan(residuals)
     steps, usual = np.flatnonzero(known), spread(residuals[known], 0.5)
     for start in range(0, len(steps), LEVEL_STEPS):  # the level cannot follow a bend within one
         stretch = steps[start : start + LEVEL_STEPS]
-        if spread(residuals[stretch], 0.5) <= _UNREST * usual:
+        if spread(residuals[stretch], 0.5) <= _RESTLESS_RATIO * usual:
             break
         known[stretch] = False
     return known
 
 
 def standing_out(found: Occurrences, sizes: Array) -> list[str]:
-    """Name the kinds whose departures add up to more than the largest of their rivals' would.
+    """Name the kinds whose departures add up to more than the largest would by chance.
 
     Each takes its days from those that follow, so that Christmas is not found under four names.
     """
     catalogue, known = found.catalogue, ~np.isnan(sizes)
     kind, day, count = found.kind[known], found.day[known], len(catalogue.names)
-    most = np.where(catalogue.expected[kind], _EXPECTED_SURPRISE, SURPRISE)
+    most = np.where(catalogue.expected[kind], _MAX_HOLIDAY_SCORE, MAX_SCORE)
     sizes = np.clip(sizes[known], -most, most)
-    bars = by_chance(catalogue.rivals)
+    thresholds = chance_threshold(catalogue.comparisons)
     roots, names = np.sqrt(np.bincount(kind, minlength=count).clip(1)), list[str]()
-    while len(names) < _MOST:
-        margins = np.abs(np.bincount(kind, sizes, count)) / roots - bars
+    while len(names) < _MAX_EVENTS:
+        margins = np.abs(np.bincount(kind, sizes, count)) / roots - thresholds
         if margins[best := int(margins.argmax())] <= 0:
             break
         names.append(catalogue.names[best])
@@ -83,7 +83,7 @@ def standing_out_in_common(parts: Sequence[tuple[Occurrences, Array]]) -> list[s
     if not len(keys):
         return []
     keys, places = np.unique(keys, return_inverse=True)
-    sizes = np.clip(sizes[~np.isnan(sizes)], -_EXPECTED_SURPRISE, _EXPECTED_SURPRISE)
-    common = np.bincount(places, sizes) / np.sqrt(np.bincount(places))
+    sizes = np.clip(sizes[~np.isnan(sizes)], -_MAX_HOLIDAY_SCORE, _MAX_HOLIDAY_SCORE)
+    scores = np.bincount(places, sizes) / np.sqrt(np.bincount(places))
     pooled = found._replace(kind=keys % kinds, day=keys // kinds)
-    return standing_out(pooled, common / max(spread(common), 1))
+    return standing_out(pooled, scores / max(spread(scores), 1))

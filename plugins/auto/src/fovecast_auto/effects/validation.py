@@ -12,7 +12,7 @@ from fovecast_auto.effects.regression import Problem
 
 _STRETCHES = 12  # whose disagreement shows how well the strength is known
 _NEGLIGIBLE = 1e-12  # the sum of squares of an effect that has been shrunk away
-_DOUBT = 1.0  # the prior deviation of a strength, around 1
+_PRIOR_DEVIATION = 1.0  # the prior deviation of a strength, around 1
 
 
 def strengths(effects: Array, residuals: Array, problem: Problem) -> Array:
@@ -21,7 +21,7 @@ def strengths(effects: Array, residuals: Array, problem: Problem) -> Array:
     `residuals` are the values less all effects. What one effect loses returns to them.
     """
     errors = _forecast_errors(np.vstack([effects.T, residuals]), problem)
-    *changes, error = errors[:, (problem.trust > 0) & ~np.isnan(errors[-1])]
+    *changes, error = errors[:, (problem.row_weights > 0) & ~np.isnan(errors[-1])]
     shares = np.ones(len(changes))
     for place, change in enumerate(changes):
         shares[place] = _strength(change, error)
@@ -35,13 +35,13 @@ def _strength(change: Array, error: Array) -> float:
     excess = float(change @ error) / energy
     stretches = np.arange(len(change)) * _STRETCHES // len(change)
     variance = np.sum(np.bincount(stretches, change * (error - excess * change)) ** 2) / energy**2
-    return float(np.clip(1 + excess * _DOUBT**2 / (_DOUBT**2 + variance), 0, 1))
+    return float(np.clip(1 + excess * _PRIOR_DEVIATION**2 / (_PRIOR_DEVIATION**2 + variance), 0, 1))
 
 
 def _forecast_errors(values: Array, problem: Problem) -> Array:
     """Compare each row's values with the mean of earlier ones at their phase, or give NaN."""
-    period, width = problem.background.period, problem.background.width
-    weighted = np.vstack([values * problem.trust, problem.trust])
+    period, width = problem.level_and_season.period, problem.level_and_season.width
+    weighted = np.vstack([values * problem.row_weights, problem.row_weights])
     totals = np.zeros(weighted.shape)
     for lag in range(period, min(width + 1, values.shape[1]), period):
         totals[:, lag:] += weighted[:, :-lag]

@@ -10,19 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast import Array
-from fovecast_auto.effects.background import spread
-from fovecast_auto.effects.days import Indices
+from fovecast_auto.effects.level_and_season import spread
 from fovecast_auto.effects.regression import Problem
+from fovecast_auto.history import Indices
 
 _POINTS_PER_TERM = 3  # of a window, for each term of its profile
-_MOST_TERMS = 3  # a level, a slope and a hump
+_MAX_TERMS = 3  # a level, a slope and a hump
 _TIE = 1e-4  # the share of the gain that a window loses for each step from its event
 
 
 @functools.cache
 def profile_terms(length: int) -> Array:
     """Return Legendre's polynomials at the points of a window, with a column for each."""
-    degree = min(length // _POINTS_PER_TERM, _MOST_TERMS - 1)
+    degree = min(length // _POINTS_PER_TERM, _MAX_TERMS - 1)
     points = np.linspace(-1, 1, length)
     return np.asarray(np.polynomial.legendre.legvander(points, degree), dtype=np.float64)
 
@@ -44,9 +44,9 @@ def window_scores(values: Array, lengths: tuple[int, ...], tail: float) -> Array
     return np.array([row / spread(row[row != 0], tail) for row in window_sums(values, lengths)])
 
 
-def by_chance(rivals: Array | float) -> Array:
+def chance_threshold(comparisons: Array | float) -> Array:
     """Return a score just above the largest that so many normal scores reach by chance."""
-    return np.asarray(np.sqrt(2 * np.log(2 * rivals)) + 0.2)
+    return np.asarray(np.sqrt(2 * np.log(2 * comparisons)) + 0.2)
 
 
 class Window(NamedTuple):
@@ -70,8 +70,8 @@ def best_window(
     Each row belongs to one of the `folds`. What shows in one fold alone counts for nothing.
     """
     totals = np.column_stack([np.zeros(len(columns)), columns.cumsum(axis=1)])
-    left = problem.background.removed(totals, problem.trust)
-    weighted = left * problem.trust[:, None]
+    left = problem.level_and_season.removed(totals, problem.row_weights)
+    weighted = left * problem.row_weights[:, None]
     gram = weighted.T @ left
     by_fold = np.add.reduceat(weighted * residuals[:, None], np.unique(folds, True)[1])
 
@@ -88,7 +88,10 @@ def best_window(
 
 def unexplained(columns: Array, residuals: Array, problem: Problem) -> Array:
     """Return what is left of the `residuals` after a regression on these columns."""
-    left = problem.background.removed(columns, problem.trust) * (problem.trust > 0)[:, None]
+    left = (
+        problem.level_and_season.removed(columns, problem.row_weights)
+        * (problem.row_weights > 0)[:, None]
+    )
     coefficients = np.linalg.lstsq(left, np.nan_to_num(residuals), rcond=1e-6)[0]
     return np.asarray(residuals - left @ coefficients)
 

@@ -16,10 +16,10 @@ _HISTORY = 40
 
 
 @attrs.frozen(eq=False)
-class Trial:
-    """The forecasts of the members at the positions `who`, and what then happened."""
+class BacktestWindow:
+    """The forecasts of the members at these `positions`, and what then happened."""
 
-    who: list[int]
+    positions: list[int]
     panel: Panel
     actual: Array
 
@@ -56,9 +56,9 @@ class Evidence:
         """Start from the priors."""
         return cls(priors, power, np.zeros(len(priors)), 1.0, 0.0, priors[None] / priors.sum())
 
-    def weights(self, who: list[int]) -> Array:
-        """Share the weight among the members at the positions `who`."""
-        weights: Array = self.history[-1][who] + 1e-300
+    def weights(self, positions: list[int]) -> Array:
+        """Share the weight among the members at these `positions`."""
+        weights: Array = self.history[-1][positions] + 1e-300
         return weights / float(weights.sum())
 
     @property
@@ -67,28 +67,28 @@ class Evidence:
         trust = self.points / (self.points + _PRIOR_POINTS)
         return float(np.sqrt(1 + trust * (self.dispersion - 1)))
 
-    def after(self, trials: Sequence[Trial], points: float) -> "Evidence":
-        """Learn from trials whose outcomes hold this many distinct observations."""
-        trials = [trial for trial in trials if not np.isnan(trial.actual).all()]
-        if not trials:
+    def after(self, windows: Sequence[BacktestWindow], points: float) -> "Evidence":
+        """Learn from windows whose outcomes hold this many distinct observations."""
+        windows = [window for window in windows if not np.isnan(window.actual).all()]
+        if not windows:
             return self
-        counts = [np.count_nonzero(~np.isnan(trial.actual)) for trial in trials]
+        counts = [np.count_nonzero(~np.isnan(window.actual)) for window in windows]
         learnt, total = self, sum(counts)
-        for trial, count in zip(trials, counts, strict=True):
-            learnt = learnt._reweigh(trial, points * count / total)
-        squares = sum(learnt._squared_scores(trial) for trial in trials) / total
+        for window, count in zip(windows, counts, strict=True):
+            learnt = learnt._reweigh(window, points * count / total)
+        squares = sum(learnt._squared_scores(window) for window in windows) / total
         share = min(points / learnt.points, 1)
         return attrs.evolve(learnt, dispersion=(1 - share) * self.dispersion + share * squares)
 
-    def _reweigh(self, trial: Trial, points: float) -> "Evidence":
+    def _reweigh(self, window: BacktestWindow, points: float) -> "Evidence":
         """Set w ∝ prior · error^(-κ), with a sharpness κ that grows as the root of the evidence.
 
         A member that gave no forecast is charged the median error of the others.
         """
-        known = ~np.isnan(trial.actual)
-        errors = (np.abs(trial.panel.points - trial.actual)[:, known] ** self.power).mean(axis=1)
+        known = ~np.isnan(window.actual)
+        errors = (np.abs(window.panel.points - window.actual)[:, known] ** self.power).mean(axis=1)
         latest = np.full(len(self.priors), np.sort(errors)[len(errors) // 2])
-        latest[trial.who] = errors
+        latest[window.positions] = errors
         total = min(self.points + points, _MEMORY)
         losses = self.losses + min(points / total, 0.5 if self.points else 1) * (
             latest - self.losses
@@ -98,8 +98,8 @@ class Evidence:
         history = np.concatenate([self.history[1 - _HISTORY :], weights[None] / weights.sum()])
         return Evidence(self.priors, self.power, losses, self.dispersion, total, history)
 
-    def _squared_scores(self, trial: Trial) -> float:
-        weights = self.weights(trial.who)
-        errors = np.abs(trial.actual - weights @ trial.panel.points)
-        scores = np.minimum(errors / (trial.panel.deviation(weights) + 1e-12), _LARGEST_SCORE)
+    def _squared_scores(self, window: BacktestWindow) -> float:
+        weights = self.weights(window.positions)
+        errors = np.abs(window.actual - weights @ window.panel.points)
+        scores = np.minimum(errors / (window.panel.deviation(weights) + 1e-12), _LARGEST_SCORE)
         return float(np.nansum(scores**2))

@@ -6,7 +6,7 @@ import scipy
 from fovecast import Array
 from fovecast_auto.ensemble.recursion import Season, autocorrelation, local_size
 
-_MOST_HARMONICS = 26
+_MAX_HARMONICS = 26
 _HALF_LIFE = 4  # in cycles of the longest season
 _THRESHOLD = 1.3  # the ratio of power to noise below which a harmonic is dropped
 _BETWEEN = np.array([0.35, 0.5, 0.65, 1.5, 2.5])  # where noise is measured, in harmonics away
@@ -26,7 +26,7 @@ def harmonic_season(values: Array, period: float) -> Season:
     padded = scipy.fft.next_fast_len(16 * len(changes))
     spectrum = scipy.fft.fft(weights * (changes - weights @ changes), padded)
 
-    orders = np.arange(1, min(int(np.ceil(period / 2)), _MOST_HARMONICS + 1))
+    orders = np.arange(1, min(int(np.ceil(period / 2)), _MAX_HARMONICS + 1))
     bins = np.rint(orders / period * padded).astype(np.intp)
     between = np.rint(np.append(-_BETWEEN, _BETWEEN) / period * padded).astype(np.intp)
     noise = (np.abs(spectrum[(bins[:, None] + between) % padded]) ** 2).mean(axis=1)

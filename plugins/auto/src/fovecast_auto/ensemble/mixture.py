@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Forecast, FovecastError, Summary, kit
-from fovecast_auto.ensemble.evidence import Evidence, Trial
+from fovecast_auto.ensemble.evidence import BacktestWindow, Evidence
 from fovecast_auto.ensemble.member import Member
 from fovecast_auto.ensemble.pooling import Envelope, Panel, Pooled
 from fovecast_auto.ensemble.spikes import SpikeGuard
@@ -57,10 +57,10 @@ class Team:
         envelope = None if exog.size else self.envelope
         return list(forecasts), Panel.of(tuple(forecasts.values()), envelope)
 
-    def trials(self, actual: Array, exog: Array) -> list[Trial]:
-        """Forecast values that are now known; there is no trial if no member can."""
+    def windows(self, actual: Array, exog: Array) -> list[BacktestWindow]:
+        """Forecast values that are now known; there is no window if no member can."""
         try:
-            return [Trial(*self.ask(exog), actual)]
+            return [BacktestWindow(*self.ask(exog), actual)]
         except FovecastError:
             return []
 
@@ -93,8 +93,8 @@ class Mixture:
 
     def forecast(self, future: kit.Future) -> Forecast:
         """Average the members' points, and pool their uncertainty."""
-        who, panel = self.team.ask(future.exog, self.evidence.history[-1])
-        weights, seen = self.evidence.weights(who), self.team.envelope
+        positions, panel = self.team.ask(future.exog, self.evidence.history[-1])
+        weights, seen = self.evidence.weights(positions), self.team.envelope
         floored = self.nonnegative and seen.low >= 0
         point = weights @ (np.maximum(panel.points, 0) if floored else panel.points)
         factor = _OPTIMISM * self.evidence.calibration * (1 + _SMALL_SAMPLE / seen.count)
@@ -119,7 +119,7 @@ class Mixture:
         if len(since) == self.spacing:
             actual, exog = since[: self.horizon, 0], since[: self.horizon, 1:]
             known = int(np.count_nonzero(~np.isnan(actual)))
-            evidence = evidence.after(origin.trials(actual, exog), known)
+            evidence = evidence.after(origin.windows(actual, exog), known)
             origin, since = team, since[:0].copy()
         fixed = self.horizon, self.spacing, self.nonnegative, self.transform
         return Mixture(self.names, team, evidence, guard, origin, since, *fixed, notes)

@@ -14,7 +14,7 @@ from fovecast_auto.ensemble.pooling import Envelope
 from fovecast_auto.ensemble.roster import is_intermittent, roster
 from fovecast_auto.ensemble.spikes import SpikeGuard
 
-_MOST_STEPS = 500  # errors are measured at most this far ahead
+_MAX_STEPS = 500  # errors are measured at most this far ahead
 
 
 def as_members(members: Any) -> tuple[Predictor, ...] | None:
@@ -67,7 +67,7 @@ class Ensemble:
             notes += ("no member could be fitted, so the last value is repeated",)
         fitted = [candidates[name] for name in members]
         team = Team(dict(enumerate(members.values())), envelope)
-        horizon = min(data.horizon, _MOST_STEPS)
+        horizon = min(data.horizon, _MAX_STEPS)
         return Mixture(
             names=tuple(members),
             team=team,
@@ -108,14 +108,14 @@ def _test(candidates: list[Candidate], data: kit.Training, horizon: int) -> Evid
         return evidence
     head = data.head(origins.start)
     members, _ = attempt(lambda candidate: candidate.fit(head), dict(enumerate(candidates)))
-    team, trials, tested = Team(members, _envelope(head)), [], np.zeros(len(data), dtype=bool)
+    team, windows, tested = Team(members, _envelope(head)), [], np.zeros(len(data), dtype=bool)
     for origin in origins:
         if origin > origins.start:
             team, _ = team.advance(data.part(origin - origins.step, origin))
         ahead = data.part(origin, origin + horizon)
-        trials += team.trials(ahead.with_gaps, ahead.exog)
+        windows += team.windows(ahead.with_gaps, ahead.exog)
         tested[origin : origin + horizon] = ahead.observed
-    return evidence.after(trials, int(tested.sum()))
+    return evidence.after(windows, int(tested.sum()))
 
 
 def _origins(data: kit.Training, horizon: int) -> range:

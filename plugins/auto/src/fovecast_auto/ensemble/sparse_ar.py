@@ -15,7 +15,7 @@ from fovecast_auto.ensemble.recursion import (
     stable,
 )
 
-_MOST_LAGS = 40
+_MAX_LAGS = 40
 _LONGEST_LAG = 3000
 _LAG_COST = 1.5
 
@@ -62,7 +62,7 @@ def pursue(acf: Array, costs: Array) -> Lags:
     """
     positions = np.arange(len(costs))
     covariance, variance, unexplained = acf[positions + 1], np.ones(len(costs)), 1.0
-    factor, chosen = np.zeros((_MOST_LAGS, len(costs))), list[int]()
+    factor, chosen = np.zeros((_MAX_LAGS, len(costs))), list[int]()
     for row in factor:
         gains = covariance**2 / np.maximum(variance, 1e-6) / unexplained - costs
         best = int(gains.argmax())

@@ -11,7 +11,7 @@ from fovecast import Array, kit
 Data = TypeVar("Data", bound=kit.Batch)
 
 _SHORTEST = 20
-_GROSS = 5  # times the size that nine changes in ten stay within
+_SPIKE_RATIO = 5  # times the size that nine changes in ten stay within
 
 
 @attrs.frozen
@@ -29,7 +29,7 @@ class SpikeGuard:
     def of(cls, data: kit.Training) -> tuple[kit.Training, "SpikeGuard"]:
         """Return the data without their spikes, and the guard for what follows them."""
         values = data.values
-        if len(values) < _SHORTEST or not (gross := _GROSS * _usual_change(values)):
+        if len(values) < _SHORTEST or not (gross := _SPIKE_RATIO * _usual_change(values)):
             return data, cls()
         cleaned = _hide(data, _spikes(values, gross, data.seasons), np.roll(values, 1))
         largest = float(np.abs(np.diff(cleaned.values[:-1])).max())

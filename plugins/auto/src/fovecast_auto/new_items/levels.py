@@ -8,12 +8,12 @@ import numpy as np
 
 from fovecast import Array, Static
 from fovecast_auto.attributes import AttributeEffects, MixedModel
-from fovecast_auto.conditions import Sample
 from fovecast_auto.effects.expected import centres_of, pooled_units
+from fovecast_auto.history import History
 from fovecast_auto.shared import SharedPatterns
 
-_LATELY = 28  # steps, that set a level
-_LEAST = 0.1  # of the table's median level, so that an item that sold nothing has a logarithm
+_RECENT_STEPS = 28  # steps, that set a level
+_MIN_LEVEL = 0.1  # of the table's median level, so that an item that sold nothing has a logarithm
 _SPELLS = 3  # a regressor's mean over a horizon is as sure as that of so many independent values
 
 
@@ -26,14 +26,17 @@ class Peer(NamedTuple):
     variances: dict[str, float]
 
     @classmethod
-    def of(cls, shared: SharedPatterns, sample: Sample) -> "Peer":
+    def of(cls, shared: SharedPatterns, history: History) -> "Peer":
         """Measure the level without all that the table says of its steps."""
-        centres, lately = centres_of(shared.common, sample), sample[-_LATELY:]
-        factors, known = shared.factors(lately, centres, sample.first_sale), lately.values > -np.inf
-        level = max(float(lately.values[known].sum() / factors[known].sum()), 0.0)
-        units = pooled_units(shared.common, sample)
+        centres, latest = centres_of(shared.pooled, history), history[-_RECENT_STEPS:]
+        factors, known = (
+            shared.factors(latest, centres, history.first_sale),
+            latest.values > -np.inf,
+        )
+        level = max(float(latest.values[known].sum() / factors[known].sum()), 0.0)
+        units = pooled_units(shared.pooled, history)
         variances = {name: float(x[~np.isnan(x)].var()) for name, x in units.items()}
-        return cls(sample.static, level, centres, variances)
+        return cls(history.static, level, centres, variances)
 
 
 @attrs.frozen(eq=False)
@@ -80,7 +83,7 @@ class LevelModel:
             swings[name] = float(np.mean([one.variances[name] for one in having])) / _SPELLS
             telling += [name] * bool(numbers.var() > _SPELLS * swings[name])
         levels = np.array([one.level for one in peers])
-        shift = _LEAST * float(np.median(levels[levels > 0])) if levels.any() else 1.0
+        shift = _MIN_LEVEL * float(np.median(levels[levels > 0])) if levels.any() else 1.0
         table = [_with_centres(one.static, one.centres, telling) for one in peers]
         logarithms = np.log(levels + shift)
         first = Regression.of(table, logarithms, np.ones(len(table)))
@@ -89,16 +92,18 @@ class LevelModel:
             Regression.of(table, logarithms, weights), shift, centres, swings, tuple(telling)
         )
 
-    def __call__(self, shared: SharedPatterns, future: Sample, launch_day: float) -> "Expected":
+    def __call__(self, shared: SharedPatterns, future: History, launch_day: float) -> "Expected":
         """Say what to expect at the `future` steps of a series, whose values are not looked at."""
         centres = {}
-        for name, own in centres_of(shared.common, future).items():
+        for name, own in centres_of(shared.pooled, future).items():
             if regression := self.centres.get(name):
                 usual = regression(future.static)
-                doubt = regression.noise + regression.effects.unknown_variance(future.static)
-                centres[name] = usual + (own - usual) * doubt / (doubt + self.swings[name] or 1)
+                uncertainty = regression.noise + regression.effects.unknown_variance(future.static)
+                centres[name] = usual + (own - usual) * uncertainty / (
+                    uncertainty + self.swings[name] or 1
+                )
         static = _with_centres(future.static, centres, self.telling)
-        level = max(np.exp(self.level(static)) - self.shift, _LEAST * self.shift)
+        level = max(np.exp(self.level(static)) - self.shift, _MIN_LEVEL * self.shift)
         steps = level * shared.factors(future, centres, launch_day)
         return Expected(float(level), steps, self.level.effects.unknown_variance(future.static))
 

@@ -6,14 +6,14 @@ import attrs
 import numpy as np
 
 from fovecast import Array, Forecast
-from fovecast_auto.conditions import Sample
-from fovecast_auto.effects.background import SPARSE
+from fovecast_auto.effects.level_and_season import SPARSE
+from fovecast_auto.history import History
 from fovecast_auto.new_items.levels import LevelModel, Peer
 from fovecast_auto.shared import SharedPatterns
 
-FEWEST_SERIES = 6
-_FOLDS, _MOST_TRIED, _MOST_STEPS = 4, 600, 28  # more would only make the saved model larger
-_NEAREST, _FEWEST_NEAREST = 0.3, 40  # the share and the number of series, by level, that count
+MIN_SERIES = 6
+_FOLDS, _MAX_TRIED, _MAX_STEPS = 4, 600, 28  # more would only make the saved model larger
+_NEAREST, _MIN_NEAREST = 0.3, 40  # the share and the number of series, by level, that count
 _DRAWS = 20_000  # from which the quantiles of the ratios are taken
 _SMOOTHING = 3.0  # with n series, the tails beyond theirs get 3 / n of their variance
 
@@ -42,42 +42,42 @@ class NewItemModel:
         cls,
         shared: SharedPatterns,
         earlier: SharedPatterns,
-        table: Sequence[Sample],
+        table: Sequence[History],
         splits: Sequence[int],
     ) -> "NewItemModel | None":
         """Hold out the steps from each series' split on, of which `earlier` knows nothing."""
         usable = [(s, n) for s, n in zip(table, splits, strict=True) if _can_be_split(s, n)]
-        if len(usable) < FEWEST_SERIES:
+        if len(usable) < MIN_SERIES:
             return None
-        before = [Peer.of(earlier, sample[:split].trimmed()) for sample, split in usable]
+        before = [Peer.of(earlier, history[:split].trimmed()) for history, split in usable]
         ratios, expected, growth = [], [], []
         for fold in range(_FOLDS):
             model = LevelModel.of([one for at, one in enumerate(before) if at % _FOLDS != fold])
-            for at in range(fold, min(len(usable), _MOST_TRIED), _FOLDS):
-                sample, split = usable[at]
-                expected.append(model(earlier, sample[split:], sample.first_sale))
-                ratios.append(_row(sample.values[split:].clip(0) / expected[-1].steps))
+            for at in range(fold, min(len(usable), _MAX_TRIED), _FOLDS):
+                history, split = usable[at]
+                expected.append(model(earlier, history[split:], history.first_sale))
+                ratios.append(_row(history.values[split:].clip(0) / expected[-1].steps))
                 growth.append((ratios[-1].mean() * expected[-1].level, before[at].level))
         after, earlier_level = np.sum(growth, axis=0)
         change = after / earlier_level if after and earlier_level else 1.0  # it will not recur
-        levels = LevelModel.of([Peer.of(shared, sample.trimmed()) for sample, _ in usable])
+        levels = LevelModel.of([Peer.of(shared, history.trimmed()) for history, _ in usable])
         unknown = float(np.mean([one.unknown for one in expected]))
         sizes = np.array([one.level for one in expected])
         return cls(levels, np.array(ratios) / change, sizes, unknown)
 
-    def forecast(self, shared: SharedPatterns, future: Sample) -> Forecast:
+    def forecast(self, shared: SharedPatterns, future: History) -> Forecast:
         """Forecast the steps of an item that starts with the first of them."""
-        start = future.conditions.days[0] if future.conditions.dates else -np.inf
+        start = future.covariates.days[0] if future.covariates.dates else -np.inf
         level, steps, unknown = self.levels(shared, future, start)
-        count = max(int(_NEAREST * len(self.expected)), _FEWEST_NEAREST)
+        count = max(int(_NEAREST * len(self.expected)), _MIN_NEAREST)
         ratios = self.ratios[np.abs(np.log(self.expected / level)).argsort(kind="stable")[:count]]
         means = ratios.mean(axis=1)
         between = np.var(np.log(means[means > 0])) if means.any() else 0.0
         variance = max(unknown - self.unknown, 0) + _SMOOTHING * between / len(ratios)
-        law = Resampled(steps, ratios, float(np.sqrt(variance)))
+        distribution = Resampled(steps, ratios, float(np.sqrt(variance)))
         if self.is_sparse:
-            return Forecast(steps * means.mean(), law)
-        return Forecast(law.quantile(np.array([0.5]))[0], law)
+            return Forecast(steps * means.mean(), distribution)
+        return Forecast(distribution.quantile(np.array([0.5]))[0], distribution)
 
     @property
     def is_sparse(self) -> bool:
@@ -85,21 +85,21 @@ class NewItemModel:
         return bool(np.mean(self.ratios == 0) > SPARSE)
 
 
-def _can_be_split(sample: Sample, split: int) -> bool:
+def _can_be_split(history: History, split: int) -> bool:
     """Tell a series with values on both sides, that is not mostly negative."""
-    known = ~np.isnan(sample.values)
-    return bool(known[:split].any() and known[split:].any() and sample.values[known].mean() > 0)
+    known = ~np.isnan(history.values)
+    return bool(known[:split].any() and known[split:].any() and history.values[known].mean() > 0)
 
 
 def _row(ratios: Array) -> Array:
     """Spread the known ratios over a row of the common length."""
     known = ratios[~np.isnan(ratios)]
-    return np.asarray(known[np.arange(_MOST_STEPS) * len(known) // _MOST_STEPS])
+    return np.asarray(known[np.arange(_MAX_STEPS) * len(known) // _MAX_STEPS])
 
 
 @attrs.frozen(eq=False)
 class Resampled:
-    """The law of the `steps` times the `ratios` of a random row, and times a lognormal factor."""
+    """A distribution: the `steps` times a random row of `ratios`, and times a lognormal factor."""
 
     steps: Array
     ratios: Array

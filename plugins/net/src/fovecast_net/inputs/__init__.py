@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_net.inputs import evidence, glances, patterns
+from fovecast_net.inputs import backtest, lag_features, patterns
 from fovecast_net.inputs.counts import size_of_a_count
-from fovecast_net.inputs.experts import Bank, bank_of
-from fovecast_net.inputs.robust import RobustBank, robust_bank
-from fovecast_net.inputs.rows import Origins, Rows
+from fovecast_net.inputs.experts import ExpertStates, expert_states
+from fovecast_net.inputs.robust import RobustStates, robust_states
+from fovecast_net.inputs.rows import Origins, Rows, SeasonalSeries
+from fovecast_net.inputs.running_statistics import Floats, Indices
 from fovecast_net.inputs.schema import WIDTH, Kind, spans
-from fovecast_net.inputs.tracks import Floats, Indices
 
 __all__ = ["WIDTH", "Floats", "Indices", "Past", "Rows"]
 
@@ -26,8 +26,8 @@ class Past(NamedTuple):
 
     values: Array
     periods: tuple[float, float]
-    bank: Bank
-    robust: RobustBank
+    states: ExpertStates
+    robust: RobustStates
     count_size: Array  # at each time; zero if the values are measurements
 
     @classmethod
@@ -35,25 +35,29 @@ class Past(NamedTuple):
         """Run the experts through ``values / size``. A `size` near the values avoids overflow."""
         first, second = map(float, (*seasons, 1, 1)[:2])
         count, values = size_of_a_count(values, float(size)), values / size
-        bank = bank_of(values, first, second)
-        return cls(values, (first, second), bank, robust_bank(values, first, second, bank), count)
+        states = expert_states(values, first, second)
+        return cls(
+            values, (first, second), states, robust_states(values, first, second, states), count
+        )
 
     def rows(self, origins: Indices, steps: Indices) -> Rows:
         """Describe ``steps[i]`` from ``origins[i]``, the position of an observed value."""
         origins = np.ascontiguousarray(origins)  # numba 0.60 can misread a strided one in a tuple
-        starts = Origins(origins, *_changes_and_floors(self.values, origins))
+        changes, floors = _changes_and_floors(self.values, origins)
+        starts = Origins(origins, changes, floors, np.ascontiguousarray(steps))
         rows = Rows(
             inputs=np.zeros((steps.size, WIDTH), np.float32),
             centre=np.zeros(steps.size),
             unit=np.zeros(steps.size),
-            floor=starts.floors.repeat(steps.shape[1]),
+            floor=floors.repeat(steps.shape[1]),
         )
-        evidence.fill(rows, self.values, self.periods, self.bank, self.robust, starts, steps)
-        glances.fill(rows, self.values, self.periods, self.bank.adjusted, origins, steps)
-        patterns.fill_counts(rows, self.values, self.count_size, origins, steps)
-        patterns.fill_shifts(rows, self.bank.adjusted, self.robust, starts, steps)
-        patterns.fill_curves(rows, self.values, self.bank.adjusted, starts, steps)
-        patterns.fill_recurrence(rows, self.values, self.periods, self.bank, origins, steps)
+        series = SeasonalSeries(self.values, self.periods, self.states.adjusted)
+        backtest.fill(rows, starts, series, self.states, self.robust)
+        lag_features.fill(rows, starts, series)
+        patterns.fill_counts(rows, starts, self.values, self.count_size)
+        patterns.fill_shifts(rows, starts, series, self.robust)
+        patterns.fill_curves(rows, starts, series)
+        patterns.fill_earlier_cycles(rows, starts, series, self.states.levels)
         _bound(rows.inputs.ravel())
         for columns in spans(Kind.SIZE):
             rows.inputs[:, columns] = np.log(_above_zero(rows.inputs[:, columns].copy()))

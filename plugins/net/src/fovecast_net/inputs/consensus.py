@@ -5,9 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast import kit
+from fovecast_net.inputs.backtest_origins import (
+    IN_PHASE,
+    LATELY,
+    OVERALL,
+    WEIGHTINGS,
+    BacktestOrigins,
+    normalise,
+)
+from fovecast_net.inputs.running_statistics import Floats
 from fovecast_net.inputs.schema import SCORINGS
-from fovecast_net.inputs.tracks import Floats
-from fovecast_net.inputs.trials import IN_PHASE, LATELY, OVERALL, WEIGHTINGS, Trials, normalise
 
 TINY = 1e-3
 """Errors below this share of the mean change count as none."""
@@ -25,16 +32,25 @@ class Consensus(NamedTuple):
     moments: Floats  # a column for each weighting of those origins
     expert_forecasts: Floats  # now, as a single column
     expert_errors: Floats  # a row for each expert, and a column for each weighting
+    origin_weights: Floats  # a row for each weighting
+
+
+class ExpertColumns(NamedTuple):
+    """The first columns of the `forecasts` and the `errors` of a group of `size` experts."""
+
+    forecasts: int
+    errors: int
+    size: int
 
 
 @kit.compiled
-def combine(past: Floats, now: Floats, outcomes: Floats, tried: Trials) -> Consensus:
+def combine(past: Floats, now: Floats, outcomes: Floats, backtest: BacktestOrigins) -> Consensus:
     """Weigh the experts, which are the rows of their forecasts in the `past` and `now`."""
-    errors = _robust_errors(past, outcomes, tried.weights)
-    weights = _expert_weights(errors, tried.effective)
+    errors = _robust_errors(past, outcomes, backtest.weights)
+    weights = _expert_weights(errors, backtest.effective)
     agreed = weights @ past
-    moments = _moments(outcomes, agreed, tried.weights)
-    return Consensus((weights @ now)[0], agreed, outcomes, moments, now, errors)
+    moments = _moments(outcomes, agreed, backtest.weights)
+    return Consensus((weights @ now)[0], agreed, outcomes, moments, now, errors, backtest.weights)
 
 
 @kit.compiled
@@ -96,18 +112,13 @@ def best_of(first: Consensus, second: Consensus, weighting: int) -> tuple[float,
 
 @kit.compiled
 def put_experts(
-    inputs: Floats,
-    columns: tuple[int, int],
-    now: Floats,
-    errors: Floats,
-    consensus: Consensus,
-    scale: np.float32,
+    inputs: Floats, columns: ExpertColumns, group: Consensus, first: Consensus, scale: np.float32
 ) -> None:
-    """Write experts' forecasts, and their errors over the consensus', from two `columns` on."""
-    forecasts_at, errors_at = columns
-    for k in range(len(now)):
-        inputs[forecasts_at + k] = (now[k, 0] - consensus.now) * scale
+    """Write the forecasts and errors of a `group` of experts, relative to the `first` consensus."""
+    for k in range(columns.size):
+        inputs[columns.forecasts + k] = (group.expert_forecasts[k, 0] - first.now) * scale
     for scoring in range(len(SCORINGS)):
-        own_error = consensus.moments[ROOT, scoring] ** 2 + TINY
-        for k in range(len(now)):
-            inputs[errors_at + scoring * len(now) + k] = errors[k, scoring] / own_error
+        start = columns.errors + scoring * columns.size
+        own_error = first.moments[ROOT, scoring] ** 2 + TINY
+        for k in range(columns.size):
+            inputs[start + k] = group.expert_errors[k, scoring] / own_error

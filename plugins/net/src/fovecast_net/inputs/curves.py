@@ -17,7 +17,7 @@ FITS = ((ADJUSTED, 4), (ADJUSTED, 16), (PLAIN, 3), (PLAIN, 12), (LOGISTIC, 6), (
 """The kind of each curve, and the values in each of its blocks. Twelve hold a year of months."""
 
 _RATIOS = (0.03, 2.5)  # of one rise to the one before; beyond them it is no curve
-_MOST_GROWTH = 2.0  # of the slope, as a logarithm
+_MAX_GROWTH = 2.0  # of the slope, as a logarithm
 _HIGHEST = 10.0  # a logistic curve stays below this multiple of the latest values
 
 
@@ -64,7 +64,7 @@ def at(curve: Curve, step: int) -> float:
     if abs(curve.bend) < 1e-6:
         value = curve.mean + rise * (step + (block - 1) / 2) / block
     else:
-        growth = min(rate * step, _MOST_GROWTH) if step > 0 else rate * step
+        growth = min(rate * step, _MAX_GROWTH) if step > 0 else rate * step
         ahead = math.exp(growth)  # c^t, which is 1 at the last value
         average = math.expm1(-curve.bend) / math.expm1(-rate) / block  # and that over the block
         value = curve.mean + rise * (ahead / average - 1) / -math.expm1(-curve.bend)

@@ -1,4 +1,4 @@
-"""A bank of simple forecasts, each of which looks at the past at its own resolution.
+"""The experts: simple forecasts, each of which looks at the past at its own resolution.
 
 An expert is a seasonal shape, a level of the series without that shape, and perhaps a slope. All
 are running statistics, so that any expert's forecast from any origin can be looked up at once.
@@ -12,7 +12,7 @@ import numpy as np
 
 from fovecast import Array, kit
 from fovecast_net.inputs import profiles as seasonal
-from fovecast_net.inputs import tracks
+from fovecast_net.inputs import running_statistics
 from fovecast_net.inputs.profiles import (
     FLAT,
     LAST,
@@ -33,13 +33,14 @@ from fovecast_net.inputs.profiles import (
     profiles_of,
     usual,
 )
-from fovecast_net.inputs.tracks import Floats, Indices
+from fovecast_net.inputs.rows import Units
+from fovecast_net.inputs.running_statistics import Floats, Indices
 
 _ALL = 1e5  # a memory that forgets nothing
 _DAMPING = 10  # a slope is followed for this many times its memory
 
 
-def _roster(p: float, q: float) -> dict[tuple[int, int], list[tuple[float, float]]]:
+def _expert_table(p: float, q: float) -> dict[tuple[int, int], list[tuple[float, float]]]:
     """List the experts for the periods p and q, by the pair of profiles that is their shape.
 
     Each has the memories of its level and its slope, in steps; zero means that it has none.
@@ -70,23 +71,23 @@ def _roster(p: float, q: float) -> dict[tuple[int, int], list[tuple[float, float
     }
 
 
-_SHAPES = np.array(list(_roster(1, 1)))
-_SHAPE_OF = np.repeat(np.arange(len(_SHAPES)), [len(row) for row in _roster(1, 1).values()])
-_TRENDING = np.flatnonzero([slope for row in _roster(1, 1).values() for _, slope in row])
+_SHAPES = np.array(list(_expert_table(1, 1)))
+_SHAPE_OF = np.repeat(np.arange(len(_SHAPES)), [len(row) for row in _expert_table(1, 1).values()])
+_TRENDING = np.flatnonzero([slope for row in _expert_table(1, 1).values() for _, slope in row])
 EXPERTS = len(_SHAPE_OF)
 
 _SHAPE_NAMES = ["+".join(seasonal.NAMES[p] for p in shape if p) or "flat" for shape in _SHAPES]
 NAMES = tuple(
     f"{shape}_{'trend' if slope else 'level'}_{k}"
-    for shape, memories in zip(_SHAPE_NAMES, _roster(1, 1).values(), strict=True)
+    for shape, memories in zip(_SHAPE_NAMES, _expert_table(1, 1).values(), strict=True)
     for k, (_, slope) in enumerate(memories, 1)
 )
 """Such as ``'slow+slow_2_level_3'``: the shape, and the expert's place among those that have it."""
 
-SLOW_SHAPE, MEDIAN_SHAPE = (list(_roster(1, 1)).index((p, FLAT)) for p in (SLOW, MEDIAN))
+SLOW_SHAPE, MEDIAN_SHAPE = (list(_expert_table(1, 1)).index((p, FLAT)) for p in (SLOW, MEDIAN))
 
 
-class Bank(NamedTuple):
+class ExpertStates(NamedTuple):
     """The running statistics of one series, from which the experts' forecasts are put together."""
 
     profiles: Profiles
@@ -97,20 +98,20 @@ class Bank(NamedTuple):
     reaches: Array  # how far their slopes are followed
 
 
-def bank_of(values: Array, first: float, second: float) -> Bank:
+def expert_states(values: Array, first: float, second: float) -> ExpertStates:
     """Run through `values`, which start with an observed one. A period of 1 means no season."""
     profiles = profiles_of(values, first, second)
     adjusted = _adjusted(values, profiles)
     level_memories, slope_memories, ages, reaches = _memories(first, second)
-    levels = tracks.running_means(adjusted, _SHAPE_OF, level_memories)
-    slopes = tracks.running_slopes(adjusted, _SHAPE_OF[_TRENDING], slope_memories)
-    return Bank(profiles, adjusted, levels, slopes, ages, reaches)
+    levels = running_statistics.running_means(adjusted, _SHAPE_OF, level_memories)
+    slopes = running_statistics.running_slopes(adjusted, _SHAPE_OF[_TRENDING], slope_memories)
+    return ExpertStates(profiles, adjusted, levels, slopes, ages, reaches)
 
 
 @functools.lru_cache(maxsize=64)
 def _memories(first: float, second: float) -> tuple[Array, Array, Array, Array]:
     first = max(first, 4)  # without a season, the experts still differ in their memories
-    rows = _roster(first, max(second, 4 * first)).values()
+    rows = _expert_table(first, max(second, 4 * first)).values()
     levels, slopes = np.array([pair for row in rows for pair in row]).T.copy()
     reaches = _DAMPING * np.minimum(slopes[_TRENDING], 30 * first)
     return levels, slopes[_TRENDING], levels[_TRENDING] - 1, reaches
@@ -139,23 +140,21 @@ def _adjusted(values: Array, profiles: Profiles) -> Array:
 
 
 @kit.compiled
-def forecasts(
-    bank: Bank, origins: Indices, step: int, zero: float, unit: float, floor: float
-) -> Floats:
-    """Return ``(forecast - zero) / unit``: a row for each expert, and a column for each origin."""
-    n, scale = len(origins), 1 / unit
+def forecasts(states: ExpertStates, origins: Indices, step: int, units: Units) -> Floats:
+    """Return a row of forecasts for each expert, with a column for each origin."""
+    n, zero, scale, floor = len(origins), units.zero, 1 / units.unit, units.floor
     levels, lasts = np.empty((EXPERTS, n | 8)), np.zeros(n)  # rows 2^k apart would share cache sets
     for i in range(n):
-        known = bank.levels[origins[i]]
+        known = states.levels[origins[i]]
         lasts[i] = known[0]
         for k in range(EXPERTS):
             levels[k, i] = known[k]
     for j in range(len(_TRENDING)):
-        run = bank.reaches[j] * (1 - math.exp(-step / bank.reaches[j]))
+        run = states.reaches[j] * (1 - math.exp(-step / states.reaches[j]))
         for i in range(n):
-            age = min(bank.ages[j], origins[i] / 2)
-            levels[_TRENDING[j], i] += (age + run) * bank.slopes[origins[i], j]
-    parts, out = usual(bank.profiles, origins, step, lasts), np.empty((EXPERTS, n), np.float32)
+            age = min(states.ages[j], origins[i] / 2)
+            levels[_TRENDING[j], i] += (age + run) * states.slopes[origins[i], j]
+    parts, out = usual(states.profiles, origins, step, lasts), np.empty((EXPERTS, n), np.float32)
     for k in range(EXPERTS):
         first, second = _SHAPES[_SHAPE_OF[k], 0], _SHAPES[_SHAPE_OF[k], 1]
         a, b, level, row = parts[first], parts[second], levels[k], out[k]

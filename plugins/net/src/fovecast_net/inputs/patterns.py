@@ -1,26 +1,26 @@
-"""Write the columns on counts, zeros, shifts, curves and recurrence."""
+"""Write the columns on counts, zeros, shifts, curves and earlier cycles."""
 
 import math
 
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_net.inputs import counts, curves, experts, recurrence, robust, schema, shifts
-from fovecast_net.inputs.glances import SLOW_EXPERT, latest_known
+from fovecast_net.inputs import counts, curves, earlier_cycles, experts, robust, schema, shifts
+from fovecast_net.inputs.lag_features import SLOW_EXPERT, latest_known
 from fovecast_net.inputs.profiles import usual
-from fovecast_net.inputs.rows import Origins, Rows, put
-from fovecast_net.inputs.tracks import Indices
+from fovecast_net.inputs.rows import Origins, Rows, SeasonalSeries, put
 
-_LEAST_NOISE = 0.02  # of the mean change, since most changes of a sparse series are zero
-_LEAST_LOG_NOISE = 1e-3
+_MIN_NOISE = 0.02  # of the mean change, since most changes of a sparse series are zero
+_MIN_LOG_NOISE = 1e-3
 _FLAT_LEVEL = experts.NAMES.index("flat_level_3")
 _ADJUSTED_LEVEL = experts.NAMES.index("slow_level_4")
 
 
 @kit.compiled
-def fill_counts(rows: Rows, values: Array, count: Array, origins: Indices, steps: Indices) -> None:
+def fill_counts(rows: Rows, origins: Origins, values: Array, count: Array) -> None:
     """Describe the kind of numbers and the zeros. `count` has the size of a count at each time."""
-    for i, origin in enumerate(origins):
+    steps = origins.steps
+    for i, origin in enumerate(origins.positions):
         one = count[origin]
         (sizes, facts), runs = counts.bounds(values, origin, one), counts.zero_runs(values, origin)
         for row in range(i * steps.shape[1], (i + 1) * steps.shape[1]):
@@ -37,20 +37,21 @@ def fill_counts(rows: Rows, values: Array, count: Array, origins: Indices, steps
 
 @kit.compiled
 def fill_shifts(
-    rows: Rows, without_shapes: Array, bank: robust.RobustBank, origins: Origins, steps: Indices
+    rows: Rows, origins: Origins, series: SeasonalSeries, states: robust.RobustStates
 ) -> None:
     """Describe shifts and tails. Candidates get back the season of their target."""
+    steps = origins.steps
     for i, origin in enumerate(origins.positions):
-        latest = latest_known(without_shapes[experts.MEDIAN_SHAPE], origin, 1.0, shifts.DEPTH)
-        noise = shifts.noise_of(latest, _LEAST_NOISE * origins.changes[i])
+        latest = latest_known(series.adjusted[experts.MEDIAN_SHAPE], origin, 1.0, shifts.DEPTH)
+        noise = shifts.noise_of(latest, _MIN_NOISE * origins.changes[i])
         means, facts = shifts.level_shift(latest, noise)
         tail_sizes, tail_facts = shifts.tails(latest, noise)
-        log_means, log_facts, log_noise = _shift_of_logs(bank.adjusted_logs, origin)
+        log_means, log_facts, log_noise = _shift_of_logs(states.adjusted_logs, origin)
 
         for j, step in enumerate(steps[i]):
             row = i * steps.shape[1] + j
             inputs, centre, unit = rows.inputs[row], rows.centre[row], rows.unit[row]
-            season = usual(bank.profiles, origins.positions[i : i + 1], step, latest)
+            season = usual(states.profiles, origins.positions[i : i + 1], step, latest)
             added, factor = season[robust.ADDED, 0], 1 + season[robust.MEDIAN_FACTOR, 0]
             put(inputs, schema.SHIFT, means, centre - added, unit)
             for side, mean in enumerate(log_means):
@@ -63,17 +64,15 @@ def fill_shifts(
 
 
 @kit.compiled
-def fill_curves(
-    rows: Rows, values: Array, without_shapes: Array, origins: Origins, steps: Indices
-) -> None:
+def fill_curves(rows: Rows, origins: Origins, series: SeasonalSeries) -> None:
     """Continue curves. Most go through the plain values, since a curve can pass for a season."""
-    adjusted = without_shapes[experts.SLOW_SHAPE]
+    adjusted, steps = series.adjusted[experts.SLOW_SHAPE], origins.steps
     for i, origin in enumerate(origins.positions):
         for k, (kind, block) in enumerate(curves.FITS):
-            series = adjusted if kind == curves.ADJUSTED else values
-            latest = latest_known(series, origin, 1.0, 3 * block)
+            values = adjusted if kind == curves.ADJUSTED else series.values
+            latest = latest_known(values, origin, 1.0, 3 * block)
             curve = curves.fit(latest, block, kind == curves.LOGISTIC)
-            misfit = curves.misfit(curve, latest) + _LEAST_NOISE * origins.changes[i]
+            misfit = curves.misfit(curve, latest) + _MIN_NOISE * origins.changes[i]
             rise = math.asinh((curves.at(curve, 0) - curves.at(curve, -int(curve.block))) / misfit)
             for j, step in enumerate(steps[i]):
                 row = i * steps.shape[1] + j
@@ -93,32 +92,27 @@ def _shift_of_logs(logs: Array, origin: int) -> tuple[Array, Array, float]:
     latest = latest_known(logs, origin, 1.0, shifts.DEPTH)
     if not len(latest):
         return np.zeros(2), np.zeros(7), 0.0
-    noise = shifts.noise_of(latest, _LEAST_LOG_NOISE)
+    noise = shifts.noise_of(latest, _MIN_LOG_NOISE)
     means, facts = shifts.level_shift(latest, noise)
     return np.array((math.exp(means[0]), math.exp(means[1]))), facts, noise
 
 
 @kit.compiled
-def fill_recurrence(
-    rows: Rows,
-    values: Array,
-    periods: tuple[float, float],
-    bank: experts.Bank,
-    origins: Indices,
-    steps: Indices,
+def fill_earlier_cycles(
+    rows: Rows, origins: Origins, series: SeasonalSeries, expert_levels: Array
 ) -> None:
     """Describe the longest season, without the shorter one if there are two."""
-    two = periods[1] > 1
-    period, series = max(periods), bank.adjusted[experts.SLOW_SHAPE] if two else values
-    levels = bank.levels[:, _ADJUSTED_LEVEL if two else _FLAT_LEVEL]
-    for i, origin in enumerate(origins):
-        facts = recurrence.likeness(series, period, origin)
+    two, period, steps = series.periods[1] > 1, max(series.periods), origins.steps
+    values = series.adjusted[experts.SLOW_SHAPE] if two else series.values
+    levels = expert_levels[:, _ADJUSTED_LEVEL if two else _FLAT_LEVEL]
+    for i, origin in enumerate(origins.positions):
+        facts = earlier_cycles.likeness(values, period, origin)
         for j, step in enumerate(steps[i]):
             row = i * steps.shape[1] + j
             inputs, centre, unit = rows.inputs[row], rows.centre[row], rows.unit[row]
             if two:
-                centre = series[origin] - unit * inputs[SLOW_EXPERT]
-            cycles = recurrence.earlier_cycles(series, levels, period, origin, step)
+                centre = values[origin] - unit * inputs[SLOW_EXPERT]
+            cycles = earlier_cycles.repeated(values, levels, period, origin, step)
             put(inputs, schema.EARLIER_CYCLES, cycles, centre, unit)
             put(inputs, schema.LIKENESS, facts, 0.0, 1.0)
             inputs[schema.CYCLES_APART] = abs(cycles[0] - cycles[1]) / unit

@@ -6,7 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast import Array, kit
-from fovecast_net.inputs.tracks import Indices, centred_mean, phase_mean, phase_median, relative
+from fovecast_net.inputs.running_statistics import (
+    Indices,
+    centred_mean,
+    phase_mean,
+    phase_median,
+    relative,
+)
 
 # The rows of `Profiles.table`. RATIO is a share of the level. LAST, RECENT and TYPICAL are values,
 # level and all. The others are departures from the level. Those with _2 are of the second season.

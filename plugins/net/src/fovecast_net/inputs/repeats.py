@@ -4,24 +4,34 @@ Two lags come from the seasons. Two are searched for, so a cycle need not keep t
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fovecast import Array, kit
 from fovecast_net.inputs import experts
-from fovecast_net.inputs.tracks import Floats, Indices
+from fovecast_net.inputs.rows import Units
+from fovecast_net.inputs.running_statistics import Floats, Indices
 
 NAMES = ("last_cycle", "last_long_cycle", "found_cycle", "three_found_cycles", "analogue")
 _LAST_CYCLE, _LAST_LONG_CYCLE, _FOUND_CYCLE, _THREE_FOUND_CYCLES, _ANALOGUE = range(len(NAMES))
 
 _QUICK, _MEDIUM, _SLOW = (experts.NAMES.index(f"flat_level_{k}") for k in (2, 3, 4))
-_MOST_SCALING = 3.0  # of a cycle, by the change of level since then
+_MAX_SCALING = 3.0  # of a cycle, by the change of level since then
 
 # The search compares a sample of the latest values with the same sample a lag earlier.
 _WIDEST, _LONGEST_LAG = 700, 1100  # three years of days
 _SPREAD = np.arange(40) * (math.sqrt(5) - 1) / 2 % 1  # the golden ratio is in step with no cycle
 _NEAR = np.linspace(0, 1, 16) ** 1.5
 _NEAREST = 40  # steps
+
+
+class RepeatedPast(NamedTuple):
+    """What these experts forecast from."""
+
+    values: Array
+    levels: Array  # of the other experts
+    cycles: tuple[float, float, float, float]  # the two seasons, and the two lags that were found
 
 
 @kit.compiled
@@ -56,31 +66,24 @@ def search(values: Array, origin: int, change: float) -> tuple[Indices, Array]:
 
 @kit.compiled
 def forecast_into(
-    out: Floats,
-    values: Array,
-    levels: Array,
-    cycles: tuple[float, float, float, float],
-    origins: Indices,
-    step: int,
-    zero: float,
-    unit: float,
+    out: Floats, past: RepeatedPast, origins: Indices, step: int, units: Units
 ) -> None:
-    """Write ``(forecast - zero) / unit``, given the other experts' `levels` and four `cycles`."""
-    first, second, found, analogue = cycles
+    """Write a row of forecasts for each expert, with a column for each origin."""
+    values, levels, (first, second, found, analogue) = past
     lag = whole_cycles(step, first)
     long_lag = lag + whole_cycles(1, first)
     if second > 1:  # in step with the first season, as 364 days are with the week
         long_lag = whole_cycles(int(whole_cycles(step, second) - first / 2), first)
         long_lag = max(long_lag, lag)
     found_lag, analogue_lag = whole_cycles(step, found), whole_cycles(step, analogue)
-    scale = 1 / unit
+    zero, scale = units.zero, 1 / units.unit
     for i, origin in enumerate(origins):
         target, last = origin + step, levels[origin, 0]
         for k, back, level in ((_LAST_CYCLE, lag, _MEDIUM), (_LAST_LONG_CYCLE, long_lag, _SLOW)):
             value, now = _at(values, target - back, last), levels[origin, level]
             then = levels[origin - back, level] if back <= origin else now
             if now > 0 and then > 0:
-                value *= max(min(now / then, _MOST_SCALING), 1 / _MOST_SCALING)
+                value *= max(min(now / then, _MAX_SCALING), 1 / _MAX_SCALING)
             else:
                 value += now - then
             out[k, i] = (value - zero) * scale

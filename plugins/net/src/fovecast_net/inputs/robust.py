@@ -13,7 +13,8 @@ import numpy as np
 from fovecast import Array, kit
 from fovecast_net.inputs import experts, profiles
 from fovecast_net.inputs.profiles import Profiles, usual
-from fovecast_net.inputs.tracks import (
+from fovecast_net.inputs.rows import Units
+from fovecast_net.inputs.running_statistics import (
     Floats,
     Indices,
     centred_mean,
@@ -39,10 +40,10 @@ _PROFILES_OF = np.array(
 )
 _ALL = 1e5  # a memory that forgets nothing
 _REACH = 20  # a rate of growth is halved after this many times the steps that it rests on
-_MOST_GROWTH = 4.0  # as a logarithm, so that nothing overflows
+_MAX_GROWTH = 4.0  # as a logarithm, so that nothing overflows
 
 
-def _roster(period: float) -> dict[str, tuple[int, float, float]]:
+def _expert_table(period: float) -> dict[str, tuple[int, float, float]]:
     """Give each expert's series, and the memories of its level and its slope; trends come first."""
     return {
         "steady_growth": (LOGS, 2, _ALL),
@@ -60,13 +61,13 @@ def _roster(period: float) -> dict[str, tuple[int, float, float]]:
     }
 
 
-NAMES = tuple(_roster(1))
-_SOURCES = np.array([source for source, _, _ in _roster(1).values()])
+NAMES = tuple(_expert_table(1))
+_SOURCES = np.array([source for source, _, _ in _expert_table(1).values()])
 _ON_LOGS = int(np.sum(_SOURCES < SMOOTHED))
-_TRENDING = sum(slope > 0 for _, _, slope in _roster(1).values())
+_TRENDING = sum(slope > 0 for _, _, slope in _expert_table(1).values())
 
 
-class RobustBank(NamedTuple):
+class RobustStates(NamedTuple):
     """The running statistics of one series, from which these experts forecast."""
 
     profiles: Profiles
@@ -76,24 +77,28 @@ class RobustBank(NamedTuple):
     memories: Array  # a row for levels and one for slopes
 
 
-def robust_bank(values: Array, first: float, second: float, bank: experts.Bank) -> RobustBank:
-    """Run through `values`, for which the other experts have made their `bank`."""
+def robust_states(
+    values: Array, first: float, second: float, states: experts.ExpertStates
+) -> RobustStates:
+    """Run through `values`, for which the other experts have these `states`."""
     logs = np.log(np.where(values > 0, values, np.nan))
     table, periods, delays = seasons = Profiles(*_log_profiles(logs, first, second))
     memories = _memories(first)
     adjusted, levels, growth = _smooth(
-        values, bank.adjusted[experts.MEDIAN_SHAPE], logs, seasons, memories
+        values, states.adjusted[experts.MEDIAN_SHAPE], logs, seasons, memories
     )
     levels[:, :_ON_LOGS] = np.exp(levels[:, :_ON_LOGS])
     np.expm1(table, out=table)
-    for mine, theirs in zip(seasons, bank.profiles, strict=True):
+    for mine, theirs in zip(seasons, states.profiles, strict=True):
         mine[ADDED] = theirs[profiles.MEDIAN]
-    return RobustBank(Profiles(table, periods, delays), adjusted, levels, growth, memories)
+    return RobustStates(Profiles(table, periods, delays), adjusted, levels, growth, memories)
 
 
 @functools.lru_cache(maxsize=64)
 def _memories(period: float) -> Array:
-    return np.array([expert[1:] for expert in _roster(max(period, 4)).values()], float).T.copy()
+    return np.array(
+        [expert[1:] for expert in _expert_table(max(period, 4)).values()], float
+    ).T.copy()
 
 
 @kit.compiled
@@ -172,21 +177,21 @@ def _median_of_three(values: Array, out: Array) -> None:
 
 @kit.compiled
 def forecast_into(
-    out: Floats, bank: RobustBank, origins: Indices, step: int, zero: float, unit: float
+    out: Floats, states: RobustStates, origins: Indices, step: int, units: Units
 ) -> None:
-    """Write ``(forecast - zero) / unit``: a row for each expert, and a column for each origin."""
-    n, scale = len(origins), 1 / unit
+    """Write a row of forecasts for each expert, with a column for each origin."""
+    n, zero, scale = len(origins), units.zero, 1 / units.unit
     levels = np.empty((len(_SOURCES), n | 8))  # rows 2^k apart would share cache sets
     for i in range(n):
         for k in range(len(_SOURCES)):
-            levels[k, i] = bank.levels[origins[i], k]
+            levels[k, i] = states.levels[origins[i], k]
     for k in range(_TRENDING):
         for i in range(n):
-            lag = min(bank.memories[0, k] - 1, origins[i] / 2)  # of a level, behind a trend
-            run = step / (1 + step / (_REACH * min(bank.memories[1, k], origins[i] + 1)))
-            growth = (lag + run) * bank.growth[origins[i], k]
-            levels[k, i] *= math.exp(np.float32(max(min(growth, _MOST_GROWTH), -_MOST_GROWTH)))
-    season = usual(bank.profiles, origins, step, levels[0])
+            lag = min(states.memories[0, k] - 1, origins[i] / 2)  # of a level, behind a trend
+            run = step / (1 + step / (_REACH * min(states.memories[1, k], origins[i] + 1)))
+            growth = (lag + run) * states.growth[origins[i], k]
+            levels[k, i] *= math.exp(np.float32(max(min(growth, _MAX_GROWTH), -_MAX_GROWTH)))
+    season = usual(states.profiles, origins, step, levels[0])
     for k in range(len(_SOURCES)):
         a, b = season[_PROFILES_OF[_SOURCES[k], 0]], season[_PROFILES_OF[_SOURCES[k], 1]]
         level, row = levels[k], out[k]

@@ -3,7 +3,15 @@
 from typing import NamedTuple
 
 from fovecast import Array, kit
-from fovecast_net.inputs.tracks import Floats, Indices
+from fovecast_net.inputs.running_statistics import Floats, Indices
+
+
+class SeasonalSeries(NamedTuple):
+    """The `values`, their two `periods`, and a row of them `adjusted` for each seasonal shape."""
+
+    values: Array
+    periods: tuple[float, float]
+    adjusted: Array
 
 
 class Origins(NamedTuple):
@@ -12,6 +20,15 @@ class Origins(NamedTuple):
     positions: Indices
     changes: Array  # the mean size of a change
     floors: Array  # zero if no value was negative, and otherwise minus infinity
+    steps: Indices  # a row of the steps to forecast from each
+
+
+class Units(NamedTuple):
+    """Forecasts are written as ``(forecast - zero) / unit``, and are never below `floor`."""
+
+    zero: float
+    unit: float
+    floor: float
 
 
 class Rows(NamedTuple):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fovecast_net.inputs import curves, experts, repeats, robust
-from fovecast_net.inputs.tracks import Indices
+from fovecast_net.inputs.running_statistics import Indices
 
 
 class Kind(enum.Enum):
@@ -43,7 +43,7 @@ def _add(kind: Kind, block: str, names: str | Iterable[str]) -> int:
 
 _candidates, _sizes, _facts = (functools.partial(_add, kind) for kind in Kind)
 
-# The ways to weigh backtest origins, as in `trials`. Experts are scored in the first three.
+# The ways to weigh backtest origins, as in `backtest_origins`. The first three score experts.
 _WEIGHTINGS = ("overall", "lately", "in_phase", "in_both_phases", "alike")
 SCORINGS = _WEIGHTINGS[:3]
 
@@ -149,7 +149,7 @@ def spans(kind: Kind) -> list[slice]:
     return [slice(*ends) for ends in np.flatnonzero(np.diff(marked)).reshape(-1, 2).tolist()]
 
 
-class Layout(NamedTuple):
+class CandidateColumns(NamedTuple):
     """Where a network finds its candidates, and the errors of those that are experts."""
 
     candidates: Indices  # columns
@@ -158,10 +158,12 @@ class Layout(NamedTuple):
 
 
 @functools.cache
-def layout(width: int) -> Layout:
+def candidate_columns(width: int) -> CandidateColumns:
     """Describe the first `width` columns."""
     candidates = [at for at in range(width) if COLUMNS[at].kind is Kind.CANDIDATE]
     scored = [place for place, at in enumerate(candidates) if COLUMNS[at].block == "experts"]
     names = [COLUMNS[candidates[place]].name for place in scored]
     errors = [column("expert_errors", name) for name in _errors_of(names)]
-    return Layout(np.array(candidates), np.array(scored), np.reshape(errors, (len(SCORINGS), -1)))
+    return CandidateColumns(
+        np.array(candidates), np.array(scored), np.reshape(errors, (len(SCORINGS), -1))
+    )

@@ -10,7 +10,7 @@ DEPTH = 400
 """The number of latest values that are described."""
 
 _OLDEST_SHIFT = 100  # steps; by then every expert has followed it
-_LEAST_BEFORE = 8  # values with which those after a shift are compared
+_MIN_BEFORE = 8  # values with which those after a shift are compared
 
 
 @kit.compiled
@@ -33,7 +33,7 @@ def level_shift(latest: Array, noise: float) -> tuple[Array, Array]:
         return np.full(2, latest[0]), np.zeros(7)
     age, span, best = 1, 1, 0.0
     for after in range(1, min(_OLDEST_SHIFT, n // 2) + 1):
-        before = min(max(2 * after, _LEAST_BEFORE), n - after)
+        before = min(max(2 * after, _MIN_BEFORE), n - after)
         score = _step(sums, 0, after, before) ** 2 * after * before / (after + before)
         if score > best * (1 + 1e-6):  # so that rounding does not decide a tie
             age, span, best = after, before, score

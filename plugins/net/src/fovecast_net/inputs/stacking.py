@@ -6,8 +6,8 @@ This is stacking (Wolpert 1992), with the experts' departures from the consensus
 import numpy as np
 
 from fovecast import kit
-from fovecast_net.inputs.tracks import Floats
-from fovecast_net.inputs.trials import IN_PHASE, OVERALL
+from fovecast_net.inputs.backtest_origins import IN_PHASE, OVERALL
+from fovecast_net.inputs.running_statistics import Floats
 
 # Experts of every kind, but only half of them, since the cost is cubic in their number.
 _CHOSEN = np.array(
@@ -18,40 +18,51 @@ _SIZE = len(_CHOSEN)
 
 @kit.compiled
 def stack(
-    disputes: Floats, misses: Floats, dispute: Floats, weights: Floats, worth: float
+    features: Floats,
+    errors: Floats,
+    features_now: Floats,
+    weights: Floats,
+    effective_origins: float,
 ) -> tuple[tuple[float, float], ...]:
-    """Regress the `misses` of the consensus on the `disputes`, and apply the fit to `dispute`.
+    """Regress the `errors` of the consensus on the `features`, and apply the fit to `features_now`.
 
     Returns the correction and the explained share for three fits: bold, cautious and in phase.
     """
-    n = len(misses)
+    n = len(errors)
     table, leverage = np.empty((_SIZE + 1, n), np.float32), np.zeros(n, np.float32)
     for j in range(_SIZE + 1):
-        source = disputes[_CHOSEN[j]] if j < _SIZE else misses
+        source = features[_CHOSEN[j]] if j < _SIZE else errors
         for i in range(n):
             table[j, i] = source[i] * source[i]
     typical = table @ weights[OVERALL]
     for j in range(_SIZE + 1):
-        source = disputes[_CHOSEN[j]] if j < _SIZE else misses
+        source = features[_CHOSEN[j]] if j < _SIZE else errors
         share = np.float32(1 / (typical[j] + 0.1) / (_SIZE + 1))
         for i in range(n):
             leverage[i] += share * table[j, i]
             table[j, i] = source[i]
-    overall, own, leaning = np.zeros(n, np.float32), np.zeros(n, np.float32), 0.0
+    overall, own, in_phase_share = np.zeros(n, np.float32), np.zeros(n, np.float32), 0.0
     for i in range(n):
-        calm = 1 / max(abs(misses[i]), 1) / max(leverage[i], 1)  # outliers count for less
+        robustness = 1 / max(abs(errors[i]), 1) / max(leverage[i], 1)  # outliers count for less
         if weights[OVERALL, i]:
-            overall[i], leaning = calm * weights[OVERALL, i], leaning + weights[IN_PHASE, i]
+            overall[i], in_phase_share = (
+                robustness * weights[OVERALL, i],
+                in_phase_share + weights[IN_PHASE, i],
+            )
         else:
-            own[i] = calm * weights[IN_PHASE, i]
-    moments, in_phase, penalty = _moments(table, overall), _moments(table, own), 1 / (worth + 1)
+            own[i] = robustness * weights[IN_PHASE, i]
+    moments, in_phase, penalty = (
+        _moments(table, overall),
+        _moments(table, own),
+        1 / (effective_origins + 1),
+    )
     for j in range(_SIZE + 1):
-        for k in range(_SIZE + 1):  # few trials are in phase, so a quarter comes from all
-            in_phase[j, k] = (3 * in_phase[j, k] + (1 + 3 * leaning) * moments[j, k]) / 4
+        for k in range(_SIZE + 1):  # few origins are in phase, so a quarter comes from all
+            in_phase[j, k] = (3 * in_phase[j, k] + (1 + 3 * in_phase_share) * moments[j, k]) / 4
     return (
-        _ridge(moments, 0.5 * penalty, dispute),
-        _ridge(moments, 6 * penalty, dispute),
-        _ridge(in_phase, 2.5 * penalty, dispute),
+        _ridge(moments, 0.5 * penalty, features_now),
+        _ridge(moments, 6 * penalty, features_now),
+        _ridge(in_phase, 2.5 * penalty, features_now),
     )
 
 
@@ -72,7 +83,7 @@ def _moments(table: Floats, weights: Floats) -> Floats:
 
 
 @kit.compiled
-def _ridge(moments: Floats, penalty: float, dispute: Floats) -> tuple[float, float]:
+def _ridge(moments: Floats, penalty: float, features_now: Floats) -> tuple[float, float]:
     """Predict the last variable from the others, given their second moments.
 
     Gaussian elimination leaves the residual variance in the last row, and beside it minus the
@@ -85,7 +96,7 @@ def _ridge(moments: Floats, penalty: float, dispute: Floats) -> tuple[float, flo
             work[i, j] = moments[i, j]
     for i in range(_SIZE):
         work[i, i] += penalty * (work[i, i] + 0.2)
-        work[i, _SIZE + 1] = dispute[_CHOSEN[i]]
+        work[i, _SIZE + 1] = features_now[_CHOSEN[i]]
     pivot = np.zeros(width, np.float32)
     for i in range(_SIZE):
         share = np.float32(1) / work[i, i]

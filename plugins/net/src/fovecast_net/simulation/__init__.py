@@ -1,1 +1,1 @@
-"""Invented series, made of the parts that real ones have."""
+"""Synthetic series, made of the parts that real ones have."""

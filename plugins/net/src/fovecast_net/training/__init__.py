@@ -1,1 +1,1 @@
-"""Train the network on invented series: ``python -m fovecast_net.training``. It needs torch."""
+"""Train the network on synthetic series: ``python -m fovecast_net.training``. It needs torch."""

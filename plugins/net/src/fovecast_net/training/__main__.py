@@ -1,4 +1,4 @@
-"""Train weights for foveal_net on invented series. Run it again to resume a stopped run."""
+"""Train weights for foveal_net on synthetic series. Run it again to resume a stopped run."""
 
 import argparse
 import os

@@ -1,4 +1,4 @@
-"""Rows of inputs from invented series, with what those series did next."""
+"""Rows of inputs from synthetic series, with what those series did next."""
 
 from typing import NamedTuple
 
@@ -9,9 +9,9 @@ from fovecast import Array
 from fovecast_net.distribution import correlations
 from fovecast_net.inputs import Floats, Indices, Past
 from fovecast_net.seasons import choose_seasons
-from fovecast_net.simulation import accidents, invention, rhythms, shapes
-from fovecast_net.simulation.dice import Dice
-from fovecast_net.simulation.measuring import usual_change
+from fovecast_net.simulation import anomalies, composition, seasonality, shapes
+from fovecast_net.simulation.observation import usual_change
+from fovecast_net.simulation.sampler import Sampler
 from fovecast_net.simulation.subjects import Periods
 
 
@@ -45,7 +45,7 @@ _USUAL_RISE = 1.3  # times the largest value so far; it leaves the mean after on
 
 
 class Case(NamedTuple):
-    """An invented series, of which the first `n` values are the past."""
+    """An synthetic series, of which the first `n` values are the past."""
 
     values: Array
     n: int
@@ -73,7 +73,7 @@ def examples(rows: int, seed: tuple[int, ...]) -> Examples:
 
 
 def _from_one_series(rng: np.random.Generator) -> Examples | None:
-    values, n, first, given = _case(Dice(rng, 0))
+    values, n, first, given = _case(Sampler(rng, 0))
     reach, start = len(values) - n, int(np.argmax(~np.isnan(values)))
     values, n = values[start:], n - start
     origins = _origins(rng, values[: max(n, 0)], first - start)
@@ -91,49 +91,51 @@ def _from_one_series(rng: np.random.Generator) -> Examples | None:
     return Examples(pairs, outcomes, floors, correlations(*steps.T).astype(np.float32))
 
 
-def _case(dice: Dice) -> Case:
-    periods, shortest, longest, reach = dice.pick(CALENDARS)
-    n = kept = round(dice.between(shortest, longest))
-    if dice.chance(_TINY + _SHORT):  # a part of a longer series, and so no wilder than that
-        tiny = dice.chance(_TINY / (_TINY + _SHORT))
-        n, kept = shortest, int(dice.between(1, 6) if tiny else dice.between(6, shortest))
-    if dice.chance(0.55 if periods and periods[0] >= 24 and len(periods) > 1 else 0.05):
-        reach = round(reach * dice.between(3, 16))
-    elif dice.chance(0.08):
+def _case(sampler: Sampler) -> Case:
+    periods, shortest, longest, reach = sampler.pick(CALENDARS)
+    n = kept = round(sampler.between(shortest, longest))
+    if sampler.chance(_TINY + _SHORT):  # a part of a longer series, and so no wilder than that
+        tiny = sampler.chance(_TINY / (_TINY + _SHORT))
+        n, kept = shortest, int(sampler.between(1, 6) if tiny else sampler.between(6, shortest))
+    if sampler.chance(0.55 if periods and periods[0] >= 24 and len(periods) > 1 else 0.05):
+        reach = round(reach * sampler.between(3, 16))
+    elif sampler.chance(0.08):
         reach *= 2
-    given = periods or ((1,) if longest < 100 or dice.chance(0.1) else ())
-    if dice.chance(_TIED):
-        return _tied_counts(dice, reach, given)
-    if dice.chance(_CURVED):
-        return _short_curve(dice)
-    if not given and dice.chance(0.45):
-        period = dice.between(3, max(n / 5, 4))
-        periods = (round(period) if dice.chance(0.5) else period,)
-    elif periods == (52.18,) and dice.chance(0.3):
+    given = periods or ((1,) if longest < 100 or sampler.chance(0.1) else ())
+    if sampler.chance(_TIED):
+        return _tied_counts(sampler, reach, given)
+    if sampler.chance(_CURVED):
+        return _short_curve(sampler)
+    if not given and sampler.chance(0.45):
+        period = sampler.between(3, max(n / 5, 4))
+        periods = (round(period) if sampler.chance(0.5) else period,)
+    elif periods == (52.18,) and sampler.chance(0.3):
         periods = (52,)
-    elif dice.chance(0.05):
-        given = dice.pick({(): 2, periods[:1]: 1, (round(dice.between(3, 100)),): 1})
-    dice = Dice.of_series(dice.rng, n + reach)
-    if periods and periods[-1] % 1 and dice.chance(0.25):  # many a series knows nothing of the year
+    elif sampler.chance(0.05):
+        given = sampler.pick({(): 2, periods[:1]: 1, (round(sampler.between(3, 100)),): 1})
+    sampler = Sampler.of_series(sampler.rng, n + reach)
+    if (
+        periods and periods[-1] % 1 and sampler.chance(0.25)
+    ):  # many a series knows nothing of the year
         periods = periods[:-1]
-    values = invention.anything(dice, periods)
-    if dice.chance(0.04):  # a rhythm that the calendar does not suggest
-        rhythm = rhythms.season(dice, round(dice.between(3, 4 + n / 10)), 0.1)
-        values = values + dice.between(0.3, 3) * usual_change(values) * (rhythm - rhythm.min())
-    new = kept < n and dice.chance(0.5)  # the part that is kept is the first
-    if new and values.min() >= 0 and dice.chance(0.4):
-        accidents.novelty(dice, values)
-    values, first = invention.befall(dice, values, periods, n - 1)
-    if dice.chance(0.08):
-        accidents.gaps(dice, values)
+    values = composition.any_process(sampler, periods)
+    if sampler.chance(0.04):  # a rhythm that the calendar does not suggest
+        rhythm = seasonality.season(sampler, round(sampler.between(3, 4 + n / 10)), 0.1)
+        values = values + sampler.between(0.3, 3) * usual_change(values) * (rhythm - rhythm.min())
+    new = kept < n and sampler.chance(0.5)  # the part that is kept is the first
+    if new and values.min() >= 0 and sampler.chance(0.4):
+        anomalies.novelty(sampler, values)
+    values, first = composition.add_anomalies(sampler, values, periods, n - 1)
+    if sampler.chance(0.08):
+        anomalies.gaps(sampler, values)
     if kept == n:
         return Case(values, n, first, given)
     start = 0 if new else n - kept
     values = values[start : start + kept + reach]
-    return Case(values, kept, 0, given) if _is_kept(dice, values, kept) else _case(dice)
+    return Case(values, kept, 0, given) if _is_kept(sampler, values, kept) else _case(sampler)
 
 
-def _is_kept(dice: Dice, values: Array, n: int) -> bool:
+def _is_kept(sampler: Sampler, values: Array, n: int) -> bool:
     """Thin out the series that soar after their first `n` values, the more the fewer those are.
 
     Launches and outbreaks grow a hundredfold. One value cannot tell them from other series, so
@@ -141,22 +143,27 @@ def _is_kept(dice: Dice, values: Array, n: int) -> bool:
     """
     sizes = np.abs(np.nan_to_num(values))
     usual, later = _USUAL_RISE * sizes[:n].max(), sizes[n:].mean()
-    return later <= usual or dice.chance((usual / later) ** (2 / n))
+    return later <= usual or sampler.chance((usual / later) ** (2 / n))
 
 
-def _tied_counts(dice: Dice, reach: int, seasons: Periods) -> Case:
+def _tied_counts(sampler: Sampler, reach: int, seasons: Periods) -> Case:
     """Start with a few counts that are equal by chance, which the subjects give too seldom."""
-    n, count = round(dice.between(2, 7)), round(dice.between(1, 20))
-    rate = dice.rng.gamma(n * count + 0.5) / n  # its posterior, under Jeffreys' prior
-    later = dice.rng.poisson(rate * np.exp(0.2 * Dice(dice.rng, reach).reverting(10)))
+    n, count = round(sampler.between(2, 7)), round(sampler.between(1, 20))
+    rate = sampler.rng.gamma(n * count + 0.5) / n  # its posterior, under Jeffreys' prior
+    later = sampler.rng.poisson(rate * np.exp(0.2 * Sampler(sampler.rng, reach).reverting(10)))
     return Case(np.append(np.full(n, 1.0 * count), later), n, n - 1, seasons)
 
 
-def _short_curve(dice: Dice) -> Case:
+def _short_curve(sampler: Sampler) -> Case:
     """Follow a curve far enough for its shape to matter, which the usual horizons seldom do."""
-    n, periods = round(dice.between(24, 120)), dice.pick({(12,): 4, (52.18,): 1, (7,): 1, (): 1})
-    dice = Dice.of_series(dice.rng, n + round(n * dice.uniform(0.2, 0.6)))
-    values, first = invention.befall(dice, shapes.curve(dice, periods), periods, n - 1)
+    n, periods = (
+        round(sampler.between(24, 120)),
+        sampler.pick({(12,): 4, (52.18,): 1, (7,): 1, (): 1}),
+    )
+    sampler = Sampler.of_series(sampler.rng, n + round(n * sampler.uniform(0.2, 0.6)))
+    values, first = composition.add_anomalies(
+        sampler, shapes.curve(sampler, periods), periods, n - 1
+    )
     return Case(values, n, max(first, n * 3 // 4), periods)
 
 
@@ -167,7 +174,7 @@ def _origins(rng: np.random.Generator, past: Array, first: int) -> Indices:
     start = max(len(known) * 2 // 3, int(known.searchsorted(first)))
     late = known[start:]
     if len(late) < 2:
-        return late.repeat(3)  # more steps from each, since inventing a series is what costs
+        return late.repeat(3)  # more steps from each, since simulating a series is what costs
     jumps = np.abs(past[late] - past[known[start - 1 : -1]])
     liking = np.cumsum(1 + 0.3 * jumps / (jumps.mean() or 1))
     count = min(int(1.1 * len(past) ** 0.45), 2 * len(late))

@@ -1,4 +1,4 @@
-"""Train in rounds: while one core learns from the latest examples, the other invents more."""
+"""Train in rounds: while one core learns from the latest examples, the other simulates more."""
 
 import multiprocessing
 import time
@@ -12,9 +12,9 @@ import numpy as np
 import torch
 
 from fovecast import InputError, kit
-from fovecast.files import check_writable
+from fovecast.saving.files import check_writable
 from fovecast_net.training.examples import Examples, examples
-from fovecast_net.training.model import Model, dependence, pinball
+from fovecast_net.training.model import Model, dependence, quantile_loss
 from fovecast_net.training.recipe import Recipe
 
 _BATCH = 512  # pairs of rows
@@ -43,7 +43,7 @@ class Trainer:
         """Learn from one batch at this share of the full rate, and return its pinball loss."""
         inputs, truth, floor = (torch.from_numpy(x).flatten(0, 1).float() for x in batch[:3])
         quantiles, shares = self.model(inputs)
-        loss = pinball(quantiles, truth, floor)
+        loss = quantile_loss(quantiles, truth, floor)
         joint = dependence(quantiles, shares, truth, floor, torch.from_numpy(batch.correlations))
         self.model.zero_grad()
         torch.autograd.backward(loss + _DEPENDENCE * joint)

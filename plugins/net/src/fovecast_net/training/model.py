@@ -5,16 +5,17 @@ from itertools import pairwise
 import torch
 from torch import Tensor, nn
 
-from fovecast_net.adaptation.gradients import EMPHASIS, SQUEEZE
+from fovecast import kit
 from fovecast_net.distribution import PROBABILITIES
+from fovecast_net.fine_tuning.loss import LOSS_SCALE, QUANTILE_WEIGHTS
 from fovecast_net.inputs import WIDTH, Floats
-from fovecast_net.inputs.schema import layout
-from fovecast_net.network import LEAST_GAP, STARTS, WIDEST_GAP, layer_sizes, squeezed
+from fovecast_net.inputs.schema import candidate_columns
+from fovecast_net.network import MIN_GAP, STARTS, WIDEST_GAP, layer_sizes, log_scaled
 
 _PROBABILITIES = torch.tensor(PROBABILITIES, dtype=torch.float32)
 _SCORES = torch.special.ndtri(_PROBABILITIES)
-_EMPHASIS = torch.from_numpy(EMPHASIS)
-_CANDIDATES, _EXPERTS, _ERRORS = map(torch.from_numpy, layout(WIDTH))
+_QUANTILE_WEIGHTS = torch.from_numpy(QUANTILE_WEIGHTS)
+_CANDIDATES, _EXPERTS, _ERRORS = map(torch.from_numpy, candidate_columns(WIDTH))
 
 
 class Model(nn.Module):
@@ -28,8 +29,8 @@ class Model(nn.Module):
         sizes = layer_sizes(WIDTH, width, blocks)
         self.linears = [nn.Linear(*pair) for pair in pairwise(sizes)]
         self.layers = nn.ModuleList(self.linears)
-        self.register_buffer("centres", _squeezed(sample).mean(0))
-        self.register_buffer("scales", 1 / (_squeezed(sample).std(0) + 0.1))
+        self.register_buffer("centres", _log_scaled(sample).mean(0))
+        self.register_buffer("scales", 1 / (_log_scaled(sample).std(0) + 0.1))
         with torch.no_grad():  # start out near the consensus of the experts
             preferences, penalties, _, widening, *_ = self.linears[-1].bias.zero_().hsplit(STARTS)
             preferences[:], penalties[:], widening[:] = -2, 1, -1
@@ -39,7 +40,7 @@ class Model(nn.Module):
     def forward(self, inputs: Tensor) -> tuple[Tensor, Tensor]:
         """Return the quantiles of each row, and the shares of the sources of its error."""
         entry, *middle, last = self.linears
-        hidden = entry((_squeezed(inputs) - self.centres) * self.scales)
+        hidden = entry((_log_scaled(inputs) - self.centres) * self.scales)
         for inner, outer in zip(middle[::2], middle[1::2], strict=True):
             hidden = hidden + outer(inner(hidden).relu())
         hidden = hidden * (hidden.square().mean(1, keepdim=True) + 1e-6).rsqrt()
@@ -49,7 +50,7 @@ class Model(nn.Module):
         preferences = preferences.index_add(1, _EXPERTS, -(penalties[..., None] * errors).sum(1))
         candidates = inputs.index_select(1, _CANDIDATES)
         median = (preferences.softmax(1) * candidates).sum(1, keepdim=True) + offset
-        below, above = (widening + gaps).clamp(LEAST_GAP, WIDEST_GAP).exp().chunk(2, dim=1)
+        below, above = (widening + gaps).clamp(MIN_GAP, WIDEST_GAP).exp().chunk(2, dim=1)
         lower, upper = median - below.flip(1).cumsum(1).flip(1), median + above.cumsum(1)
         return torch.cat([lower, median, upper], 1), shares.softmax(1)
 
@@ -62,18 +63,18 @@ class Model(nn.Module):
         return [part.detach().contiguous().numpy() for layer in layers for part in layer]
 
 
-def _squeezed(inputs: Tensor) -> Tensor:
-    return torch.from_numpy(squeezed(inputs.numpy(), WIDTH))
+def _log_scaled(inputs: Tensor) -> Tensor:
+    return torch.from_numpy(log_scaled(inputs.numpy(), WIDTH))
 
 
-def pinball(quantiles: Tensor, truth: Tensor, floor: Tensor) -> Tensor:
+def quantile_loss(quantiles: Tensor, truth: Tensor, floor: Tensor) -> Tensor:
     """Score quantiles after a monotone squeeze, which tames outliers and moves no optimum.
 
     Where the truth is at the floor, a quantile below it is right, since it will be raised to it.
     """
-    miss = SQUEEZE * ((truth[:, None] / SQUEEZE).asinh() - (quantiles / SQUEEZE).asinh())
+    miss = LOSS_SCALE * ((truth[:, None] / LOSS_SCALE).asinh() - (quantiles / LOSS_SCALE).asinh())
     miss = torch.where((truth <= floor)[:, None], miss.clamp(max=0), miss)
-    return (_EMPHASIS * (_PROBABILITIES * miss - miss.clamp(max=0))).mean()
+    return (_QUANTILE_WEIGHTS * kit.pinball_losses(miss, _PROBABILITIES)).mean()
 
 
 def dependence(

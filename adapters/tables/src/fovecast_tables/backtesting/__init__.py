@@ -1,0 +1,1 @@
+"""Backtests, or time series cross-validation: rank models by their errors at rolling origins."""

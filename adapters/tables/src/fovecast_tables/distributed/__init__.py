@@ -1,0 +1,1 @@
+"""Forecast and backtest on Dask, with the same numbers as in one process."""

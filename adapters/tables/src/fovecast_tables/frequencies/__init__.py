@@ -1,0 +1,1 @@
+"""Frequencies: time zones, the patterns that times follow, and how to infer one."""
