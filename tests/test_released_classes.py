@@ -25,6 +25,7 @@ from fovecast.saving.naming import class_named, is_data_class, name_of
 
 SAVED = Path(__file__).parent / "saved"
 RELEASES = [path.parent for path in sorted(SAVED.glob("*/names.txt"))]
+WITH_CONTENTS = [release for release in RELEASES if (release / "classes").exists()]
 NEVER_SAVED = set((SAVED / "never_saved.txt").read_text().split())  # they live within one call
 T = np.arange(400)
 WAVE = 50 + 6 * np.sin(2 * np.pi * T / 24) + 3 * (T % 168 > 119) + np.sin(T**2)
@@ -103,7 +104,7 @@ def assert_holds(found, recorded):
         np.testing.assert_array_equal(found, recorded, strict=True)
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("release", WITH_CONTENTS, ids=lambda path: path.name)
 def test_fields_are_as_they_were_saved_and_stay_so_in_the_current_format(release, tmp_path):
     saved = fovecast.load(release / "classes")
     fovecast.save(saved["objects"], tmp_path / "again")

@@ -36,7 +36,7 @@ def test_a_terminal_gets_a_table_and_a_bar_and_names_stay_text(run, monkeypatch)
     result = run("forecast odd.csv -H 1 -m naive")
     assert r"[red]a\x1b[2J" in result.out
     assert "6.000" in result.out
-    assert "100%" in result.err
+    assert "forecasting" in result.err
 
 
 @pytest.mark.parametrize(

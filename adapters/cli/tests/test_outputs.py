@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import fovecast_cli
-from fovecast_cli import forecasting, outputs
+from fovecast_cli import delivery, outputs
 from fovecast_tables.updates.locking import locked
 from fovecast_tables.updates.saved_run import SavedRun
 
@@ -117,7 +117,7 @@ def test_a_table_that_finds_no_room_leaves_the_state(run):
     ],
 )
 def test_a_bad_output_is_refused_before_anything_is_read(run, monkeypatch, line):
-    monkeypatch.delattr(forecasting, "Dataset")
+    monkeypatch.delattr(delivery, "Dataset")
     before, result = listing(), run(line)
     assert (result.status, listing()) == (2, before)
     assert "cannot read" not in result.err

@@ -120,7 +120,7 @@ def test_a_large_page_says_what_it_left_out(shops, monkeypatch):
 @pytest.mark.parametrize("values", [[1.0, 2.0], [3.5] * 40, [1e300, -1e300] * 20])
 def test_any_frame_gets_a_page(values, tmp_path):
     frame = pd.DataFrame({"y": values})
-    fovecast_tables.forecast(frame, 1, "naive", results=tmp_path / "r.html")
+    fovecast_tables.forecast(frame, 1, "naive", report=tmp_path / "r.html")
     assert opened(tmp_path / "r.html")[1]["charts"][0]["past"] == values
 
 

@@ -70,7 +70,7 @@ def test_trees_join_a_large_table_and_move_the_whole_distribution():
     rng = np.random.default_rng(0)
     model = fovecast.pretrain("auto", [monthly(rng, SUMMER)[0] for _ in range(130)], 12)
     assert 0 < model.parameters.trees.weight <= 0.5
-    without = attrs.evolve(model, parameters=attrs.evolve(model.parameters, trees=None))
+    without = attrs.evolve(model, lesson=attrs.evolve(model.parameters, trees=None))
     past = monthly(rng, SUMMER)[0]
     blend, own = (one.fit(past).forecast(12) for one in (model, without))
     assert np.abs(blend.point / own.point - 1).max() > 1e-3

@@ -83,4 +83,4 @@ def test_a_band_that_is_too_narrow_for_the_table_is_widened():
     reports = []
     with fovecast.show_progress(lambda task, *_: reports.append(task)):
         assert fovecast.pretrain(FovealNet(), [Series(y, 1) for y in table], 6).widening > 1.4
-    assert "learning" in reports
+    assert "fine-tuning" in reports
