@@ -16,9 +16,9 @@ import fovecast_tables
 import suite
 from common import Row, main, timed
 from fovecast import Array
-from fovecast_tables.calendars.history import Layout, values_at
+from fovecast_tables.calendars.history import SeriesBuilder, values_at
 from fovecast_tables.forecasting.hierarchical import Models, base_forecasts
-from fovecast_tables.forecasting.output import Answer
+from fovecast_tables.forecasting.output import OutputOptions
 from fovecast_tables.forecasting.pretraining import pretrain_panel
 from fovecast_tables.hierarchy.nodes import Hierarchy
 from fovecast_tables.hierarchy.reconciling import reconcile
@@ -58,10 +58,10 @@ def _residuals(nodes: Hierarchy, models: Models) -> Array:
     count = int(min(RESIDUALS, (nodes.newest - nodes.start) // 2))
     errors = pd.DataFrame(0.0, nodes.names, np.arange(nodes.newest - count, nodes.newest) + 1)
     for panel, model in zip(nodes.running(), (models.totals, models.bottom), strict=True):
-        layout = Layout.of(panel)
+        builder = SeriesBuilder.of(panel)
         for rows in panel:
-            history = layout.history(rows)
-            series = layout.series(history, fovecast.uses(model))
+            history = builder.history(rows)
+            series = builder.series(history, fovecast.uses(model))
             cut = max(np.searchsorted(history.positions, errors.columns[0]), len(series) // 2)
             with suppress(fovecast.InputError, IndexError):  # it is too short
                 missed = (
@@ -88,7 +88,7 @@ def _window(whole: Hierarchy, task: suite.Task, back: int) -> pd.DataFrame:
     horizon, season = task["horizon"], task["season"]
     nodes = whole.as_of(whole.newest - back * horizon, horizon)
     models, tree = _models(nodes, horizon), nodes.tree
-    base = base_forecasts(nodes, models, horizon, [80], Answer())[1]
+    base = base_forecasts(nodes, models, horizon, OutputOptions(80))[1]
     centre, lower, upper = np.moveaxis(base.reconciled(~nodes.signed()), 2, 0)
     bottom = base.centre[tree.totals :]
     summed = np.vstack([tree.summing @ bottom, bottom])
@@ -198,7 +198,7 @@ def m5(options: Namespace) -> Iterator[Row]:
     frame = _like_m5(100 if options.quick else 3049, 182)
     nodes, reading = timed(lambda: _nodes(frame, hierarchy="state/store*category/department/item"))
     base, forecasting = timed(
-        lambda: base_forecasts(nodes, _models(nodes, 28), 28, [80, 95], Answer())[1]
+        lambda: base_forecasts(nodes, _models(nodes, 28), 28, OutputOptions())[1]
     )
     floored = ~nodes.signed()
     solving = timed(lambda: base.reconciled(floored))[1]

@@ -19,7 +19,7 @@ import pandas as pd
 import suite
 from bench_suite import SCORES, learn, score
 from common import Row, main
-from fovecast_auto.effects.priors import Common
+from fovecast_auto.effects.priors import PooledEffects
 from fovecast_net import FovealNet
 
 COSTLY = (
@@ -28,23 +28,23 @@ COSTLY = (
 )
 
 
-def _without(lesson: Any) -> dict[str, tuple[dict[str, Any], Any]]:
-    """Give the changes to the lesson, and to the code, that take each part out."""
+def _without(parameters: Any) -> dict[str, tuple[dict[str, Any], Any]]:
+    """Give the changes to the global parameters, and to the code, that take each part out."""
 
     def nothing(where: str, result: object = None) -> Any:
         return patch(f"fovecast_auto.{where}", lambda *_: result)
 
-    common, seasons = lesson.common, lesson.kin
-    if common.by_attributes or any(one.by_attributes for one in seasons):
-        common = attrs.evolve(common, by_attributes={})
+    pooled, seasons = parameters.pooled, parameters.seasonalities
+    if pooled.by_attributes or any(one.by_attributes for one in seasons):
+        pooled = attrs.evolve(pooled, by_attributes={})
         seasons = tuple(attrs.evolve(one, by_attributes=None) for one in seasons)
     return {
         "the calendar": ({}, nothing("effects.estimate.has_calendar", False)),
-        "common effects": ({"common": Common()}, None),
-        "pooled seasons": ({"kin": ()}, None),
-        "pooling by attributes": ({"common": common, "kin": seasons}, None),
+        "pooled effects": ({"pooled": PooledEffects()}, None),
+        "pooled seasons": ({"seasonalities": ()}, None),
+        "pooling by attributes": ({"pooled": pooled, "seasonalities": seasons}, None),
         "the launch curve": ({"launch": None}, None),
-        "adapting the network": ({"network": FovealNet()}, None),
+        "fine-tuning": ({"network": FovealNet()}, None),
         "boosted trees": ({"trees": None}, None),
     }
 
@@ -55,10 +55,10 @@ def ratios_of(model: Any, folder: Path, task: suite.Task) -> Iterator[Row]:
     some = np.random.default_rng(0).permutation(names.sort_values())[:60].tolist()
     task = task | {"series": some, "cutoffs": task["cutoffs"][-2:]}
     whole = score(model, folder, task, regressors=True)
-    for part, (changes, patched) in _without(model.lesson).items():
+    for part, (changes, patched) in _without(model.parameters).items():
         scores = whole
-        if patched or any(value != getattr(model.lesson, k) for k, value in changes.items()):
-            less = attrs.evolve(model, lesson=attrs.evolve(model.lesson, **changes))
+        if patched or any(value != getattr(model.parameters, k) for k, value in changes.items()):
+            less = attrs.evolve(model, lesson=attrs.evolve(model.parameters, **changes))
             with patched or nullcontext():
                 scores = score(less, folder, task, regressors=True)
         yield {"part": part, "task": task["name"]} | {s: scores[s] / whole[s] for s in SCORES}

@@ -18,6 +18,7 @@ import fovecast_tables
 import suite
 from common import print_table, timed
 from fovecast import Array, Predictor
+from peers import lightgbm_forecast
 from suite import Task, Window
 
 QUICK = (  # one cheap task of each kind; whole tasks, so that the published scores still apply
@@ -25,7 +26,9 @@ QUICK = (  # one cheap task of each kind; whole tasks, so that the published sco
     "|gift/covid|air_quality_1D|australian_tourism|m4_weekly|m3_quarterly|m3_yearly|gfc14"
 )
 PEERS = ("Chronos-2", "TiRex", "TempoPFN", "AutoETS")
+QUOTED = ("Chronos-2", "TiRex", "best entry")
 BENCHMARKS = {"gift": "GIFT-Eval", "fev": "fev-bench", "chronos2": "Chronos II", "none": "other"}
+LIGHTGBM = "LightGBM"  # as a spec, the peer on business tables
 SCORES = ["mase", "prob"]
 
 
@@ -39,6 +42,8 @@ def learn(spec: str, folder: Path, task: Task, regressors: bool) -> tuple[Predic
 def deciles(model: Predictor | str, task: Task, window: Window, regressors: bool) -> Array:
     """Forecast one window; the median is the middle of the 1% interval."""
     frame, options = suite.as_table(task, window, regressors)
+    if model == LIGHTGBM:
+        return _lightgbm(task, window, frame, options)
     made = fovecast_tables.forecast(
         frame, task["horizon"], model, level=(1, 20, 40, 60, 80), alone=True, **options
     )
@@ -48,6 +53,17 @@ def deciles(model: Predictor | str, task: Task, window: Window, regressors: bool
     widths = (20, 40, 60, 80)
     columns = [*(f"lo-{w}" for w in widths[::-1]), "median", *(f"hi-{w}" for w in widths)]
     return made[columns].to_numpy()
+
+
+def _lightgbm(task: Task, window: Window, frame: pd.DataFrame, options: dict[str, Any]) -> Array:
+    """Train on this window's past. It gives points, so only its MASE means anything."""
+    frame = frame.astype({"unique_id": str})
+    frequency, horizon = task["frequency"], task["horizon"]
+    season = {"D": 7, "W": 52, "M": 12}[frequency[0]]
+    made = lightgbm_forecast(frame, frequency, season, horizon, for_accuracy=True, **options)
+    wanted = pd.MultiIndex.from_frame(window.future[["unique_id", "ds"]].astype({"unique_id": str}))
+    points = made.set_index(["unique_id", "ds"]).iloc[:, 0].loc[wanted].to_numpy()
+    return np.repeat(np.maximum(points, 0)[:, None], len(suite.DECILES), axis=1)
 
 
 def score(model: Predictor | str, folder: Path, task: Task, regressors: bool) -> dict[str, Any]:
@@ -63,7 +79,7 @@ def score(model: Predictor | str, folder: Path, task: Task, regressors: bool) ->
 def run(spec: str, task: Task, options: argparse.Namespace) -> dict[str, Any]:
     """Learn across the series of a task, unless they are to be alone, and score it."""
     setting = options.folder, task, options.regressors
-    model, seconds = (spec, 0.0) if options.alone else learn(spec, *setting)
+    model, seconds = (spec, 0.0) if options.alone or spec == LIGHTGBM else learn(spec, *setting)
     result = score(model, *setting)
     return result | {"model": spec, "seconds": result["seconds"] + seconds}
 
@@ -96,12 +112,26 @@ def report(results: pd.DataFrame, tasks: list[Task], published: pd.DataFrame, ag
         judged = scores.loc[scores.index.intersection(peers[against].index)]
         for name, part in {"all": scores, f"{against}'s": judged}.items():
             sound, mean = part["coverage"].between(0.7, 0.9), part["coverage"].mean()
-            print(f"- 80% band on {name} tasks: {mean:.1%} on average", end=", ")
+            print(f"- 80% interval on {name} tasks: {mean:.1%} on average", end=", ")
             print(f"and 70 to 90% on {sound.sum()} of {len(part)}")
         print(f"- CPU: {scores['seconds'].sum():.0f} s\n\nIt loses most to {against} on:\n")
         losses = (judged[SCORES] / peers[against][SCORES]).dropna().join(scores["coverage"])
         worst = losses.loc[losses[SCORES].prod(axis=1).nlargest(8).index]
         print_table(worst.round(2).reset_index().to_dict("records"))
+
+
+def with_references(
+    results: pd.DataFrame, tasks: list[Task], published: pd.DataFrame
+) -> pd.DataFrame:
+    """Add the scores of seasonal naive and the published ones, for ``headline.py``."""
+    benchmarks = {task["name"]: BENCHMARKS[task["benchmark"]] for task in tasks}
+    naive = [{"task": t["name"], "model": "seasonal naive", **t["seasonal_naive"]} for t in tasks]
+    quoted = published[published["model"].isin(QUOTED) & published["task"].isin(benchmarks)]
+    table = pd.concat([results, pd.DataFrame(naive), quoted], ignore_index=True)
+    table.loc[table["model"] == LIGHTGBM, ["prob", "coverage"]] = np.nan
+    table["benchmark"] = table["task"].map(benchmarks)
+    columns = ["benchmark", "task", "model", *SCORES, "coverage", "seconds"]
+    return table[columns].sort_values(["benchmark", "task"], kind="stable")
 
 
 def main() -> None:
@@ -129,7 +159,8 @@ def main() -> None:
             score(spec, options.folder, tasks[0] | {"cutoffs": tasks[0]["cutoffs"][:1]}, False)
         results = pd.DataFrame([run(s, task, options) for s in options.specs for task in tasks])
     if options.output:
-        results.to_csv(options.output, index=False)
+        table = with_references(results, tasks, published)
+        table.to_csv(options.output, index=False, float_format="%.6g")
     report(results, tasks, published, options.against)
 
 

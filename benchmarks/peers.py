@@ -13,15 +13,18 @@ def lightgbm_forecast(
     horizon: int,
     exog: Sequence[str] = (),
     static: Sequence[str] = (),
+    for_accuracy: bool = False,
 ) -> pd.DataFrame:
     """Forecast with mlforecast and LightGBM's default trees, on lags and two rolling means.
 
     A lag is left out if it would cost more than half of the rows.
     With `exog`, the last `horizon` rows of each series hold the future of those regressors.
+    `for_accuracy` adds the date as features, scales each series, and minimises absolute errors.
     """
     from lightgbm import LGBMRegressor
     from mlforecast import MLForecast
     from mlforecast.lag_transforms import RollingMean
+    from mlforecast.target_transforms import LocalStandardScaler
 
     words = [name for name in static if not pd.api.types.is_numeric_dtype(frame[name])]
     frame = frame.astype(dict.fromkeys(words, "category")).fillna({"y": 0})  # it takes no gaps
@@ -30,10 +33,12 @@ def lightgbm_forecast(
     future = frame.loc[ahead, ["unique_id", "ds", *exog]] if exog else None
     longest = frame.loc[~ahead, "unique_id"].value_counts().max()
     model = MLForecast(
-        LGBMRegressor(n_jobs=1, verbose=-1),
+        LGBMRegressor(n_jobs=1, verbose=-1, objective="l1" if for_accuracy else "l2"),
         frequency,
         lags=[lag for lag in (1, 2, 3, season, 2 * season) if 2 * lag <= longest],
         lag_transforms={1: [RollingMean(3), RollingMean(season)]},
+        date_features=["dayofweek", "day", "dayofyear"] if for_accuracy else None,
+        target_transforms=[LocalStandardScaler()] if for_accuracy else None,
     )
     with warnings.catch_warnings(action="ignore"):  # of series too short for its lags
         return model.fit(frame[~ahead], static_features=list(static)).predict(horizon, X_df=future)

@@ -115,7 +115,7 @@ def test_a_saved_run_forecasts_a_new_item_and_then_takes_its_sales(table, tmp_pa
     table.to_csv(first, index=False)
     assert main(f"forecast {first} -H 4 --static kind --integer --save {state}".split()) == 0
     printed = capsys.readouterr()
-    assert "1 series: a new item with no value" in printed.err
+    assert ": it is a new item" in printed.err
     assert "." not in printed.out
 
     week = table[table["ds"] == WEEKS[39]].assign(ds=WEEKS[40])

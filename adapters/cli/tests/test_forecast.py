@@ -16,7 +16,7 @@ def test_a_forecast_goes_to_standard_output_and_its_note_to_standard_error(run):
     assert list(table.ds) == ["2024-01-01", "2024-02-01"] * 2
     assert list(table.forecast) == list(sold[[36, 37, 84, 85]])
     assert result.err == (
-        "note: time 'month', id 'shop', value 'sold'; 2 series; monthly; season 12; no gaps\n"
+        "note: time 'month', id 'shop', value 'sold'; 2 series; monthly; a yearly season; no gaps\n"
     )
 
 

@@ -155,7 +155,7 @@ def test_absent_rows_stay_zeros_in_a_file_of_one_row(run):
 def test_another_period_is_refused_and_leaves_the_state(run):
     feed(run, orders("D"), FIRST)
     before, result = Path("state").read_bytes(), run("update state first.csv -H 1 --every day")
-    assert (result.status, "forecast anew" in result.err) == (2, True)
+    assert (result.status, "start a new run" in result.err) == (2, True)
     assert Path("state").read_bytes() == before
 
 

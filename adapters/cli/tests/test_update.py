@@ -24,7 +24,7 @@ def wanted(values):
 def test_rows_are_learnt_once_however_often_they_come(run, sales):
     first = run("update state sales.csv -H 3")
     np.testing.assert_allclose(first.table().forecast[:3], wanted(sales.sold.to_numpy()[:48]))
-    assert "new rows: 16; rows already learnt: 80" in first.err
+    assert "new rows: 16; rows that were saved already: 80" in first.err
     assert run("update state sales.csv -H 3").out == first.out
     assert run("update state old.csv -H 3").out == first.out
 
@@ -84,7 +84,7 @@ def test_a_bad_file_leaves_the_state_and_a_bad_state_is_refused(run, sales):
     Path("state").write_bytes(before[:-30])
     assert "cut short" in run("update state sales.csv -H 3").err
     fovecast.save(fovecast.Naive().fit([1, 2]), "state")
-    assert "holds no calendar" in run("update state sales.csv -H 3").err
+    assert "was not saved by" in run("update state sales.csv -H 3").err
 
 
 def test_a_new_item_grows_into_a_season_that_it_did_not_span(run):
@@ -123,7 +123,7 @@ def test_a_revised_series_is_fitted_again_and_the_other_is_only_advanced(run, sa
     sales.to_csv("new.csv", index=False)
     result = run("update state new.csv -H 3")
     assert "1 past value changed: 1 revised" in result.err
-    assert "series fitted again: 1" in result.err
+    assert "it was fitted again" in result.err
     fresh = run("forecast new.csv -H 3 -m regression(lags(2))").table().forecast
     np.testing.assert_allclose(result.table().forecast[:3], fresh[:3])
     np.testing.assert_allclose(result.table().forecast[3:], wanted(sales.sold.to_numpy()[48:]))
@@ -171,7 +171,7 @@ def test_a_regressor_of_numbers_stays_one_in_a_file_of_ones_and_blanks(run):
 def test_a_mistyped_year_is_refused_and_changes_nothing(run, options, start):
     feed(run, daily(range(40), "abc"), f"{START} {options}")
     before, result = Path("state").read_bytes(), feed(run, daily([5], start=start))
-    assert (result.status, "a slip" in result.err) == (2, True)
+    assert (result.status, "mistyped" in result.err) == (2, True)
     assert Path("state").read_bytes() == before
 
 

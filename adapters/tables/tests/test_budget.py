@@ -103,5 +103,5 @@ def test_the_series_of_a_table_share_the_absent_rows():
     frame = pd.DataFrame({"unique_id": np.arange(400) // 4, "ds": [0, 1, 2, 50_000] * 100, "y": 1})
     assert list(forecast(frame[:4], 1, "naive").ds) == [50_001]
     frame.loc[3, "ds"] = 500
-    with pytest.warns(FovecastWarning, match="99 series failed.*dwarfs"):
+    with pytest.warns(FovecastWarning, match="99 series failed.*far longer"):
         assert list(forecast(frame, 1, "naive").ds) == [501]

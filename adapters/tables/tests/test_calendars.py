@@ -118,7 +118,7 @@ def test_a_slip_in_a_year_is_not_taken_for_a_gap():
         *pd.date_range("2021-01-01", periods=30, freq="min").astype(str),
         "2201-01-01 00:30:00",
     ]
-    with pytest.raises(InputError, match=r"row 31.*slip"):
+    with pytest.raises(InputError, match=r"row 31.*mistyped"):
         forecast(times, 1)
 
 

@@ -6,7 +6,7 @@ from pandas.testing import assert_frame_equal
 
 import fovecast
 from fovecast import FovecastWarning, InputError
-from fovecast_tables import backtest, forecast
+from fovecast_tables import backtest, forecast, plot
 
 MODEL = "regression(lags(3) + seasonal_lags())"
 
@@ -103,3 +103,29 @@ def test_a_backtest_ranks_against_seasonal_naive():
 def test_bad_options_are_refused(frame, options, cause):
     with pytest.raises(InputError, match=cause):
         forecast(frame, 2, "naive", **options)
+
+
+def test_notes_name_the_series_that_they_are_about():
+    months = pd.date_range("2020-01-01", periods=36, freq="MS")
+    wave = 10 + np.sin(np.arange(36) * np.pi / 6)
+    table = pd.DataFrame({"ds": months, "a": wave, "b": 2 * wave, "flat": 3.0, "gappy": wave})
+    table.loc[5, "gappy"] = np.nan
+    first, *others = forecast(table, 2, "seasonal_naive").attrs["notes"]
+    assert first.endswith("4 series; monthly; a yearly season; missing values: 1")
+    assert "the series 'gappy': it has missing values" in others
+    assert any(note.startswith("the series 'flat': the series is constant") for note in others)
+
+
+def test_a_plot_shows_the_history_and_the_forecast_of_the_chosen_series():
+    pytest.importorskip("matplotlib")
+    table = pd.DataFrame({"t": range(20), "a": np.arange(20.0), "b": np.arange(20.0) + 100})
+    forecasts = forecast(table, 3, "naive", level=80, time="t")
+    (axes,) = plot(forecasts, table, series=["b"], time="t").axes
+    lines = {line.get_label(): line.get_ydata() for line in axes.lines}
+    assert (list(lines["data"]), list(lines["forecast"])) == (list(table["b"]), [119] * 3)
+    assert [one.get_label() for one in axes.collections] == ["80% interval"]
+    assert len(plot(forecasts).axes) == 2
+    with pytest.raises(InputError, match="no forecast of 'c'"):
+        plot(forecasts, series=["c"])
+    with pytest.raises(InputError, match="what forecast returned"):
+        plot(table)

@@ -189,7 +189,7 @@ def test_a_totals_interval_is_no_narrower_than_that_of_independent_series():
 def test_one_mistyped_date_is_refused():
     frame = table()
     frame.loc[7, "ds"] = pd.Timestamp("2021-08-01")
-    with pytest.raises(InputError, match="is 2021-08-01 a slip"):
+    with pytest.raises(InputError, match="is 2021-08-01 mistyped"):
         forecast(frame)
 
 

@@ -135,7 +135,7 @@ def test_a_column_with_a_sign_in_its_name_is_no_arithmetic():
         ({"total": True, "id": "Shop"}, "takes no --id"),
         ({"hierarchy": "Shop", "aggregate": "mean"}, "cannot add up means"),
         ({"through": "31.03.2024"}, "a date like"),
-        ({"through": "2204-03-31", "count": True}, "a slip"),
+        ({"through": "2204-03-31", "count": True}, "mistyped"),
         (
             {"join": pd.DataFrame({"Shop": ["North"] * 2, "m": [1, 2]})},
             "row 2 .* would be repeated",

@@ -150,7 +150,7 @@ def test_an_order_list_is_refused_as_a_whole_although_its_rare_products_would_pa
         ([1, 2, 3], {"every": "day"}, "needs dates"),
         (["2024-01-02", "2024-01-30"], {"every": "month"}, "no whole month"),
         (["2024-01-01", "2024-01-02"], {"every": "hour"}, "times of day"),
-        (["2024-01-01", "2024-01-09", "2204-01-10"], {"every": "day"}, "2204-01-10.*slip"),
+        (["2024-01-01", "2024-01-09", "2204-01-10"], {"every": "day"}, "2204-01-10.*mistyped"),
         (["2024-01-01", "2024-01-01", "2024-01-02"], {"absent": "zero"}, "repeats.*--every"),
         (orders("2024", "2025").ds, {"absent": "zero"}, "no calendar.*--every"),
     ],

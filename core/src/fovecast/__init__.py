@@ -41,7 +41,7 @@ from fovecast.seasons import detect_seasons
 from fovecast.series import Series, SeriesLike
 from fovecast.spec import create, spec_of
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Array",

@@ -82,6 +82,13 @@ def backtest(
         would otherwise take more than half of the series.
     refit
         Fit anew at each origin. By default the model is fitted at the first and then updated.
+
+    Examples
+    --------
+    >>> import fovecast
+    >>> result = fovecast.backtest("naive", range(20), horizon=2, windows=3)
+    >>> result.origins, round(result.scores()["mae"], 2)
+    ((14, 16, 18), 1.5)
     """
     predictor: Predictor = resolve(model, "predictor")
     series, horizon = as_series(y), check_horizon(horizon)

@@ -10,6 +10,7 @@ from fovecast import limits
 from fovecast.errors import InputError
 
 Array: TypeAlias = NDArray[np.float64]
+"""An array of floats in double precision."""
 
 
 def as_floats(values: ArrayLike, name: str) -> Array:

@@ -15,6 +15,8 @@ from fovecast.errors import InputError
 
 Holidays: TypeAlias = tuple[tuple[str, tuple[int, ...]], ...]
 Static: TypeAlias = Mapping[str, float | str]
+"""A series' attributes by name, such as its brand or its size."""
+
 
 OBSERVED = " (observed)"
 """Ends the name of a day off that stands in for a holiday at a weekend."""

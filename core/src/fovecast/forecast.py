@@ -36,6 +36,16 @@ class Forecast:
     """The next h values: a point forecast and the distribution around it.
 
     Its `notes` say what is doubtful in these steps, such as a regressor that leaves its range.
+
+    Examples
+    --------
+    >>> import numpy as np, fovecast
+    >>> forecast = fovecast.Forecast.from_std(np.array([10.0, 12.0]), std=np.array([1.0, 2.0]))
+    >>> lower, upper = forecast.interval(0.95)
+    >>> upper.round(1)
+    array([12. , 15.9])
+    >>> forecast.paths(500, seed=0).shape
+    (500, 2)
     """
 
     point: Array

@@ -25,6 +25,14 @@ def pretrain(
         The series to learn from. They must hold nothing that a later forecast may not know.
     horizon
         The number of steps to prepare for.
+
+    Examples
+    --------
+    >>> import fovecast
+    >>> table = [fovecast.Series([size, 3 * size] * 12, season=2) for size in (10, 20, 30)]
+    >>> model = fovecast.pretrain("foveal_net", table, horizon=2)
+    >>> model.fit(table[0]).forecast(2).point.round()
+    array([10., 30.])
     """
     predictor: Predictor = resolve(model, "predictor")
     horizon = None if horizon is None else check_horizon(horizon)

@@ -13,6 +13,7 @@ from fovecast.series import SeriesLike
 
 Kind: TypeAlias = Literal["predictor", "representation", "filter", "generator"]
 Summary: TypeAlias = dict[str, Any]
+"""What a fitted object says of itself, by name."""
 
 
 class FittedRepresentation(Protocol):

@@ -18,6 +18,8 @@ INTERFACE = 1
 """The version of the plugin interface that this core implements."""
 
 hookimpl = pluggy.HookimplMarker("fovecast")
+"""Marks a plugin's function ``fovecast_plugin``, which returns its `Plugin`."""
+
 
 _PLUGIN_COMPONENTS = {
     "adaptive": "nlms aggregate tvar",

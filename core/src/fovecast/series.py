@@ -37,6 +37,13 @@ class Series:
     static
         Attributes that do not change, such as ``{'brand': 'A', 'size': 2.5}``. A method that
         learns across series may use them to tell which series are alike.
+
+    Examples
+    --------
+    >>> import fovecast
+    >>> sales = fovecast.Series([12, 30, 11], season=7, exog=[2.0, 1.5, 2.0], regressors="price")
+    >>> len(sales), sales.season
+    (3, (7,))
     """
 
     values: Array
@@ -101,6 +108,7 @@ class Series:
 
 
 SeriesLike: TypeAlias = Series | ArrayLike
+"""A `Series`, or anything that NumPy takes for its values."""
 
 
 def as_series(y: SeriesLike) -> Series:

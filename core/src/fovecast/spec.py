@@ -25,6 +25,13 @@ def create(spec: str, kind: Kind | None = None) -> Any:
         specs. Representations are joined with ``+``.
     kind
         Refuse a component of any other kind.
+
+    Examples
+    --------
+    >>> import fovecast
+    >>> model = fovecast.create("seasonal_naive(period=2)")
+    >>> model.fit([1, 9, 2, 8]).forecast(3).point.round(1)
+    array([2., 8., 2.])
     """
     component = _build(_parse(spec), depth=0)
     found = kind_of(component)

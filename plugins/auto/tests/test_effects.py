@@ -52,7 +52,7 @@ def test_words_with_gaps():
     fitted, _, ratio = run(mean, exog=codes, regressors=[campaign])
     assert_allclose(ratio, 1, atol=0.05)
     assert fitted.summary()["effect_sizes"]["campaign: radio"] == pytest.approx(0.7, abs=0.04)
-    assert "has a word" in fitted.forecast(1, exog=[Regressor.code("blimp")]).notes[0]
+    assert "has a new category" in fitted.forecast(1, exog=[Regressor.code("blimp")]).notes[0]
 
 
 def test_a_curve_and_a_gap_in_its_future():

@@ -1,10 +1,11 @@
 """Fovecast on tables: files, calendars, data frames and many series.
 
-`read`, `forecast`, `backtest`, `anomalies` and `pretrain` work on frames. A program that wants
-more, as the command does, reads a `Dataset`, gets `Results` from it, and keeps a `SavedRun`.
+`read`, `forecast`, `plot`, `backtest`, `anomalies` and `pretrain` work on frames. A program that
+wants more, as the command does, reads a `Dataset`, gets `Results` from it, and keeps a `SavedRun`.
 """
 
 from fovecast import kit
+from fovecast_tables import figures
 from fovecast_tables.advice import UnclearTableError
 from fovecast_tables.anomaly_detection.panel import DEFAULT_ALARM
 from fovecast_tables.calendars.public_holidays import holidays_of
@@ -14,6 +15,7 @@ from fovecast_tables.forecasting.output import DEFAULT_LEVELS, OutputOptions
 from fovecast_tables.frames import DEFAULT_MODEL, anomalies, backtest, forecast, pretrain, read
 from fovecast_tables.inspection import inspect
 from fovecast_tables.options import Options
+from fovecast_tables.plotting import plot
 from fovecast_tables.running.results import Results
 from fovecast_tables.updates.locking import locked
 from fovecast_tables.updates.saved_run import SavedRun
@@ -42,11 +44,13 @@ __all__ = [
     "backtest",
     "check_page_path",
     "check_table_path",
+    "figures",
     "forecast",
     "forecast_parquet",
     "holidays_of",
     "inspect",
     "locked",
+    "plot",
     "pretrain",
     "read",
     "write_csv",

@@ -8,7 +8,8 @@ from fovecast import Array, Filter
 from fovecast_tables.calendars.history import SeriesBuilder
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.batch import run_all
-from fovecast_tables.running.results import Results, SeriesSummary, long_frame
+from fovecast_tables.running.notes import SeriesSummary, notes_of
+from fovecast_tables.running.results import Results, long_frame
 from fovecast_tables.running.workers import Jobs
 
 
@@ -17,7 +18,7 @@ def filter_panel(panel: Panel, model: Filter, jobs: Jobs = 1) -> Results:
     job = functools.partial(_filter, SeriesBuilder.of(panel), model)
     outcome = run_all(job, ((rows.name, rows) for rows in panel), len(panel), jobs)
     parts = {name: (stamps, cells) for name, (stamps, cells, _) in outcome.results.items()}
-    notes = SeriesSummary.describe(panel, [facts for *_, facts in outcome.results.values()])
+    notes = notes_of(panel, {name: about for name, (*_, about) in outcome.results.items()})
     return Results(long_frame(parts, panel.axis, ["y", "filtered"]), outcome.failures, notes)
 
 

@@ -35,6 +35,14 @@ def read(path: File | Sequence[File], **options: Any) -> pd.DataFrame:
 
     Returns a long frame with ``unique_id`` (where series have names), ``ds``, ``y`` and any
     regressors, sorted by time. ``attrs["notes"]`` says what was understood.
+
+    Examples
+    --------
+    >>> import fovecast_tables
+    >>> fovecast_tables.read("examples/airline.csv").head(2)
+              ds      y
+    0 1949-01-01  112.0
+    1 1949-02-01  118.0
     """
     return Dataset.read(path, Options(**options)).frame()
 
@@ -86,6 +94,14 @@ def forecast(
         Of the same kind, with ``unique_id`` (where series have names), ``ds``, ``forecast``,
         ``lo-80``, ``hi-80`` and so on. Series that fail are left out and named in a
         `FovecastWarning`. A pandas frame also has ``attrs["failures"]`` and ``attrs["notes"]``.
+
+    Examples
+    --------
+    >>> import fovecast_tables
+    >>> airline = fovecast_tables.read("examples/airline.csv")
+    >>> forecasts = fovecast_tables.forecast(airline, horizon=12, level=80)
+    >>> list(forecasts.columns), len(forecasts)
+    (['ds', 'forecast', 'lo-80', 'hi-80'], 12)
     """
     predictor, horizon = kit.resolve(model, "predictor"), kit.check_horizon(horizon)
     output = OutputOptions(level, point, cumulative, integer)
@@ -172,6 +188,14 @@ def backtest(
         A row for each model, best first, with its scores averaged over the series.
         ``relative`` is its MASE over that of seasonal naive. A hierarchy has these rows for each
         ``level``, and for their ``(mean)``. A Dask frame gives a pandas frame.
+
+    Examples
+    --------
+    >>> import fovecast_tables
+    >>> airline = fovecast_tables.read("examples/airline.csv")
+    >>> ranking = fovecast_tables.backtest(airline, 12, ["theta", "naive"], windows=3)
+    >>> ranking["model"].tolist()
+    ['theta()', 'seasonal_naive()', 'naive()']
     """
     models = model if isinstance(model, list | tuple) else [model]
     if not models:

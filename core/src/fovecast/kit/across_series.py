@@ -13,7 +13,9 @@ from fovecast.kit.data import Scaling, Training
 from fovecast.kit.intake import prepare
 from fovecast.series import Series
 
-FEWEST_TRIALS = 8  # for a standard error to mean anything
+FEWEST_TRIALS = 8
+"""The fewest independent trials with which a standard error means anything."""
+
 _GRAIN = 9973.123  # not round, so that whole numbers do not land on the edge between two grains
 
 

@@ -28,6 +28,13 @@ def save(fitted: object, path: str | os.PathLike[str]) -> None:
     """Write a fitted object, a component, or a dict or list of them, to `path`.
 
     The write is atomic: if it fails or is killed, a file that was there stays as it was.
+
+    Examples
+    --------
+    >>> import fovecast
+    >>> fovecast.save(fovecast.create("naive").fit([3, 5, 4]), "model.fovecast")
+    >>> fovecast.load("model.fovecast").update([7]).forecast(1).point.round(1)
+    array([7.])
     """
     arrays = bytearray()
     with _collector_paused():

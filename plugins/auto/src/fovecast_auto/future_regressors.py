@@ -132,11 +132,11 @@ def _problem(regressor: Regressor, before: Array, ahead: Array) -> str | None:
     if not regressor.known:
         return None
     if regressor.words and not np.isin(given, before).all():
-        return "has a word that its past has not, whose effect is known from other series at best"
+        return "has a new category, whose effect is known from other series at best"
     if not regressor.words and ((given < before.min()) | (given > before.max())).any():
         if not np.ptp(before):
             return "leaves its past range, a single value; only other series can show its effect"
-        return "leaves its past range; its effect is followed only a little beyond that"
+        return "leaves its past range, so its effect is uncertain and was limited"
     if len(given) < len(ahead):
-        return "has gaps in its future, which were guessed from its past"
+        return "has gaps in its future, which were filled by forecasting it"
     return None

@@ -1,6 +1,7 @@
 """A young item follows the table's earlier launches, such as a spike that fades or a slow start."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -61,6 +62,7 @@ class Launch:
 
     curve: LaunchCurve
     day: float
+    note: ClassVar = "it is young, so it follows the table's earlier launches"
 
     @property
     def size(self) -> float:

@@ -87,5 +87,5 @@ class NewItem:
             "observations": 0,
             "pretrained_on": self.model.parameters.series,
             "point": "mean" if self._new_items.is_sparse else "median",
-            "notes": ["a new item with no value, forecast from the series that are like it"],
+            "notes": ["it is a new item, so it is forecast from similar series"],
         }

@@ -40,6 +40,12 @@ class SeasonalProfile(NamedTuple):
         """The share by which its peak is above its trough."""
         return self.link.change(self.profile.min(), self.profile.max())
 
+    @property
+    def note(self) -> str:
+        """What to tell the user."""
+        pattern, unit = ("yearly", "years") if self.cycle.days == _YEAR else ("weekly", "weeks")
+        return f"it takes a {pattern} pattern from similar series, as it has under three {unit}"
+
     def factors(self, covariates: Covariates) -> Array:
         """Return what it multiplies each step by."""
         bins = self.cycle.bins

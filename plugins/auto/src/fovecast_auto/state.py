@@ -133,19 +133,22 @@ class State:
         """Give the seasons, the weights, and each effect's size as a share of the usual value."""
         named = {regressor.name for regressor in self.history.regressors}
         sizes = sorted(self._baseline.sizes.items(), key=lambda pair: -abs(pair[1]))
+        visible = {name: size for name, size in sizes if abs(size) >= _VISIBLE or name in named}
         multiplied = self.effects and isinstance(self.effects.link, Multiplicative)
         covariates, network = self._baseline.history.covariates, self._forecaster.fitted.summary()
         explained = [*explanations(self.effects, covariates)] if self.effects and named else []
+        borrowed = {n: one for n, one in self._baseline.borrowed.items() if n in visible}
         return {
             "seasons": tuple(period for period in self._forecaster.series.season if period != 1),
             "pretrained_on": self.parameters.series,
             "transform": "log" if multiplied else "none",
-            "effect_sizes": {n: size for n, size in sizes if abs(size) >= _VISIBLE or n in named},
+            "effect_sizes": visible,
             "regressor_effects": explained,
             "weights": {name: float(row[-1]) for name, row in self.weights().items()},
             "calibration": getattr(self.parameters.network, "widening", 1.0),
             "point": "mean" if self._sparse else network.get("point", "median"),
-            "notes": self._forecaster.notes,
+            "borrowed": tuple(borrowed),
+            "notes": (*self._forecaster.notes, *(one.note for one in borrowed.values())),
         }
 
 

@@ -12,8 +12,10 @@ from fovecast_tables.anomaly_detection.scores import score_anomalies
 from fovecast_tables.calendars.history import SeriesBuilder
 from fovecast_tables.forecasting.output import check_level, output_columns
 from fovecast_tables.layout.panel import Panel, Rows
+from fovecast_tables.reading.table import some_of
 from fovecast_tables.running.batch import run_all
-from fovecast_tables.running.results import Results, SeriesSummary, long_frame
+from fovecast_tables.running.notes import SeriesSummary, notes_of
+from fovecast_tables.running.results import Results, long_frame
 from fovecast_tables.running.workers import Jobs
 
 DEFAULT_ALARM = 99.0
@@ -47,7 +49,7 @@ class _Found:
     judged: int
     ages: Array
     shifts: list[tuple[float, int]]
-    facts: SeriesSummary
+    about: SeriesSummary
 
 
 def find_anomalies(
@@ -67,12 +69,12 @@ def find_anomalies(
     parts = {name: (found.stamps, found.cells) for name, found in results.items()}
     table = long_frame(parts, panel.axis, ["y", *output_columns([level]), "score"])
     judged = {name: found.judged for name, found in results.items()}
-    count, short = sum(judged.values()), sum(not values for values in judged.values())
+    count, short = sum(judged.values()), [name for name in judged if not judged[name]]
     notes = (
-        *SeriesSummary.describe(panel, [found.facts for found in results.values()]),
+        *notes_of(panel, {name: found.about for name, found in results.items()}),
         f"anomalies: {len(table):,} of {count:,} values; by chance, "
         f"about {count * (1 - level / 100):,.0f} fall outside a {level:g}% interval",
-        *[f"series that are too short to judge: {short:,}"] * bool(short),
+        *[f"series that are too short to judge: {some_of(short)}"] * bool(short),
     )
     shifts = {name: found.shifts[-1] for name, found in results.items() if found.shifts}
     ages = np.concatenate([np.empty(0), *(found.ages for found in results.values())])
@@ -103,6 +105,6 @@ class _Job:
         stamps = history.calendar.stamps(history.positions)
         cells = np.column_stack([series.values[found.places], found.cells])
         judged = np.count_nonzero((~np.isnan(series.values) & ~exempt)[found.start :])
-        ages, facts = len(series) - found.places.astype(np.float64), SeriesSummary.of(history, {})
+        ages, about = len(series) - found.places.astype(np.float64), SeriesSummary.of(history, {})
         shifts = [(stamps[place], len(series) - place) for place in found.shifts]
-        return _Found(stamps[found.places], cells, int(judged), ages, shifts, facts)
+        return _Found(stamps[found.places], cells, int(judged), ages, shifts, about)

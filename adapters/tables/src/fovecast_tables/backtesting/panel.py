@@ -17,7 +17,8 @@ from fovecast_tables.forecasting.output import OutputOptions, check_level
 from fovecast_tables.forecasting.pretraining import pretrain_panel
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.running.batch import Outcome, run_all
-from fovecast_tables.running.results import Results, SeriesSummary
+from fovecast_tables.running.notes import SeriesSummary, notes_of
+from fovecast_tables.running.results import Results
 from fovecast_tables.running.workers import Jobs
 
 BASELINE = "seasonal_naive()"
@@ -94,7 +95,7 @@ def backtest_panel(
     if backtester.learns:
         backtester = backtester.pretrained(panel, first_origins(panel, settings))
     outcome = backtester.run(panel)
-    notes = SeriesSummary.describe(panel, [facts for _, facts in outcome.results.values()])
+    notes = notes_of(panel, {name: about for name, (_, about) in outcome.results.items()})
     scores = {name: scores for name, (scores, _) in outcome.results.items()}
     return Ranking.of(scores, list(backtester.models), settings, outcome.failures, notes)
 

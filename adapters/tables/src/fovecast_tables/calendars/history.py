@@ -160,7 +160,9 @@ class SeriesBuilder:
             size = int(positions[-1] - start) + 1
             if size > 10 * len(positions) + (self.absent if after is None else _MAX_ABSENT):
                 at = old + np.diff(positions, prepend=start).argmax()
-                raise self._fault(rows, at, "follows a gap that dwarfs the data; is it a slip?")
+                raise self._fault(
+                    rows, at, "follows a gap far longer than the data; is it mistyped?"
+                )
             if size > len(positions):
                 places = (positions - start).astype(np.intp)
                 positions = start + np.arange(size, dtype=np.float64)

@@ -131,7 +131,7 @@ class Span:
             near = known + np.arange(-length, _LONG_GAP + 10 * length + 2)
             last = float(near[calendar.stamps(near) < end].max(initial=-np.inf))
         if last - self.periods(self.latest[-1:])[0] > _LONG_GAP + 10 * length:
-            raise InputError(f"--through {date} lies far beyond the last row; is it a slip?")
+            raise InputError(f"--through {date} lies far beyond the last row; is it mistyped?")
         return last
 
     def _refuse_slips(self, stamps: Array, axis: Axis) -> None:
@@ -140,7 +140,9 @@ class Span:
         gap = apart.max(initial=0)
         if gap > _LONG_GAP + 10 * max(self.last - self.first - gap, 0):
             before, after = map(axis.show, stamps[apart.argmax() :][:2])
-            raise InputError(f"the gap from {before} to {after} dwarfs the data; is one a slip?")
+            raise InputError(
+                f"the gap from {before} to {after} is far longer than the data; is one mistyped?"
+            )
 
 
 def _calendar(stamps: Array, axis: Axis, every: str | None) -> Steps | Months:

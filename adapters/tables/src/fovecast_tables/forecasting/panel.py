@@ -14,7 +14,8 @@ from fovecast_tables.forecasting.output import OutputOptions, moments_of
 from fovecast_tables.layout.panel import Panel, Rows
 from fovecast_tables.rounding import with_integers
 from fovecast_tables.running.batch import run_all
-from fovecast_tables.running.results import Results, SeriesSummary, long_frame
+from fovecast_tables.running.notes import SeriesSummary, notes_of
+from fovecast_tables.running.results import Results, long_frame
 from fovecast_tables.running.workers import Jobs
 
 Lines: TypeAlias = dict[str, Array]
@@ -26,7 +27,7 @@ class _Ready:
 
     fitted: FittedPredictor
     learnt: FittedSeries | None
-    facts: SeriesSummary
+    about: SeriesSummary
     ahead: FutureSteps
     views: tuple[str, ...]
 
@@ -35,7 +36,7 @@ class _Ready:
 class _Result:
     stamps: Array
     columns: Array
-    facts: SeriesSummary
+    about: SeriesSummary
     learnt: FittedSeries | None
     views: dict[str, Lines]
 
@@ -105,7 +106,7 @@ def forecast_panel(
     )
     if output.integer:
         table = with_integers(table, output.columns)
-    notes = SeriesSummary.describe(panel, [result.facts for result in results.values()])
+    notes = notes_of(panel, {name: result.about for name, result in results.items()})
     if panel.options.static and "static" not in uses(model):
         notes += (f"{spec_of(model)} has no use for the attributes that --static names",)
     seen = results[job.viewed].views if job.viewed in results else {}
@@ -138,12 +139,12 @@ class _Job:
         else:
             fitted = self.model.fit(builder.series(history, able), self.horizon)
             summary = fitted.summary()
-        facts = SeriesSummary.of(history, summary, refitted=bool(before and summary))
-        facts = facts.without_effects(builder.exog.constant(history.exog[: history.known]))
+        about = SeriesSummary.of(history, summary, refitted=bool(before and summary))
+        about = about.without_effects(builder.exog.constant(history.exog[: history.known]))
         learnt = self._learnt(fitted, history, before)
         ahead = FutureSteps.of(builder, history, learnt.position, self.horizon, able, learnt.worked)
         kept = before if before and before.is_old else learnt
-        return _Ready(fitted, kept, facts, ahead, views)
+        return _Ready(fitted, kept, about, ahead, views)
 
     def _new_item(self, history: History, views: tuple[str, ...]) -> _Ready:
         """Let a series that has no value start with its first row, or with the table's future."""
@@ -177,8 +178,8 @@ class _Job:
             view = getattr(ready.fitted, name)
             views[name] = view() if name == "weights" else view(ahead.steps, **ahead.known)
         learnt = ready.learnt if self.keep else None
-        facts = attrs.evolve(ready.facts, notes=ready.facts.notes + forecast.notes)
-        return _Result(ahead.stamps, columns, facts, learnt, views)
+        about = attrs.evolve(ready.about, notes=ready.about.notes + forecast.notes)
+        return _Result(ahead.stamps, columns, about, learnt, views)
 
     def _learnt(
         self, fitted: FittedPredictor, history: History, before: FittedSeries | None

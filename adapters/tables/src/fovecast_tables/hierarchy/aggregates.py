@@ -60,7 +60,7 @@ class Aggregates:
         """
         if shape[0] * shape[1] * (1 + len(regressors)) > _MAX_CELLS:
             raise InputError(
-                f"{shape[0]:,} totals over {shape[1]:,} steps are too many; is a date a slip? "
+                f"{shape[0]:,} totals over {shape[1]:,} steps are too many; is a date mistyped? "
                 "If not, give --every a longer period"
             )
         sums, support = np.zeros(shape), np.zeros(shape, np.float32)

@@ -204,7 +204,7 @@ def _refuse_slip(
             since, until = map(panel.axis.show, calendar.stamps(np.array([before, after])))
             raise InputError(
                 f"no series has a value between {since} and {until}, and most have none later, "
-                f"so they would count as ended; is {until} a slip?"
+                f"so they would count as ended; is {until} mistyped?"
             )
 
 
@@ -228,4 +228,5 @@ def _notes(
     if not running.all():
         yield f"series that have ended, and count as zero: {some_of(names[~running])}"
     if (late & running).any():
-        yield f"series that lack their latest values, and go on: {some_of(names[late & running])}"
+        yield f"series that lack their latest values, and are still forecast: {some_of(names[late &
+        running])}"

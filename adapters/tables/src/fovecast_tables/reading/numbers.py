@@ -168,9 +168,9 @@ def _assumptions(
     if withheld:
         yield f"{', '.join(map(repr, sorted(withheld)))} among numbers was read as missing"
     if flags := sorted({one.flag for one in numerals if one and one.flag}):
-        yield f"flags after numbers were passed over: {' '.join(flags[:8])}"
+        yield f"letters or marks after numbers were ignored: {' '.join(flags[:8])}"
     if bounds := [cell for cell, one in zip(cells, numerals, strict=True) if one and one.below]:
-        yield f"a value such as {bounds[0]!r} was read as half of its bound"
+        yield f"a value such as {bounds[0]!r} was read as half of that number"
 
 
 def _point_is_likely(cells: list[str], delimiter: str | None) -> bool:

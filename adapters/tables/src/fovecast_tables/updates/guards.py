@@ -33,8 +33,8 @@ def refuse_far_times(
     for gap in np.flatnonzero(np.diff(times) > max(longest, far)):
         since, until = map(axis.show, times[gap : gap + 2])
         raise InputError(
-            f"there would be no row between {since} and {until}; is a date in the file a slip? "
-            "If it is right, forecast anew with all rows"
+            f"there would be no row between {since} and {until}; is a date in the file mistyped? "
+            "If it is right, start a new run with all rows"
         )
 
 
@@ -64,7 +64,7 @@ def refuse_ending_most(saved: SavedRows, panel: Panel) -> None:
         raise InputError(
             f"{len(names):,} of {running.sum():,} series have no rows for the new dates, and would "
             f"count as zero: {some_of(names)}. If their rows are in other files, give all files "
-            "to one update; if they have ended, forecast anew"
+            "to one update; if they have ended, start a new run"
         )
 
 

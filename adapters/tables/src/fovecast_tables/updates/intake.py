@@ -59,13 +59,11 @@ class _Intake:
         """Give the series the names that they were saved under."""
         run = self.run
         if panel.axis.dated != run.axis.dated or bool(panel.axis.zone) != bool(run.axis.zone):
-            raise InputError(
-                "the times in this file are not of the kind that the saved models learnt"
-            )
+            raise InputError("the times in this file are not of the kind that was saved")
         if len(panel.regressors) != len(run.options.regressors):
             raise InputError(
-                f"the saved models learnt with {len(run.options.regressors)} regressors, not "
-                f"{len(panel.regressors)}; leave --exog and --past-exog out, or forecast anew"
+                f"the run was saved with {len(run.options.regressors)} regressors, not "
+                f"{len(panel.regressors)}; leave --exog and --past-exog out, or start a new run"
             )
         names = saved_names(panel, list(run.labels) or self.rows.names)
         lookups = tuple(
@@ -117,12 +115,12 @@ def merged_panel(run: RunContents, tables: Sequence[Table], asked: Options) -> P
     options = settled(asked.over(attrs.evolve(run.options, timezone=run.axis.zone)))
     if _meaning(options) != _meaning(run.options):
         raise InputError(
-            "the saved models learnt with another --every, --absent, --hierarchy, --where, "
-            "--count, --total or --aggregate; leave these options out, or forecast anew"
+            "the run was saved with another --every, --absent, --hierarchy, --where, "
+            "--count, --total or --aggregate; leave these options out, or start a new run"
         )
     if {*map(str.casefold, options.static)} != {*map(str.casefold, run.options.static)}:
         raise InputError(
-            "the saved models learnt with other attributes; leave --static out, or forecast anew"
+            "the run was saved with other attributes; leave --static out, or start a new run"
         )
     if any(source is None for source in options.join):
         raise InputError(
@@ -173,6 +171,6 @@ def _left_out(changes: Counter[str], unnamed: list[Any]) -> Iterator[str]:
     if count := changes["unchecked"]:
         yield (
             f"an earlier release saved this state without its values, so {count:,} rows of the "
-            "past were skipped, with any revision in them; to take revisions in, forecast anew "
+            "past were skipped, with any revision in them; to take revisions in, start a new run "
             "with --save"
         )

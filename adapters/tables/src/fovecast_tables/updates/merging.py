@@ -50,7 +50,7 @@ def withdraw(saved: SavedRows, file: SavedRows, options: Options) -> tuple[Saved
 
 def describe(changes: Counter[str]) -> tuple[str, ...]:
     """Write the counts of `merge` as notes."""
-    notes = [f"new rows: {changes['new']:,}; rows already learnt: {changes['repeated']:,}"]
+    notes = [f"new rows: {changes['new']:,}; rows that were saved already: {changes['repeated']:,}"]
     past = {kind: changes[kind] for kind in ("revised", "late", "cancelled") if changes[kind]}
     if count := sum(past.values()):
         kinds = ", ".join(f"{number:,} {kind}" for kind, number in past.items())

@@ -38,7 +38,7 @@ def with_new_labels(saved: Labels, panel: Panel) -> Labels:
         return {}
     labels = saved | {name: panel.labels[name] for name in panel.names if name not in saved}
     if {len(row) for row in labels.values()} != {len(panel.keys)}:
-        raise InputError("the saved series have other keys; leave --id out, or forecast anew")
+        raise InputError("the saved series have other keys; leave --id out, or start a new run")
     sources = ["saved" if name in saved else "in this file" for name in labels]
     keys = pd.DataFrame(list(labels.values()), sources, list(panel.keys))
     check_nesting(keys, panel.options.hierarchy)

@@ -81,8 +81,7 @@ class SavedRun(RunContents):
             raise InputError(f"cannot load {path}: {cause}") from None
         except (TypeError, KeyError, AttributeError, IndexError, ValueError):
             raise InputError(
-                f"{path} holds no calendar; it was not saved by `fovecast forecast --save`, "
-                "so open it with fovecast.load"
+                f"{path} was not saved by `fovecast forecast --save`, so open it with fovecast.load"
             ) from None
 
 
