@@ -147,7 +147,7 @@ def accuracy(options: Namespace) -> Iterator[Row]:
 
 
 def totals(options: Namespace) -> Iterator[Row]:
-    """The whole horizon's total: how often its 80% band held, and its bias in percent."""
+    """The whole horizon's total: how often its 80% interval held, and its bias in percent."""
     tasks = {(t["set"], t["horizon"], *t["known"]): t for t in suite.read_tasks(options.data)}
     for (name, horizon, *_), task in tasks.items():
         if name not in SALES:
@@ -173,7 +173,7 @@ def totals(options: Namespace) -> Iterator[Row]:
             "set": name + " with promotions" * bool(exog),
             "steps": horizon,
             "totals": len(made),
-            "80% band": 100 * made["y"].between(made["lo-80"], made["hi-80"]).mean(),
+            "80% interval": 100 * made["y"].between(made["lo-80"], made["hi-80"]).mean(),
             "bias of means": 100 * (made["forecast"].sum() / made["y"].sum() - 1),
             "of medians": 100 * (made["medians"].sum() / made["y"].sum() - 1),
         }

@@ -36,9 +36,9 @@ def _markdown(header: list[str], rows: Iterable[list[object]]) -> str:
 def _coverage(rows: pd.DataFrame) -> str:
     sound, mean = rows["coverage"].between(0.7, 0.9).sum(), rows["coverage"].mean()
     return (
-        f"\nThe 80% interval of `auto` covers {mean:.0%} of the values on average, and 70 to 90% on "
-        f"{sound} of the {len(rows)} tasks.\nThey take {rows['seconds'].sum() / 60:.0f} minutes "
-        "of CPU time in all.\n"
+        f"\nThe 80% interval of `auto` covers {mean:.0%} of the values on average, and "
+        f"70 to 90% on {sound} of the {len(rows)} tasks.\n"
+        f"They take {rows['seconds'].sum() / 60:.0f} minutes of CPU time in all.\n"
     )
 
 

@@ -1,4 +1,4 @@
-"""Invent the files of the recipes in docs/files.md, in the folder exports/."""
+"""Invent the files that the manual's examples read, in the folder exports/."""
 
 from pathlib import Path
 
@@ -7,6 +7,18 @@ import pandas as pd
 
 DAYS = pd.date_range("2023-01-02", "2024-06-29")
 SHOPS = ["North", "South"]
+MENU = {  # each product's kind, usual price, and usual sales a day
+    "latte": ("coffee", 4.0, 120),
+    "espresso": ("coffee", 2.5, 150),
+    "cappuccino": ("coffee", 4.0, 100),
+    "assam": ("tea", 3.0, 40),
+    "sencha": ("tea", 3.5, 30),
+    "mint": ("tea", 3.0, 35),
+    "scone": ("cake", 3.0, 60),
+    "brownie": ("cake", 3.5, 70),
+}
+PLANNED = pd.date_range("2024-11-18", periods=14)
+THANKSGIVING = pd.to_datetime(["2022-11-24", "2023-11-23", "2024-11-28"])
 
 
 def orders(rng: np.random.Generator) -> pd.DataFrame:
@@ -58,6 +70,33 @@ def plan_and_sales(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame
     return plan, past[["Date", "Shop"]].assign(Sold=rng.poisson(80 * 1.03 ** past["Discount"]))
 
 
+def cafe(rng: np.random.Generator) -> pd.DataFrame:
+    """Draw daily sales that follow price cuts and radio campaigns, and plan two more weeks."""
+    days = pd.date_range("2022-01-03", PLANNED[-1])
+    weekends, holidays = 1 + 0.25 * (days.dayofweek >= 5), 1 - 0.6 * days.isin(THANKSGIVING)
+    tables = []
+    for product, (kind, price, usual) in MENU.items():
+        share = rng.choice([1, 0.9, 0.8], len(days), p=[0.84, 0.08, 0.08])
+        radio = rng.random(len(days)) < 0.08
+        expected = usual * weekends * holidays * share**-2 * (1 + 0.3 * radio)
+        columns = {
+            "product": product,
+            "kind": kind,
+            "date": days,
+            "price": (price * share).round(2),
+            "campaign": np.where(radio, "radio", ""),
+            "sold": pd.Series(rng.poisson(expected), dtype="Int64").where(days < PLANNED[0]),
+        }
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables)
+
+
+def launch() -> pd.DataFrame:
+    """Plan a product that has never sold."""
+    plan = {"product": "mocha", "kind": "coffee", "date": PLANNED, "price": 4.5}
+    return pd.DataFrame(plan).assign(campaign="", sold="")
+
+
 def main() -> None:
     """Write all files."""
     rng, folder = np.random.default_rng(0), Path("exports")
@@ -67,6 +106,7 @@ def main() -> None:
     tables |= {
         f"months/{month}": rows for month, rows in sold.groupby(sold["Date"].dt.to_period("M"))
     }
+    tables |= {"cafe": cafe(np.random.default_rng(1)), "launch": launch()}
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False)
     write_budget(folder / "budget.xlsx", rng)

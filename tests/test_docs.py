@@ -14,7 +14,7 @@ import pytest
 from fovecast_cli import main
 
 ROOT = Path(__file__).parents[1]
-PATTERNS = ("*.md", "docs/*.md", "core/*.md", "plugins/*/*.md", "adapters/*/*.md")
+PATTERNS = ("*.md", "docs/**/*.md", "core/*.md", "plugins/*/*.md", "adapters/*/*.md")
 PAGES = [page for pattern in PATTERNS for page in sorted(ROOT.glob(pattern))]
 
 
@@ -66,3 +66,18 @@ def test_the_planners_week_takes_its_revised_order(tmp_path, monkeypatch, capsys
     orders = orders.drop_duplicates("Order", keep="last")
     last_week = orders["Tins"][orders["Date"].between("2024-10-28", "2024-11-03")].sum()
     assert pd.read_csv("plan.csv")["forecast"][0] == pytest.approx(last_week)
+
+
+def test_the_tables_of_accuracy_are_those_of_the_committed_results():
+    headline = runpy.run_path(str(ROOT / "benchmarks/headline.py"))
+    for page in headline["PAGES"]:
+        text = page.read_text("utf-8")
+        assert "<!-- results: " in text
+        assert headline["filled"](text) == text
+
+
+def test_the_headline_is_a_geometric_mean_over_the_tasks_in_common():
+    ratios = runpy.run_path(str(ROOT / "benchmarks/headline.py"))["_ratios"]
+    ours = pd.DataFrame({"mase": [1, 2, 9], "prob": [1, 1, 9]}, list("abc"))
+    theirs = pd.DataFrame({"mase": [4, 2, 7], "prob": [0.5, 2, 7]}, list("abd"))
+    assert ratios(ours, theirs) == (2, ["0.500", "1.000"])

@@ -75,7 +75,8 @@ def pins_of(release):
 
 
 def write(folder):
-    folder.mkdir()
+    assert not (folder / "names.txt").exists(), "a release is never pinned again"
+    folder.mkdir(exist_ok=True)
     fits = [fovecast.create(spec).fit(y, 5) for spec, y in RARE]
     settings = [one for c in fovecast.components() for one in testing.examples(c.name)]
     series = Series(WAVE[:72], (24,))

@@ -171,12 +171,13 @@ def test_every_component_has_a_saved_file():
 
 
 @pytest.mark.parametrize("state", sorted(SAVED.glob("*/state")), ids=lambda path: path.parent.name)
-def test_a_saved_routine_goes_on(state, tmp_path):
+def test_a_saved_run_goes_on(state, tmp_path):
     copy, out = shutil.copy(state, tmp_path), tmp_path / "out.csv"
     assert main(["update", copy, str(state.with_name("new.csv")), "-H", "3", "-o", str(out)]) == 0
     made, wanted = pd.read_csv(out), pd.read_csv(state.with_name("updated.csv"))
-    has_theta = state.parent.name == "format-2"  # a member that `auto` no longer has
-    pd.testing.assert_frame_equal(made, wanted, rtol=0.01 if has_theta else 1e-5)
+    # Format 2 has theta as a member, which `auto` has no more. A network has single precision.
+    tolerance = {"format-1": 1e-5, "format-2": 1e-2}.get(state.parent.name, 1e-3)
+    pd.testing.assert_frame_equal(made, wanted, rtol=tolerance)
 
 
 if __name__ == "__main__":

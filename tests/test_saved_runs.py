@@ -67,7 +67,7 @@ def test_new_rows_and_their_revisions_count(saved, tmp_path, capsys):
             fresh(tmp_path, rows[rows["date"].isin(DAYS[:stop])], saved.stem)
         )
     lacks_values = "without its values" in capsys.readouterr().err
-    assert lacks_values == (saved.parent.name != "with-rows")
+    assert lacks_values == (saved.parent.name not in ("with-rows", "0.2.0"))
 
     rows.loc[(rows["shop"] == "a") & rows["date"].isin(DAYS[[76, 79]]), "sold"] += 50
     made = run(tmp_path, rows[rows["date"] >= DAYS[70]], "update", state, [])

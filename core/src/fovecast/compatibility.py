@@ -59,7 +59,7 @@ def renamed(package: str, changes: Mapping[str, str]) -> dict[str, Any]:
     Parameters
     ----------
     changes
-        The present name for each old one: ``{"kin": "seasons", "kin:Kin": "seasons:Season"}``.
+        The present name for each old one: ``{"old": "trend", "old:Line": "trend:Trend"}``.
         A module comes before its classes.
 
     Returns

@@ -88,11 +88,11 @@ def intervals_are_nested(component: Any) -> None:
     """Check the order of the quantiles, and that impossible levels are refused."""
     forecast = component.fit(seasonal(wave())).forecast(12)
     lows, highs = zip(*(forecast.interval(level) for level in (0.5, 0.8, 0.99)), strict=True)
-    ladder = np.array([*lows[::-1], *highs])
-    require_finite(ladder, "intervals")
-    require((np.diff(ladder, axis=0) >= 0).all(), "the intervals are not nested")
+    bounds = np.array([*lows[::-1], *highs])
+    require_finite(bounds, "intervals")
+    require((np.diff(bounds, axis=0) >= 0).all(), "the intervals are not nested")
     require(
-        ((ladder[0] < forecast.point) & (forecast.point < ladder[-1])).all(), "a point is outside"
+        ((bounds[0] < forecast.point) & (forecast.point < bounds[-1])).all(), "a point is outside"
     )
     for level in (0, -10, 150):
         with tools.refusal(f"a level of {level}"):

@@ -22,12 +22,12 @@ Lines: TypeAlias = dict[str, Array]
 
 
 @attrs.frozen(eq=False)
-class _Ready:
+class _Fit:
     """A `fitted` model, what is to be saved of it, and the steps that it is to forecast."""
 
     fitted: FittedPredictor
     learnt: FittedSeries | None
-    about: SeriesSummary
+    summary: SeriesSummary
     ahead: FutureSteps
     views: tuple[str, ...]
 
@@ -36,7 +36,7 @@ class _Ready:
 class _Result:
     stamps: Array
     columns: Array
-    about: SeriesSummary
+    summary: SeriesSummary
     learnt: FittedSeries | None
     views: dict[str, Lines]
 
@@ -96,7 +96,7 @@ def forecast_panel(
     def take_in(results: dict[Any, _Result]) -> None:
         learnt.update({name: result.learnt for name, result in results.items() if result.learnt})
 
-    stages = job.learn, job.forecast, job.tabulate
+    stages = job.fit, job.forecast, job.tabulate
     outcome = run_all(stages, tasks, len(panel), jobs, take_in)
     results = outcome.results
     table = long_frame(
@@ -106,7 +106,7 @@ def forecast_panel(
     )
     if output.integer:
         table = with_integers(table, output.columns)
-    notes = notes_of(panel, {name: result.about for name, result in results.items()})
+    notes = notes_of(panel, {name: result.summary for name, result in results.items()})
     if panel.options.static and "static" not in uses(model):
         notes += (f"{spec_of(model)} has no use for the attributes that --static names",)
     seen = results[job.viewed].views if job.viewed in results else {}
@@ -125,9 +125,9 @@ class _Job:
     views: tuple[str, ...]
     viewed: Any
 
-    def learn(self, task: tuple[Rows, FittedSeries | None]) -> _Ready:
+    def fit(self, task: tuple[Rows, FittedSeries | None]) -> _Fit:
         """Fit or advance a series' model, and work out the steps to forecast."""
-        (rows, before), builder, able = task, self.builder, uses(self.model)
+        (rows, before), builder, inputs = task, self.builder, uses(self.model)
         history = history_since(builder, rows, before)
         views = self.views if rows.name == self.viewed else ()
         if not (history.known or (before and before.is_old)):
@@ -135,53 +135,53 @@ class _Job:
         if before and (before.is_old or before.digest == self._digest(history, before.length)):
             fitted, summary = before.fitted, {}
             if history.known > before.length:
-                fitted = fitted.update(builder.series(history, able, start=before.length))
+                fitted = fitted.update(builder.series(history, inputs, start=before.length))
         else:
-            fitted = self.model.fit(builder.series(history, able), self.horizon)
+            fitted = self.model.fit(builder.series(history, inputs), self.horizon)
             summary = fitted.summary()
         about = SeriesSummary.of(history, summary, refitted=bool(before and summary))
         about = about.without_effects(builder.exog.constant(history.exog[: history.known]))
-        learnt = self._learnt(fitted, history, before)
-        ahead = FutureSteps.of(builder, history, learnt.position, self.horizon, able, learnt.worked)
+        learnt = self._to_save(fitted, history, before)
+        ahead = FutureSteps.of(builder, history, learnt.position, self.horizon, inputs, learnt.worked)
         kept = before if before and before.is_old else learnt
-        return _Ready(fitted, kept, about, ahead, views)
+        return _Fit(fitted, kept, about, ahead, views)
 
-    def _new_item(self, history: History, views: tuple[str, ...]) -> _Ready:
+    def _new_item(self, history: History, views: tuple[str, ...]) -> _Fit:
         """Let a series that has no value start with its first row, or with the table's future."""
-        builder, able = self.builder, uses(self.model)
+        builder, inputs = self.builder, uses(self.model)
         if len(history.positions) > self.horizon:
             history = history.after(builder.newest)
-        if not (history.static and len(history.positions) and "static" in able):
+        if not (history.static and len(history.positions) and "static" in inputs):
             raise InputError(
                 "it has no value; to forecast a new item with auto, give it rows for the future "
                 "dates, and name its attributes with --static"
             )
-        fitted = self.model.fit(builder.series(history, able), self.horizon)
-        ahead = FutureSteps.of(builder, history, history.positions[0] - 1, self.horizon, able, ())
-        return _Ready(fitted, None, SeriesSummary.of(history, fitted.summary()), ahead, views)
+        fitted = self.model.fit(builder.series(history, inputs), self.horizon)
+        ahead = FutureSteps.of(builder, history, history.positions[0] - 1, self.horizon, inputs, ())
+        return _Fit(fitted, None, SeriesSummary.of(history, fitted.summary()), ahead, views)
 
-    def forecast(self, ready: _Ready) -> tuple[_Ready, Forecast]:
+    def forecast(self, fit: _Fit) -> tuple[_Fit, Forecast]:
         """Forecast those steps."""
-        return ready, ready.fitted.forecast(ready.ahead.steps, **ready.ahead.known)
+        return fit, fit.fitted.forecast(fit.ahead.steps, **fit.ahead.known)
 
-    def tabulate(self, forecasts: tuple[_Ready, Forecast]) -> _Result:
+    def tabulate(self, forecasts: tuple[_Fit, Forecast]) -> _Result:
         """Take the columns of the table from a forecast, and any views from its model."""
-        ready, forecast = forecasts
-        ahead = ready.ahead
-        columns = self.output.rows(ready.fitted, forecast, ahead.shown)
+        fit, forecast = forecasts
+        ahead = fit.ahead
+        columns = self.output.rows(fit.fitted, forecast, ahead.shown)
         if self.moments:
-            columns = np.hstack([columns, moments_of(ready.fitted, forecast)[ahead.shown]])
+            columns = np.hstack([columns, moments_of(fit.fitted, forecast)[ahead.shown]])
         views = {}
-        for name in ready.views:
-            if not hasattr(ready.fitted, name):
+        for name in fit.views:
+            if not hasattr(fit.fitted, name):
                 raise InputError(f"{spec_of(self.model)} has no {name} to show for this series")
-            view = getattr(ready.fitted, name)
+            view = getattr(fit.fitted, name)
             views[name] = view() if name == "weights" else view(ahead.steps, **ahead.known)
-        learnt = ready.learnt if self.keep else None
-        about = attrs.evolve(ready.about, notes=ready.about.notes + forecast.notes)
+        learnt = fit.learnt if self.keep else None
+        about = attrs.evolve(fit.summary, notes=fit.summary.notes + forecast.notes)
         return _Result(ahead.stamps, columns, about, learnt, views)
 
-    def _learnt(
+    def _to_save(
         self, fitted: FittedPredictor, history: History, before: FittedSeries | None
     ) -> FittedSeries:
         if before and before.is_old and not history.known:

@@ -128,11 +128,11 @@ class _Search:
             return self.records(node[str(self.wanted)])
         tables = {key: self.records(part) for key, part in node.items()}
         largest = max(tables.values(), key=len, default=[])
-        rivals = [key for key, table in tables.items() if 2 * len(table) > len(largest) > 1]
-        if len(rivals) < 2:
+        candidates = [key for key, table in tables.items() if 2 * len(table) > len(largest) > 1]
+        if len(candidates) < 2:
             return largest
-        if any(tables[key][0].keys() != largest[0].keys() for key in rivals):
-            raise InputError(f"{listed(rivals)} in the JSON all hold data; choose one with --sheet")
+        if any(tables[key][0].keys() != largest[0].keys() for key in candidates):
+            raise InputError(f"{listed(candidates)} in the JSON all hold data; choose one with --sheet")
         return _with_its_like([[{"series": key} | row for row in tables[key]] for key in tables])
 
 
