@@ -20,12 +20,15 @@ def lightgbm_forecast(
     A lag is left out if it would cost more than half of the rows.
     With `exog`, the last `horizon` rows of each series hold the future of those regressors.
     `for_accuracy` adds the date as features, scales each series, and minimises absolute errors.
+    It also fills a gap with the value before, and keeps the rows that lack a lag.
     """
     from lightgbm import LGBMRegressor
     from mlforecast import MLForecast
     from mlforecast.lag_transforms import RollingMean
     from mlforecast.target_transforms import LocalStandardScaler
 
+    if for_accuracy:
+        frame = frame.assign(y=frame.groupby("unique_id", observed=True)["y"].ffill())
     words = [name for name in static if not pd.api.types.is_numeric_dtype(frame[name])]
     frame = frame.astype(dict.fromkeys(words, "category")).fillna({"y": 0})  # it takes no gaps
     rows_left = frame.groupby("unique_id", observed=True).cumcount(ascending=False)
@@ -41,4 +44,5 @@ def lightgbm_forecast(
         target_transforms=[LocalStandardScaler()] if for_accuracy else None,
     )
     with warnings.catch_warnings(action="ignore"):  # of series too short for its lags
-        return model.fit(frame[~ahead], static_features=list(static)).predict(horizon, X_df=future)
+        model.fit(frame[~ahead], static_features=list(static), dropna=not for_accuracy)
+        return model.predict(horizon, X_df=future)

@@ -24,7 +24,9 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     """Keep the files of the theme, and take all others from the root of the repository."""
     theme = [file for file in files if file.src_dir != config.docs_dir]
     paths = [path.relative_to(ROOT) for pattern in PAGES + LINKED for path in ROOT.glob(pattern)]
-    ours = [File(str(path), str(ROOT), config.site_dir, config.use_directory_urls) for path in paths]
+    ours = [
+        File(str(path), str(ROOT), config.site_dir, config.use_directory_urls) for path in paths
+    ]
     return Files(theme + ours)
 
 

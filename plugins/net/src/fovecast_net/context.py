@@ -89,7 +89,7 @@ class Context:
     def summary(self, _: kit.Scale) -> Summary:
         """Give the seasons in use, with a note on each that was given and is not among them."""
         unused = (period for period in self.given if period != 1 and period not in self.seasons)
-        notes = [f"the season {period:g} is not used: {self._why_not(period)}" for period in unused]
+        notes = [f"a season of {p:g} steps is not used: {self._why_not(p)}" for p in unused]
         summary = {"seasons": self.seasons, "network": self.network.name, "notes": notes}
         # Saved models may hold the first weights, whose mean after one or two values is ten times
         # too high. Their point forecast stands for it.

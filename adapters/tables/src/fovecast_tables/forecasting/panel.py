@@ -142,7 +142,9 @@ class _Job:
         about = SeriesSummary.of(history, summary, refitted=bool(before and summary))
         about = about.without_effects(builder.exog.constant(history.exog[: history.known]))
         learnt = self._to_save(fitted, history, before)
-        ahead = FutureSteps.of(builder, history, learnt.position, self.horizon, inputs, learnt.worked)
+        ahead = FutureSteps.of(
+            builder, history, learnt.position, self.horizon, inputs, learnt.worked
+        )
         kept = before if before and before.is_old else learnt
         return _Fit(fitted, kept, about, ahead, views)
 

@@ -227,6 +227,5 @@ def _notes(
     names = tree.labels.index[tree.totals :]
     if not running.all():
         yield f"series that have ended, and count as zero: {some_of(names[~running])}"
-    if (late & running).any():
-        yield f"series that lack their latest values, and are still forecast: {some_of(names[late &
-        running])}"
+    if len(behind := names[late & running]):
+        yield f"series that lack their latest values, and are still forecast: {some_of(behind)}"

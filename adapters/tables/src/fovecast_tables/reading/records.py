@@ -132,7 +132,9 @@ class _Search:
         if len(candidates) < 2:
             return largest
         if any(tables[key][0].keys() != largest[0].keys() for key in candidates):
-            raise InputError(f"{listed(candidates)} in the JSON all hold data; choose one with --sheet")
+            raise InputError(
+                f"{listed(candidates)} in the JSON all hold data; choose one with --sheet"
+            )
         return _with_its_like([[{"series": key} | row for row in tables[key]] for key in tables])
 
 
