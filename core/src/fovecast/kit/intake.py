@@ -198,7 +198,7 @@ def _seasons(
     """Return the usable periods in steps, and a note on each of the others."""
     given = [period for period in series.season if period != 1]
     if not wanted:
-        return (), tuple(f"the season {p:g} is not used by this method" for p in given)
+        return (), tuple(f"a season of {p:g} steps is not used by this method" for p in given)
     span = (time[-1] - time[0]) / step + 1
     if not series.season:
         if not _is_even(series.time, step):
