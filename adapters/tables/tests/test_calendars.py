@@ -84,20 +84,20 @@ def test_jitter_and_rounded_decimal_years_are_regular():
 
 
 @pytest.mark.parametrize(
-    ("frequency", "seasons"),
+    ("frequency", "periods", "words"),
     [
-        ("h", "24 and 168"),
-        ("D", "7 and 365.25"),
-        ("B", "5 and 260.89"),
-        ("W", "52.18"),
-        ("QS", "4"),
+        ("h", (24, 168), "a daily and a weekly season"),
+        ("D", (7, 365.25), "a weekly and a yearly season"),
+        ("B", (5, 260.89), "a weekly and a yearly season"),
+        ("W", (52.18,), "a yearly season"),
+        ("QS", (4,), "a yearly season"),
     ],
 )
-def test_seasons_follow_from_the_calendar(frequency, seasons):
-    result = forecast(
-        pd.date_range("2000-01-01", periods=400, freq=frequency), 1, model="seasonal_naive"
-    )
-    assert f"season {seasons};" in result.attrs["notes"][0]
+def test_seasons_follow_from_the_calendar(frequency, periods, words):
+    times = pd.date_range("2000-01-01", periods=400, freq=frequency)
+    assert f"; {words};" in forecast(times, 1, model="seasonal_naive").attrs["notes"][0]
+    unused = forecast(times, 1, model="naive").attrs["notes"][1:]
+    assert [float(note.split()[3]) for note in unused] == pytest.approx(periods)
 
 
 @pytest.mark.parametrize(("rule", "value"), [("sum", 8), ("mean", 4), ("last", 5)])

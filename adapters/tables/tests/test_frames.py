@@ -110,7 +110,7 @@ def test_notes_name_the_series_that_they_are_about():
     wave = 10 + np.sin(np.arange(36) * np.pi / 6)
     table = pd.DataFrame({"ds": months, "a": wave, "b": 2 * wave, "flat": 3.0, "gappy": wave})
     table.loc[5, "gappy"] = np.nan
-    first, *others = forecast(table, 2, "seasonal_naive").attrs["notes"]
+    first, *others = forecast(table, 2, "seasonal_naive", value=list(table)[1:]).attrs["notes"]
     assert first.endswith("4 series; monthly; a yearly season; missing values: 1")
     assert "the series 'gappy': it has missing values" in others
     assert any(note.startswith("the series 'flat': the series is constant") for note in others)
