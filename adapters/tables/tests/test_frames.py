@@ -108,12 +108,13 @@ def test_bad_options_are_refused(frame, options, cause):
 def test_notes_name_the_series_that_they_are_about():
     months = pd.date_range("2020-01-01", periods=36, freq="MS")
     wave = 10 + np.sin(np.arange(36) * np.pi / 6)
-    table = pd.DataFrame({"ds": months, "a": wave, "b": 2 * wave, "flat": 3.0, "gappy": wave})
+    table = pd.DataFrame({"ds": months, "a": wave, "b": 2 * wave, "gappy": wave})
     table.loc[5, "gappy"] = np.nan
-    first, *others = forecast(table, 2, "seasonal_naive", value=list(table)[1:]).attrs["notes"]
-    assert first.endswith("4 series; monthly; a yearly season; missing values: 1")
+    first, *others = forecast(table, 2, "seasonal_naive").attrs["notes"]
+    assert first.endswith("3 series; monthly; a yearly season; missing values: 1")
     assert "the series 'gappy': it has missing values" in others
-    assert any(note.startswith("the series 'flat': the series is constant") for note in others)
+    last = forecast(table, 2, "naive").attrs["notes"][-1]
+    assert last == "each of the 3 series: a season of 12 steps is not used by this method"
 
 
 def test_a_plot_shows_the_history_and_the_forecast_of_the_chosen_series():

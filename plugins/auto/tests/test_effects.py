@@ -217,11 +217,11 @@ def test_the_dip_after_a_promotion():
 @pytest.mark.parametrize("feasts", [[], ["2023-01-01", "2023-01-02", "2024-01-01"]])
 @pytest.mark.parametrize("length", [364, 370, 374])
 @pytest.mark.parametrize(
-    "course", [lambda t: 10 + 2 * t, lambda t: -500 * np.expm1(-(t + 3) / 40)], ids=["line", "bend"]
+    "curve", [lambda t: 10 + 2 * t, lambda t: -500 * np.expm1(-(t + 3) / 40)], ids=["line", "bend"]
 )
-def test_a_launch_does_not_come_back_on_its_anniversary(forecaster, length, feasts):
+def test_a_launch_does_not_come_back_on_its_anniversary(curve, length, feasts):
     when = np.datetime64("2023-01-01") + np.arange(length + 7)
-    mean = forecaster(np.arange(length + 7.0))
+    mean = curve(np.arange(length + 7.0))
     dates = Dates(when, holidays={"Feast": np.array(feasts, "M8[D]").astype(int)} if feasts else ())
     assert_allclose(run(mean, dates=dates, h=7, size=0.01)[2], 1, atol=0.03)
 

@@ -7,13 +7,13 @@ from fovecast_net import Structural
 from fovecast_net.inputs import (
     WIDTH,
     Past,
+    backtest_origins,
     curves,
     repeats,
+    running_statistics,
     schema,
     shifts,
     stacking,
-    tracks,
-    trials,
 )
 from fovecast_net.training.examples import examples
 
@@ -38,7 +38,7 @@ def test_a_row_depends_on_nothing_after_its_origin(seasons, gaps):
 
 
 def test_running_means_skip_gaps():
-    means = tracks.running_means(HOLED[None], np.array([0, 0]), np.array([1e5, 5.0]))
+    means = running_statistics.running_means(HOLED[None], np.array([0, 0]), np.array([1e5, 5.0]))
     known = pd.Series(HOLED)
     assert_allclose(means[:, 0], known.expanding().mean())
     smoothed = known.ewm(alpha=0.2, adjust=False, ignore_na=True).mean()
@@ -49,7 +49,7 @@ def test_running_slopes_are_weighted_least_squares():
     known = np.flatnonzero(~np.isnan(HOLED))
     weights = 0.9 ** np.arange(len(known))[::-1]
     slope = np.polyfit(known, HOLED[known], 1, w=np.sqrt(weights))[0]
-    found = tracks.running_slopes(HOLED[None], np.array([0]), np.array([10.0]))
+    found = running_statistics.running_slopes(HOLED[None], np.array([0]), np.array([10.0]))
     assert found[-1, 0] == pytest.approx(slope)
 
 
@@ -57,13 +57,13 @@ def test_phase_statistics_match_pandas():
     phases = pd.Series(HOLED).groupby(np.arange(300) % 7)
     means = phases.transform(lambda x: x.expanding().mean())
     medians = phases.transform(lambda x: x.rolling(5, min_periods=1).median())
-    assert_allclose(tracks.phase_mean(HOLED, 7.0, 1e5), means)
-    assert_allclose(tracks.phase_median(HOLED, 7.0, 5), medians)
+    assert_allclose(running_statistics.phase_mean(HOLED, 7.0, 1e5), means)
+    assert_allclose(running_statistics.phase_median(HOLED, 7.0, 5), medians)
 
 
 def test_a_centred_mean_of_even_width_halves_its_ends():
     wanted = np.convolve(WALK, [1, 2, 2, 2, 1], "valid") / 8
-    assert_allclose(tracks.centred_mean(WALK, 4.0)[2:-2], wanted)
+    assert_allclose(running_statistics.centred_mean(WALK, 4.0)[2:-2], wanted)
 
 
 def test_the_ridge_regression_matches_its_closed_form():
@@ -168,14 +168,14 @@ def test_the_search_finds_a_multiple_of_a_planted_period(period):
     assert (repeats.search(y, 1999, 1.0)[0] % period == 0).all()
 
 
-def test_a_sample_of_the_trials_weighs_the_past_as_all_do():
-    tried = trials.trials(np.ones(3000), 24.0, 168.0, 2999, 5)
-    sample, chosen = trials.sample_of(tried)
+def test_a_sample_of_the_origins_weighs_the_past_as_all_do():
+    tried = backtest_origins.backtest_origins(np.ones(3000), (24.0, 168.0), 2999, 5)
+    sample, chosen = backtest_origins.sample_of(tried)
     assert len(sample.origins) < len(tried.origins) / 3
     assert_allclose(tried.origins[chosen] @ sample.weights.T, sample.origins @ sample.weights.T)
-    wanted = tried.weights[: trials.ALIKE] @ np.log(3000 - tried.origins)
+    wanted = tried.weights[: backtest_origins.ALIKE] @ np.log(3000 - tried.origins)
     assert_allclose(
-        sample.weights[: trials.ALIKE] @ np.log(3000 - sample.origins), wanted, rtol=0.1
+        sample.weights[: backtest_origins.ALIKE] @ np.log(3000 - sample.origins), wanted, rtol=0.1
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from fovecast import Array, kit
 
 Criterion: TypeAlias = Literal["aic", "aicc", "bic"]
+"""An information criterion, by which the order of a model is chosen."""
 
 CRITERION = kit.settings.one_of(*get_args(Criterion))
 
