@@ -73,7 +73,7 @@ def plan_and_sales(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame
 def cafe(rng: np.random.Generator) -> pd.DataFrame:
     """Draw daily sales that follow price cuts and radio campaigns, and plan two more weeks."""
     days = pd.date_range("2022-01-03", PLANNED[-1])
-    weekends, holidays = 1 + 0.25 * (days.dayofweek >= 5), 1 - 0.6 * days.isin(THANKSGIVING)
+    weekends, holidays = 1 + 0.25 * (days.day_of_week >= 5), 1 - 0.6 * days.isin(THANKSGIVING)
     tables = []
     for product, (kind, price, usual) in MENU.items():
         share = rng.choice([1, 0.9, 0.8], len(days), p=[0.84, 0.08, 0.08])

@@ -34,7 +34,7 @@ def run_fev(tmp_path, monkeypatch):
     rows["price"] = rng.choice([2.0, 1.5], len(rows), p=[0.8, 0.2])
     rows["size"] = np.repeat([1.0, 2.0, 4.0, 8.0], len(days))
     rows["y"] = 1.0 * rng.poisson(90 * rows["size"] / rows["price"] ** 2)
-    rows["visits"] = 1.0 * rng.poisson(500 / rows["size"] + 50 * rows["ds"].dt.dayofweek)
+    rows["visits"] = 1.0 * rng.poisson(500 / rows["size"] + 50 * rows["ds"].dt.day_of_week)
     rows["weather"] = rng.choice(["dry", "wet"], len(rows))
     (tmp_path / "sets").mkdir()
     rows.to_parquet(path := tmp_path / "sets/shops.parquet")

@@ -26,7 +26,7 @@ def table():
     rows = index.to_frame(index=False, name=["unique_id", "ds"])
     rows["price"] = rng.choice([2.0, 1.5], len(rows), p=[0.8, 0.2])
     rows["brand"] = np.repeat(["A", "B", "C"], len(rows) // 3)
-    sales = rng.poisson(90 / rows["price"] ** 2 + 3 * rows["ds"].dt.dayofweek)
+    sales = rng.poisson(90 / rows["price"] ** 2 + 3 * rows["ds"].dt.day_of_week)
     return rows.assign(y=np.where(rows["ds"] < days[-HORIZON], sales, np.nan))
 
 

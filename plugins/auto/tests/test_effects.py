@@ -233,3 +233,13 @@ def test_a_past_regressor_that_explains_everything_leaves_its_own_doubt():
     alone = Auto().fit(Series(sold, 7)).forecast(7)
     assert_allclose(*(np.diff(one.interval(0.8), axis=0) for one in (forecast, alone)), rtol=0.3)
     assert forecast.paths(2000, seed=0).std() > np.sqrt(40) / 2
+
+
+@pytest.mark.parametrize("share", [0.1, 0.4])
+def test_an_added_effect_is_a_share_of_the_value_without_it(share):
+    rng = np.random.default_rng(0)
+    on = 1.0 * (rng.random(400) < share)
+    summary = Auto().fit(Series(100 + 100 * on + rng.normal(0, 2, 400), 7, exog=on)).summary()
+    assert summary["transform"] == "none"
+    assert summary["regressor_effects"][0]["change"] == pytest.approx(1, abs=0.03)
+    assert max(summary["effect_sizes"].values()) == pytest.approx(1, abs=0.05)

@@ -41,7 +41,7 @@ def _exercise(model: Predictor) -> None:
     rng, days = np.random.default_rng(0), pd.date_range("2020-01-01", periods=_DAYS + _HORIZON)
     index = pd.MultiIndex.from_product([range(_SERIES), days], names=["unique_id", "ds"])
     table = index.to_frame(index=False).assign(offer=rng.integers(2, size=len(index)))
-    table["y"] = 1.0 + rng.poisson(20 * (1 + table["offer"]) + table["ds"].dt.dayofweek)
+    table["y"] = 1.0 + rng.poisson(20 * (1 + table["offer"]) + table["ds"].dt.day_of_week)
     past = table["ds"] < days[_DAYS]
     if "exog" in fovecast.uses(model):
         table = table.assign(y=table["y"].where(past))

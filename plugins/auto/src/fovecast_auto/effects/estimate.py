@@ -188,7 +188,7 @@ def problems(history: History, row_weights: Array | float = 1.0) -> Iterator[tup
     zeros = float(np.mean(known == 0))
     links: list[Link] = [Multiplicative.of(known)] if known.min() >= 0 else []
     if not links or (history.regressors and zeros < 0.1 and not are_counts(known)):
-        links.append(Additive(float(np.abs(known).mean())))
+        links.append(Additive(float(np.abs(known).mean()), nonnegative=bool(links)))
     values, row_weights = np.where(counted, values, known[0]), np.where(counted, row_weights, 0.0)
     for link in links:
         yield link, Problem(link.apply(values), row_weights, level_and_season, zeros)

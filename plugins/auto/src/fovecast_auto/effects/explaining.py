@@ -33,14 +33,16 @@ def explanations(effects: Effects, covariates: Covariates) -> Iterator[Explanati
         if len(numbers) < 2:
             continue
         cause, ends = _plain_change(response, numbers)
-        x = response.x_of(ends)
+        x = np.append(response.x_of(ends), response.x(covariates))
         if isinstance(term, Delayed):
-            before, after = coefficients[0] * x
+            effect = coefficients[0] * x
             when = in_words(term.first, term.last, "step")
         else:
-            before, after = response.at_once(x, coefficients)
+            effect = response.at_once(x, coefficients)
             when = in_words(response.lag, response.lag, "step") if response.lag else ""
-        yield Explanation(cause=cause, when=when, change=float(effects.link.change(before, after)))
+        (before, after), past = effect[:2], effect[2:]
+        change = effects.link.change(before, after, float(past.mean()))
+        yield Explanation(cause=cause, when=when, change=float(change))
 
 
 def _plain_change(response: Response, numbers: Array) -> tuple[str, Array]:

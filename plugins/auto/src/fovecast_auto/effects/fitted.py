@@ -71,7 +71,7 @@ class Effects:
                 part = parts[term.name]
                 rises = (part - part.mean()) @ term.x(covariates) >= 0
                 ends[term.name] = (part.min(), part.max()) if rises else (part.max(), part.min())
-        return {name: float(self.link.change(*pair)) for name, pair in ends.items()}
+        return {name: float(self.link.change(*ends[name], parts[name].mean())) for name in ends}
 
     def coefficients_by_term(self, covariates: Covariates) -> Iterator[tuple[Term, Array]]:
         """Yield each term with its coefficients."""

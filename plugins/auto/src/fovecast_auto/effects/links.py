@@ -5,7 +5,7 @@ from typing import TypeAlias
 import attrs
 import numpy as np
 
-from fovecast import Array
+from fovecast import Array, kit
 
 _CLOSED_SHARE = 0.1  # a value that effects cut below this share says nothing of the level
 _LARGE_COUNT = 50  # a larger count is as good as a measurement
@@ -13,11 +13,13 @@ _MAX_LOG_FACTOR = 5.0  # the logarithm of the largest factor
 _MIN_SHIFT = 0.01  # of the mean, so that a rare zero has a logarithm
 
 
+@kit.grown
 @attrs.frozen
 class Additive:
-    """Effects are in units of the series' mean size."""
+    """Effects are in units of the series' mean size. It may be known to be `nonnegative`."""
 
     unit: float
+    nonnegative: bool = False
     name = "added"
 
     def apply(self, values: Array) -> Array:
@@ -32,9 +34,14 @@ class Additive:
         """Return the factor and the offset that an effect amounts to."""
         return np.ones(len(effect)), self.unit * effect
 
-    def change(self, before: float, after: float) -> float:
-        """Return the share of the usual value by which two effects differ."""
-        return after - before
+    def change(self, before: float, after: float, mean: float = 0.0) -> float:
+        """Return the share by which the value grows from one effect to another.
+
+        The unit already holds the effect's `mean`. Values of both signs have no ratios, so their
+        change is a share of the unit.
+        """
+        start = max(1 + before - mean, _CLOSED_SHARE) if self.nonnegative else 1.0
+        return (after - before) / start
 
 
 @attrs.frozen
@@ -67,8 +74,8 @@ class Multiplicative:
         factor = 1 + np.expm1(np.minimum(effect, _MAX_LOG_FACTOR)) * (1 + self.shift / self.usual)
         return np.maximum(factor, 0), np.zeros(len(effect))
 
-    def change(self, before: float, after: float) -> float:
-        """Return the share by which the value grows from one effect to another."""
+    def change(self, before: float, after: float, mean: float = 0.0) -> float:
+        """Return the share by which the value grows from one effect to another, at any `mean`."""
         factors = self.action(np.array([before, after]))[0]
         return float(factors[1] / max(factors[0], _MIN_SHIFT)) - 1
 
