@@ -8,6 +8,7 @@ theme:
   name: material
   font: false # so that a page makes no request to another host
   features: [navigation.tabs, navigation.footer, content.code.copy]
+extra_css: [docs/site.css]
 markdown_extensions: [pymdownx.highlight, pymdownx.superfences, mdx_truly_sane_lists, { toc: { permalink: true, toc_depth: 3 } }]
 plugins:
   - search
@@ -51,23 +52,23 @@ nav:
       - docs/guides/methods.md
       - plugins/auto/README.md
       - plugins/auto/METHOD.md
-      - plugins/net/README.md
-      - plugins/trees/README.md
+      - The pretrained network: plugins/net/README.md
+      - Boosted trees: plugins/trees/README.md
       - plugins/auto/ENSEMBLE.md
       - plugins/adaptive/README.md
       - plugins/arima/README.md
       - plugins/decomposition/README.md
-      - plugins/foveal/README.md
+      - Foveal wavelets: plugins/foveal/README.md
       - plugins/gabor/README.md
       - plugins/harmonic/README.md
       - plugins/hmm/README.md
       - plugins/mlp/README.md
       - plugins/multiscale/README.md
-      - plugins/processes/README.md
-      - plugins/scattering/README.md
+      - Simulated processes: plugins/processes/README.md
+      - Scattering: plugins/scattering/README.md
       - plugins/smoothing/README.md
       - plugins/sparse/README.md
-      - core/README.md
+      - Baselines and regression: core/README.md
   - Reference:
       - docs/reference/command.md
       - docs/reference/files.md

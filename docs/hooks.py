@@ -17,7 +17,7 @@ from fovecast_cli.app import app, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = ("*.md", "docs/**/*.md", "core/*.md", "plugins/*/*.md")
-LINKED = ("docs/pictures/*", "benchmarks/results/*", "LICENSE")
+LINKED = ("docs/pictures/*", "docs/site.css", "benchmarks/results/*", "LICENSE")
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
