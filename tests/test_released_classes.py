@@ -27,6 +27,7 @@ SAVED = Path(__file__).parent / "saved"
 RELEASES = [path.parent for path in sorted(SAVED.glob("*/names.txt"))]
 WITH_CONTENTS = [release for release in RELEASES if (release / "classes").exists()]
 NEVER_SAVED = set((SAVED / "never_saved.txt").read_text().split())  # they live within one call
+UNTESTED = () if importlib.util.find_spec("torch") else ("fovecast_mlp:", "fovecast_scattering:")
 T = np.arange(400)
 WAVE = 50 + 6 * np.sin(2 * np.pi * T / 24) + 3 * (T % 168 > 119) + np.sin(T**2)
 X = np.cos(T**3.0)[:, None]
@@ -71,7 +72,7 @@ def saveable_classes():
 def pins_of(release):
     """Return the fields of each class by its name. The first releases pinned only the names."""
     lines = map(str.split, (release / "names.txt").read_text().splitlines())
-    return {name: fields for name, *fields in lines}
+    return {name: fields for name, *fields in lines if not name.startswith(UNTESTED)}
 
 
 def write(folder):
@@ -130,6 +131,7 @@ def test_each_pinned_name_finds_one_class_that_takes_the_pinned_fields(release):
 def test_every_class_that_can_be_saved_is_pinned():
     pinned = {name_of(class_named(name, "")) for release in RELEASES for name in pins_of(release)}
     unpinned = saveable_classes().keys() - pinned - NEVER_SAVED
+    unpinned = {name for name in unpinned if not name.startswith(UNTESTED)}
     assert not unpinned, "pin these, or list them in saved/never_saved.txt if no fit keeps them"
     assert not pinned & NEVER_SAVED
 

@@ -56,3 +56,9 @@ def test_the_work_is_done_elsewhere_and_comes_back_in_order():
 def test_a_number_of_processes_that_makes_no_sense_is_refused(jobs):
     with pytest.raises(InputError, match="jobs must be"):
         list(workers.map_items(jobs, abs, [1]))
+
+
+def test_a_forked_copy_does_not_wait_on_its_parents_pool(monkeypatch):
+    monkeypatch.setattr(workers, "_usage", workers._Usage(workers=2, process=-1))
+    monkeypatch.setattr(workers, "_on_workers", None)
+    assert list(workers.map_items(None, abs, range(-99, 0))) == list(range(99, 0, -1))

@@ -32,6 +32,12 @@ class _Usage:
 
     seconds: float = 0.0
     workers: int = 1
+    process: int = attrs.Factory(os.getpid)
+
+    @property
+    def forked(self) -> bool:
+        """Whether this is a copy of that process. It would wait for ever on its parent's pool."""
+        return os.getpid() != self.process
 
     def workers_for(self, remaining: float) -> int:
         """Return how many processes so many seconds repay. Work so far hints at more to come."""
@@ -60,7 +66,9 @@ def map_chunks(
     """Yield the result of `function` for each chunk of the `total` items, in order."""
     remaining, size = iter(items), min(total // _CHUNKS + 1, _LARGEST_CHUNK)
     chunks, left = iter(lambda: list(islice(remaining, size)), []), -(-total // size)
-    workers = _usage.workers if check_jobs(jobs) is None else jobs
+    if check_jobs(jobs) is None and _usage.forked:
+        jobs = 1
+    workers = _usage.workers if jobs is None else jobs
     if jobs is not None and jobs > left:
         workers = max(left, 1)
     seconds: deque[float] = deque(maxlen=5)  # their median leaves out any time spent compiling
